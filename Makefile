@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0-only
+VERSION := 0.1.0
+BUILD ?= build
+
+CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+
+# Each optional library is used when present. WITHOUT="libcurl json-c" leaves
+# some out, and WITHOUT=all gives a small router's build.
+OPTIONAL := json-c libpcap libidn2 libpsl libcurl inih
+FOUND := $(if $(filter all,$(WITHOUT)),,$(foreach lib,$(filter-out $(WITHOUT),$(OPTIONAL)),\
+	$(shell $(PKG_CONFIG) --exists $(lib) && echo $(lib))))
+# These bring dozens of libraries along, so they are opened on first use.
+LAZY := libpcap libcurl
+LIBRARIES := libnl-genl-3.0 zlib $(FOUND)
+
+DAISY_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DDAISY_VERSION='"$(VERSION)"' \
+	$(addprefix -DHAVE_,$(shell echo $(FOUND:lib%=%) | tr a-z- A-Z_)) \
+	-I. -Ikmod -Itools \
+	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LIBRARIES)))
+DAISY_CFLAGS := -std=gnu11 -fno-strict-aliasing -pthread -Wall -Wextra -Wshadow \
+	-Wno-unused-parameter -Wmissing-prototypes -Wvla
+DAISY_LIBS := $(shell $(PKG_CONFIG) --libs $(filter-out $(LAZY),$(LIBRARIES))) -lm
+
+COMPILE = $(CC) $(DAISY_CPPFLAGS) $(CPPFLAGS) $(DAISY_CFLAGS) $(CFLAGS) -MMD -MP
+LINK = $(CC) $(DAISY_CFLAGS) $(CFLAGS) $(LDFLAGS)
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
+CORE_OBJECTS := $(call objects,kmod/query $(addprefix tools/,base input plan encode libdaisy))
+COMMAND_OBJECTS := $(call objects,tools/daisyctl)
+
+.PHONY: all tools clean
+all: tools
+tools: $(BUILD)/daisyctl
+
+$(BUILD)/daisyctl: $(COMMAND_OBJECTS) $(CORE_OBJECTS)
+	$(LINK) -o $@ $^ $(DAISY_LIBS)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(COMPILE) -c -o $@ $<
+
+$(BUILD)/unit/%: $(BUILD)/obj/selftests/unit/%.o $(CORE_OBJECTS)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(DAISY_LIBS)
+
+clean:
+	rm -rf $(BUILD)
+
+.SECONDARY:
+include $(wildcard kmod/*.mk tools/*.mk tools/*/*.mk selftests/*.mk selftests/*/*.mk)
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
