@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A subcommand describes itself; main.c parses its arguments, prints its help and runs it. */
+#ifndef DAISY_DAISYCTL_COMMAND_H
+#define DAISY_DAISYCTL_COMMAND_H
+
+#include <limits.h>
+
+#include "daisyctl/options.h"
+
+#define MAX_OPTION_GROUPS 4
+#define MANY INT_MAX
+
+/* What --force can override. */
+enum guard {
+	GUARD_FEED = 1 << 0,
+	GUARD_LOCKOUT = 1 << 1,
+	GUARD_RATE = 1 << 2,
+};
+
+/* Adds "feed,rate" to an unsigned int of guards. */
+option_parser option_force;
+
+/* A table of options that fills the structure at @offset in a command's settings. */
+struct option_group {
+	const struct option_row *rows;
+	size_t offset;
+	const char *title; /* in --help; NULL lists it under "Options" */
+};
+
+struct invocation {
+	char **operands;
+	int count;
+	void *settings;
+	bool json;
+	unsigned int force;
+	/* For each group, the first of its options that was given, or NULL. */
+	const char *given[MAX_OPTION_GROUPS];
+};
+
+struct command {
+	const char *name;
+	const char *usage; /* what follows the name: "NAME KEY...|-" */
+	const char *summary; /* one line, in lower case */
+	const char *description; /* folded by --help; "\n" starts a new line */
+	const char *examples; /* lines, each ending in "\n" */
+	int min_operands;
+	int max_operands;
+	bool reports; /* takes --json */
+	unsigned int guards; /* those that it checks; with any, it takes --force */
+	struct option_group groups[MAX_OPTION_GROUPS];
+	size_t settings_size;
+	const void *defaults; /* the settings before any option; NULL is all zeros */
+	/* Returns 0, or -1 for exit status 2. Only query returns 1. */
+	int (*run)(const struct invocation *call);
+};
+
+extern const struct command allow_command __weak, apply_command __weak, attach_command __weak,
+	ban_command __weak, build_command __weak, confirm_command __weak, destroy_command __weak,
+	detach_command __weak, entries_command __weak, forget_command __weak, info_command __weak,
+	insert_command __weak, list_command __weak, load_command __weak, metrics_command __weak,
+	partition_command __weak, plan_command __weak, query_command __weak, remove_command __weak,
+	restore_command __weak, save_command __weak, why_command __weak;
+
+#endif

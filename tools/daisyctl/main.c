@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <signal.h>
+
+#include "base/memory.h"
+#include "base/report.h"
+#include "daisyctl/arguments.h"
+
+#define EXIT_ERROR 2
+
+static const struct {
+	const struct command *command;
+	const char *heading; /* in --help, above this row */
+} commands[] = {
+	{ &load_command, "Filters in the kernel" },
+	{ &list_command },
+	{ &info_command },
+	{ &query_command },
+	{ &why_command },
+	{ &save_command },
+	{ &destroy_command },
+	{ &attach_command, "Packets" },
+	{ &detach_command },
+	{ &confirm_command },
+	{ &ban_command, "Changes without a reload" },
+	{ &allow_command },
+	{ &forget_command },
+	{ &entries_command },
+	{ &insert_command },
+	{ &remove_command },
+	{ &apply_command, "Running a host" },
+	{ &restore_command },
+	{ &metrics_command },
+	{ &build_command, "Without root or the module" },
+	{ &plan_command },
+	{ &partition_command },
+};
+
+static void print_overview(FILE *out)
+{
+	fputs("Usage: daisyctl COMMAND [ARGUMENT...]\n\n"
+	      "Hold very large blocklists in the kernel, and match packets against them.\n",
+	      out);
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		const struct command *command = commands[i].command;
+
+		if (commands[i].heading)
+			fprintf(out, "\n%s:\n", commands[i].heading);
+		if (command)
+			fprintf(out, "  %-11s%s\n", command->name, command->summary);
+	}
+	fputs("\nExamples:\n"
+	      "  daisyctl load bad blocklist.txt\n"
+	      "  daisyctl attach bad\n"
+	      "  daisyctl why bad 192.0.2.7\n\n"
+	      "See 'daisyctl COMMAND --help' and daisyctl(8). --version shows the version.\n",
+	      out);
+}
+
+static const struct command *find_command(const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		if (commands[i].command && !strcmp(commands[i].command->name, name))
+			return commands[i].command;
+	report_error("'%s' is not a command; see 'daisyctl --help'", name);
+	return NULL;
+}
+
+static int run_command(const struct command *command, char **words)
+{
+	/* Static, as whatever the settings point to lives until the exit. */
+	static struct invocation call;
+
+	call.settings = xcalloc(1, command->settings_size ?: 1);
+	if (command->defaults)
+		memcpy(call.settings, command->defaults, command->settings_size);
+	if (arguments_parse(command, words, &call))
+		return -1;
+	return command->run(&call);
+}
+
+static int dispatch(char **words)
+{
+	const struct command *command;
+	bool help;
+
+	if (!*words) {
+		print_overview(stderr);
+		return -1;
+	}
+	if (!strcmp(*words, "--version") || !strcmp(*words, "-V")) {
+		puts("daisyctl " DAISY_VERSION);
+		return 0;
+	}
+	help = !strcmp(*words, "help") || !strcmp(*words, "--help") || !strcmp(*words, "-h");
+	if (help && !*++words) {
+		print_overview(stdout);
+		return 0;
+	}
+
+	/* As with ip and nft, --json may come before the command. */
+	if (!strcmp(words[0], "--json") && words[1])
+		swap(words[0], words[1]);
+	command = find_command(*words);
+	if (!command)
+		return -1;
+	if (help || arguments_want_help(words + 1)) {
+		print_help(command);
+		return 0;
+	}
+	return run_command(command, words + 1);
+}
+
+int main(int argc, char **argv)
+{
+	int status;
+
+	/* Past "ulimit -f", let the write fail, so that it is reported like a full disk. */
+	signal(SIGXFSZ, SIG_IGN);
+
+	status = dispatch(argv + (argc > 0));
+	if (fflush(stdout))
+		status = fail("cannot write to stdout: %m");
+	else if (ferror(stdout))
+		status = fail("cannot write to stdout; the output is incomplete");
+	return status < 0 ? EXIT_ERROR : status;
+}
