@@ -1,0 +1,373 @@
+/* SPDX-License-Identifier: GPL-2.0-only WITH Linux-syscall-note */
+/*
+ * Daisy's two doors: generic netlink to manage filters, /dev/daisy to ask them.
+ *
+ * A filter has a name and belongs to a network namespace. It holds one image
+ * (daisy_image.h) at a time, and live entries, attachments and counters that
+ * outlive a reload. A placeholder is a filter with no image yet, made by a
+ * firewall rule that named it (xt_daisy.h); it matches nothing, and goes with
+ * its last rule.
+ *
+ * Keys have the same form at both doors, by the image's key type:
+ *
+ *	ip	4 or 16 bytes in network order; ::ffff:a.b.c.d is a.b.c.d
+ *	domain	the dotted name, in punycode; case and a final dot are ignored
+ *	text	the bytes
+ *	hex	the digest's bytes, not their spelling
+ *
+ * A key that is empty, too long or of the wrong size is an error, never a miss.
+ * Integers are in host order. Numbers in this file never change meaning.
+ */
+#ifndef _UAPI_DAISY_H
+#define _UAPI_DAISY_H
+
+#include <linux/ioctl.h>
+#include <linux/types.h>
+
+/* Names hold letters, digits and "_.-", and begin with neither '.' nor '-'. */
+#define DAISY_NAME_SIZE 32 /* with the final NUL */
+#define DAISY_OWNER_SIZE 256 /* likewise */
+#define DAISY_CHUNK_MAX (60 * 1024) /* fits the default socket buffer */
+#define DAISY_ATTACHMENTS_MAX 64 /* to a filter */
+
+/*
+ * Generic netlink
+ * ===============
+ *
+ * Every command needs CAP_NET_ADMIN in the initial user namespace, and acts in
+ * the socket's network namespace. Every refusal has an extack message, and
+ * changes nothing, except where INSERT and REMOVE say so. These errors mean the
+ * same everywhere:
+ *
+ *	ENOENT		no filter has that name
+ *	ENODATA		the filter is a placeholder
+ *	ESTALE		GENERATION is not that of the filter's image
+ *	EPROTOTYPE	an image and an attachment, a rule or the live entries
+ *			would not fit together
+ *	ERANGE		the guard "rate" refuses: see DAISY_FORCE_RATE
+ *	EDQUOT		the module's memory quota would be exceeded
+ *
+ * Below, attributes lack their DAISY_A_ prefix; [X] is optional, X... repeats,
+ * and "->" leads to the reply. Wherever a request has [GENERATION], it acts
+ * only on that image; 0 stands for no image.
+ */
+#define DAISY_GENL_NAME "daisy"
+#define DAISY_GENL_VERSION 1
+
+enum daisy_command {
+	DAISY_CMD_UNSPEC,
+
+	/*
+	 * NAME -> NAME [IMAGE] COUNTERS LIVE_COUNT LIVE_MEMORY RULES ATTACHMENT...
+	 *
+	 * A dump takes no NAME and describes each filter, oldest first. A
+	 * placeholder has no IMAGE. The cost does not depend on a filter's size.
+	 */
+	DAISY_CMD_GET,
+
+	/* NAME [GENERATION]. EBUSY while the filter is attached or in a rule. */
+	DAISY_CMD_DESTROY,
+
+	/*
+	 * BEGIN:  SIZE -> TOKEN
+	 * CHUNK:  TOKEN OFFSET DATA
+	 * COMMIT: TOKEN NAME [OWNER] [FORCE] [GENERATION] -> IMAGE [REPLACED]
+	 * ABORT:  TOKEN
+	 *
+	 * Chunks come in order, without gaps. COMMIT validates the image (EBADMSG)
+	 * and then creates the filter or swaps its image in one step; whether it
+	 * succeeds or not, it spends the token. A token is good only on the socket
+	 * that got it (ESRCH), and closing that socket aborts its uploads.
+	 */
+	DAISY_CMD_LOAD_BEGIN,
+	DAISY_CMD_LOAD_CHUNK,
+	DAISY_CMD_LOAD_COMMIT,
+	DAISY_CMD_LOAD_ABORT,
+
+	/*
+	 * Dump only: NAME [GENERATION] [OFFSET] [SIZE] -> (OFFSET DATA)...
+	 *
+	 * Bytes of the image, by default all, as they were when the dump began,
+	 * whatever is loaded or inserted meanwhile. All of them together are a
+	 * valid image file, which holds the inserts and removals.
+	 */
+	DAISY_CMD_READ,
+
+	/*
+	 * NAME ATTACHMENT [FORCE] [GENERATION] -> COUNT
+	 *
+	 * ACTION, MATCH and HOOK are required. If the filter has an attachment that
+	 * differs only in FLAGS, that one takes the new flags. COUNT is 0 if there
+	 * was nothing to change, else 1. With CONFIRM_MS, the kernel undoes the
+	 * change after that time unless CONFIRM comes first.
+	 */
+	DAISY_CMD_ATTACH,
+
+	/*
+	 * NAME [ATTACHMENT] -> COUNT
+	 *
+	 * Removes the attachments that agree with every attribute given, and have
+	 * at least the FLAGS given.
+	 */
+	DAISY_CMD_DETACH,
+
+	/* NAME -> COUNT, the number of attachments that were waiting for this. */
+	DAISY_CMD_CONFIRM,
+
+	/*
+	 * NAME [GENERATION] ENTRY... -> COUNT
+	 *
+	 * Change the image itself. An entry is KEY [SCORE] [VALUE] [EXACT]. All
+	 * are checked first and then applied in order, up to the first failure:
+	 * ENOSPC if the image is full, EOPNOTSUPP if its layout cannot do this,
+	 * ENOKEY if a key to remove is absent. The reply, which also precedes such
+	 * an error, tells how many were applied.
+	 */
+	DAISY_CMD_INSERT,
+	DAISY_CMD_REMOVE,
+
+	/*
+	 * NAME [GENERATION] ENTRY... -> COUNT, the number of entries that are new
+	 *
+	 * An entry is KEY VERDICT [PREFIX] [TIMEOUT_MS]. A name covers all names
+	 * below it. A key can hold a ban and an allowance at once, each with its
+	 * own time; adding one again keeps the later end. ENOSPC at the limit.
+	 */
+	DAISY_CMD_LIVE_ADD,
+
+	/*
+	 * NAME [GENERATION] ENTRY... -> COUNT, the number of entries removed
+	 *
+	 * An entry is KEY [VERDICT] [PREFIX]; without VERDICT, both go.
+	 */
+	DAISY_CMD_LIVE_FORGET,
+
+	/*
+	 * Dump only: NAME -> (ENTRY...)...
+	 *
+	 * Each is KEY VERDICT [PREFIX] [TIMEOUT_MS], with the time that is left.
+	 * An entry that exists throughout the dump comes exactly once.
+	 */
+	DAISY_CMD_LIVE_GET,
+
+	/*
+	 * NAME [GENERATION] ENTRY -> GENERATION STAGE [VALUE] [PRIVATE] [ENTRY]
+	 *
+	 * A lookup of KEY [SCORE] that shows its working, and is not counted. STAGE
+	 * and VALUE are the image's answer. The ENTRY of the reply is the live entry
+	 * that overrides it, if one does.
+	 */
+	DAISY_CMD_EXPLAIN,
+
+	__DAISY_CMD_COUNT
+};
+
+enum daisy_attribute {
+	DAISY_A_UNSPEC,
+	DAISY_A_PAD,
+	DAISY_A_NAME, /* string */
+	DAISY_A_GENERATION, /* u64: names one load; never reused in a namespace */
+	DAISY_A_TOKEN, /* u64 */
+	DAISY_A_SIZE, /* u64: bytes */
+	DAISY_A_OFFSET, /* u64: bytes */
+	DAISY_A_DATA, /* binary, up to DAISY_CHUNK_MAX */
+	DAISY_A_OWNER, /* string: the loader's own note, kept with the image */
+	DAISY_A_FORCE, /* u32: DAISY_FORCE_* */
+	DAISY_A_COUNT, /* u32 */
+	DAISY_A_IMAGE, /* nest: DAISY_A_IMAGE_* */
+	DAISY_A_REPLACED, /* nest: DAISY_A_IMAGE_*, of the image that a load discarded */
+	DAISY_A_COUNTERS, /* nest: DAISY_A_COUNTER_* */
+	DAISY_A_LIVE_COUNT, /* u32: live entries; lags an expiry by a second or so */
+	DAISY_A_LIVE_MEMORY, /* u64: the bytes that they take */
+	DAISY_A_RULES, /* u32: references from firewall rules */
+	DAISY_A_ATTACHMENT, /* nest: DAISY_A_ATTACH_* */
+	DAISY_A_ENTRY, /* nest: DAISY_A_ENTRY_* */
+	DAISY_A_STAGE, /* u8: enum daisy_stage */
+	DAISY_A_VALUE, /* u32: a match's value; 0 unless the image is a map */
+	DAISY_A_PRIVATE, /* flag: the address is one that "drop" spares */
+	__DAISY_A_COUNT
+};
+
+/* Lets allow-only use an image whose worst rate exceeds 2^-32, this once. */
+#define DAISY_FORCE_RATE (1U << 0)
+
+enum daisy_image_attribute {
+	DAISY_A_IMAGE_UNSPEC,
+	DAISY_A_IMAGE_PAD,
+	DAISY_A_IMAGE_HEADER, /* binary: the image's header, with its current counts */
+	DAISY_A_IMAGE_GENERATION, /* u64 */
+	DAISY_A_IMAGE_SIZE, /* u64: bytes of the image */
+	DAISY_A_IMAGE_MEMORY, /* u64: bytes that the kernel spends on it, in all */
+	DAISY_A_IMAGE_LOADED, /* u64: seconds since the epoch */
+	DAISY_A_IMAGE_INSERTED, /* u64: keys inserted since the load */
+	DAISY_A_IMAGE_REMOVED, /* u64: keys removed since the load */
+	DAISY_A_IMAGE_OWNER, /* string, if COMMIT had one */
+	__DAISY_A_IMAGE_COUNT
+};
+
+/* All u64. A filter's counters add up attachments, past and present, rules and ioctls. */
+enum daisy_counter_attribute {
+	DAISY_A_COUNTER_UNSPEC,
+	DAISY_A_COUNTER_PAD,
+	DAISY_A_COUNTER_LOOKUPS,
+	DAISY_A_COUNTER_MATCHES,
+	DAISY_A_COUNTER_DROPS,
+	DAISY_A_COUNTER_SPARED, /* packets that "drop" or "allow-only" let off */
+	DAISY_A_COUNTER_UNPARSED, /* packets whose key could not be read: misses */
+	__DAISY_A_COUNTER_COUNT
+};
+
+enum daisy_attach_attribute {
+	DAISY_A_ATTACH_UNSPEC,
+	DAISY_A_ATTACH_PAD,
+	DAISY_A_ATTACH_ACTION, /* u8: enum daisy_action */
+	DAISY_A_ATTACH_MATCH, /* u8: enum daisy_match */
+	DAISY_A_ATTACH_HOOK, /* u8: enum daisy_hook */
+	/*
+	 * string: only packets that came in by this device, or at the output hook
+	 * leave by it. Ingress requires it. The attachment follows a renaming, and
+	 * ends when the device leaves the namespace.
+	 */
+	DAISY_A_ATTACH_DEVICE,
+	DAISY_A_ATTACH_MARK, /* u32: for MARK; within MASK */
+	DAISY_A_ATTACH_MASK, /* u32: for MARK and MARK_VALUE; not zero */
+	DAISY_A_ATTACH_FLAGS, /* u32: DAISY_ATTACH_* */
+	DAISY_A_ATTACH_CONFIRM_MS, /* u32: time to confirm; in a reply, what is left */
+	DAISY_A_ATTACH_COUNTERS, /* nest, in replies: DAISY_A_COUNTER_* */
+	__DAISY_A_ATTACH_COUNT
+};
+
+enum daisy_action {
+	DAISY_ACTION_DROP,
+	DAISY_ACTION_COUNT,
+	DAISY_ACTION_ALLOW_ONLY,
+	DAISY_ACTION_MARK, /* a match sets the MASK bits of the mark to MARK */
+	/*
+	 * A match sets them to its value, shifted up to MASK's lowest bit. MASK is
+	 * one run of bits, wide enough for every value. A live ban, which has no
+	 * value, sets them all.
+	 */
+	DAISY_ACTION_MARK_VALUE,
+	__DAISY_ACTION_COUNT
+};
+
+enum daisy_match {
+	DAISY_MATCH_SRC,
+	DAISY_MATCH_DST,
+	DAISY_MATCH_DNS, /* the question of a UDP query to port 53 */
+	__DAISY_MATCH_COUNT
+};
+
+enum daisy_hook {
+	DAISY_HOOK_PREROUTING,
+	DAISY_HOOK_INPUT,
+	DAISY_HOOK_FORWARD,
+	DAISY_HOOK_OUTPUT,
+	DAISY_HOOK_INGRESS,
+	__DAISY_HOOK_COUNT
+};
+
+/* Report matches, or for allow-only drops, through nf_log, rate limited. */
+#define DAISY_ATTACH_LOG (1U << 0)
+/* "drop" spares no private address. */
+#define DAISY_ATTACH_BLOCK_PRIVATE (1U << 1)
+
+enum daisy_entry_attribute {
+	DAISY_A_ENTRY_UNSPEC,
+	DAISY_A_ENTRY_PAD,
+	DAISY_A_ENTRY_KEY, /* binary */
+	DAISY_A_ENTRY_SCORE, /* u16: 65535 is 1. If and only if the model is "caller" */
+	DAISY_A_ENTRY_VALUE, /* u32: for a map */
+	DAISY_A_ENTRY_EXACT, /* flag: this name alone, not those below it */
+	DAISY_A_ENTRY_PREFIX, /* u8: leading bits of the address that count; by default all */
+	DAISY_A_ENTRY_VERDICT, /* u8: enum daisy_verdict */
+	DAISY_A_ENTRY_TIMEOUT_MS, /* u64: not zero; by default for ever */
+	__DAISY_A_ENTRY_COUNT
+};
+
+/* Of the live entries that cover a key, any allowance beats any ban. */
+enum daisy_verdict {
+	DAISY_VERDICT_NONE,
+	DAISY_VERDICT_BAN,
+	DAISY_VERDICT_ALLOW,
+};
+
+/* The part of an image that answered. */
+enum daisy_stage {
+	DAISY_STAGE_NONE, /* no: nothing holds the key */
+	DAISY_STAGE_EXCEPTION, /* no: the key was allowed when the image was built */
+	DAISY_STAGE_RANGE, /* yes, exactly */
+	DAISY_STAGE_STORE, /* yes, at the image's rate of false positives */
+};
+
+/*
+ * /dev/daisy
+ * ==========
+ *
+ * Opening the device is the only check of privilege, and fixes the network
+ * namespace. A descriptor is then bound, once, to a name, and asks whichever
+ * filter has that name at each call. Any number of threads may share it.
+ * Reserved fields must be zero. Errors, beside EFAULT and ENOMEM:
+ *
+ *	ENOTCONN	the descriptor is not bound; EISCONN: it is already
+ *	ENOENT, ENODATA	as for netlink
+ *	EPROTOTYPE	key_type is not the image's, or scores are missing for
+ *			the model "caller" or given for another
+ *	EINVAL		a bad key, name or reserved field
+ *	E2BIG		more than DAISY_BATCH_MAX keys
+ */
+#define DAISY_DEVICE "/dev/daisy"
+#define DAISY_BATCH_MAX 65536
+
+/* An answer is this for a miss, else the value: 0 unless the image is a map. */
+#define DAISY_ANSWER_MISS (-1)
+/* The answer of a map for a key under a live ban. */
+#define DAISY_ANSWER_BANNED 0x7fffffff
+
+struct daisy_ioc_bind {
+	char name[DAISY_NAME_SIZE];
+};
+
+/* All out. Key types, models and layouts are numbered in daisy_image.h. */
+struct daisy_ioc_info {
+	__aligned_u64 generation;
+	__u32 key_type;
+	__u32 model;
+	__u32 layout;
+	__u32 reserved[3];
+};
+
+#define DAISY_LOOKUP_SCORED (1U << 0) /* the score is given */
+
+struct daisy_ioc_lookup {
+	__aligned_u64 key; /* points to the key */
+	__u32 length;
+	__u32 key_type;
+	__u16 flags; /* DAISY_LOOKUP_* */
+	__u16 score;
+	__s32 answer; /* out */
+	__aligned_u64 generation; /* out: the image that answered */
+	__aligned_u64 reserved;
+};
+
+/* One image answers the whole batch. */
+struct daisy_ioc_batch {
+	__aligned_u64 keys; /* points to the keys, end to end */
+	__aligned_u64 lengths; /* to a __u16 for each; 0 if all have one length */
+	__aligned_u64 scores; /* to a __u16 for each, or 0 */
+	__aligned_u64 answers; /* to an __s32 for each, which is written */
+	__u32 count;
+	__u32 length; /* of every key; 0 if lengths is given */
+	__u32 key_type;
+	__u32 done; /* out: keys answered; after EINVAL, the index of the bad key */
+	__aligned_u64 generation; /* out: the image that answered */
+	__aligned_u64 reserved;
+};
+
+#define DAISY_IOC_MAGIC 0xDA
+#define DAISY_IOC_BIND _IOW(DAISY_IOC_MAGIC, 0x40, struct daisy_ioc_bind)
+#define DAISY_IOC_INFO _IOR(DAISY_IOC_MAGIC, 0x41, struct daisy_ioc_info)
+#define DAISY_IOC_LOOKUP _IOWR(DAISY_IOC_MAGIC, 0x42, struct daisy_ioc_lookup)
+#define DAISY_IOC_BATCH _IOWR(DAISY_IOC_MAGIC, 0x43, struct daisy_ioc_batch)
+
+#endif
