@@ -63,12 +63,12 @@ typedef __s64 s64;
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
 #define DAISY_PASTE(a, b) a##b
-#define DAISY_PICK(op, a, b, id)                                                            \
-	({                                                                                  \
-		typeof((a) + 0) DAISY_PASTE(a_, id) = (a);                                  \
-		typeof((b) + 0) DAISY_PASTE(b_, id) = (b);                                  \
-		DAISY_PASTE(a_, id)                                                         \
-			op DAISY_PASTE(b_, id) ? DAISY_PASTE(a_, id) : DAISY_PASTE(b_, id); \
+#define DAISY_PICK(op, a, b, id)                                                    \
+	({                                                                          \
+		typeof((a) + 0) DAISY_PASTE(a_, id) = (a);                          \
+		typeof((b) + 0) DAISY_PASTE(b_, id) = (b);                          \
+		DAISY_PASTE(a_, id)                                                 \
+		op DAISY_PASTE(b_, id) ? DAISY_PASTE(a_, id) : DAISY_PASTE(b_, id); \
 	})
 #define min(a, b) DAISY_PICK(<, a, b, __COUNTER__)
 #define max(a, b) DAISY_PICK(>, a, b, __COUNTER__)

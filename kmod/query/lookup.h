@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Asking an image. Nothing here sleeps, locks or writes to the image. The key
+ * must be of the image's type, and its scope 0.
+ */
+#ifndef DAISY_QUERY_LOOKUP_H
+#define DAISY_QUERY_LOOKUP_H
+
+#include "image.h"
+
+/* DAISY_MISS, DAISY_MATCH, or in a map the label's number. */
+u32 daisy_lookup(const struct daisy_image *image, const struct daisy_key *key);
+
+/* The same for @count keys, with their cache misses overlapped. */
+void daisy_lookup_batch(const struct daisy_image *image, const struct daisy_key *keys, u32 count,
+			u16 *answers);
+
+/* Why a miss would mean nothing for @key (a near hash of another length), or NULL. */
+const char *daisy_lookup_refuses(const struct daisy_image *image, const struct daisy_key *key);
+
+enum daisy_stage {
+	DAISY_STAGE_NONE, /* a plain miss */
+	DAISY_STAGE_EXCEPTION, /* a miss, whatever else the image holds */
+	DAISY_STAGE_RANGE,
+	DAISY_STAGE_STORE, /* listed, inserted, or a false positive */
+};
+
+/* daisy_lookup() the slow way, telling which stage answered. */
+u32 daisy_explain(const struct daisy_image *image, const struct daisy_key *key,
+		  enum daisy_stage *stage);
+
+/* The steps, for those who change or build an image. */
+bool daisy_is_excepted(const struct daisy_image *image, const struct daisy_key *key);
+bool daisy_is_public_suffix(const struct daisy_image *image, const struct daisy_key *name);
+
+/* What the stores alone say of this very key, in its scope. */
+u32 daisy_stores_answer(const struct daisy_image *image, const struct daisy_key *key);
+
+#endif

@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A store holds the keys of one or more classes, in one section of the image.
+ * Each kind is one file that defines its operations, and one row in store.c.
+ */
+#ifndef DAISY_QUERY_STORE_H
+#define DAISY_QUERY_STORE_H
+
+#include "hash.h"
+#include "span.h"
+
+/* Answers. A map's other labels have the numbers above DAISY_MATCH. */
+#define DAISY_MISS 0U
+#define DAISY_MATCH 1U
+
+/* What the whole image tells its parts. */
+struct daisy_traits {
+	struct daisy_seed seed;
+	u16 answers; /* the highest: a map's number of labels, else DAISY_MATCH */
+	u8 key_type;
+};
+
+/* A key on its way to a store. */
+struct daisy_probe {
+	const struct daisy_key *key;
+	u64 hash; /* not computed for a store that is @unhashed */
+	u32 bits; /* the class's number of probes */
+};
+
+struct daisy_store {
+	const struct daisy_store_ops *ops;
+	u64 state[15];
+};
+
+/* The kind's own view of its section, kept in the store as in skb->cb. */
+#define daisy_store_state(store, type)                               \
+	({                                                           \
+		BUILD_BUG_ON(sizeof(type) > sizeof((store)->state)); \
+		(type *)(store)->state;                              \
+	})
+
+/**
+ * struct daisy_store_ops - a kind of store
+ * @open: check @section and fill the state, which starts as zeros. Afterwards
+ *	no key may take any other operation out of bounds or keep it long. May
+ *	call cond_resched().
+ * @lookup: the answer; one above the traits' highest is taken for a miss
+ * @prefetch: optional: start the reads that @lookup will need
+ * @refuses: optional: why this store cannot answer for a key, or NULL. Such a
+ *	key must still be safe to look up.
+ * @insert: optional: 0, -EEXIST if that would change nothing, -ENOSPC, or
+ *	-EINVAL if the key is there with another answer. Runs beside lookups,
+ *	never beside another change.
+ * @remove: optional: 0 or -ENOENT; runs as @insert does
+ * @unhashed: the store reads the key itself
+ */
+struct daisy_store_ops {
+	const char *(*open)(struct daisy_store *store, struct daisy_span section,
+			    const struct daisy_traits *traits);
+	u32 (*lookup)(const struct daisy_store *store, const struct daisy_probe *probe);
+	void (*prefetch)(const struct daisy_store *store, const struct daisy_probe *probe);
+	const char *(*refuses)(const struct daisy_store *store, const struct daisy_key *key);
+	int (*insert)(struct daisy_store *store, const struct daisy_probe *probe, u32 answer);
+	int (*remove)(struct daisy_store *store, const struct daisy_probe *probe);
+	bool unhashed;
+};
+
+extern const struct daisy_store_ops daisy_bloom_ops;
+extern const struct daisy_store_ops daisy_fuse_ops __weak;
+extern const struct daisy_store_ops daisy_exact_ops __weak;
+extern const struct daisy_store_ops daisy_quotient_ops __weak;
+extern const struct daisy_store_ops daisy_bloom_map_ops __weak;
+extern const struct daisy_store_ops daisy_near_ops __weak;
+
+/* NULL if sections of @type are not stores. */
+const struct daisy_store_ops *daisy_store_kind(u16 type);
+
+const char *daisy_store_open(struct daisy_store *store, const struct daisy_store_ops *ops,
+			     struct daisy_span section, const struct daisy_traits *traits);
+
+#endif

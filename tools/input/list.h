@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the readers make of their sources: a blocklist, its exceptions, or traffic. */
+#ifndef DAISY_INPUT_LIST_H
+#define DAISY_INPUT_LIST_H
+
+#include "query/key.h"
+
+/* Both ends belong to a range. @value is a label's number, or 1 without labels. */
+struct range4 {
+	u32 first;
+	u32 last;
+	u16 value;
+};
+
+struct range6 {
+	struct daisy_ip6 first;
+	struct daisy_ip6 last;
+	u16 value;
+};
+
+/*
+ * Keys are distinct, and numbered from 0: for addresses, IPv4 ascending and then
+ * IPv6 ascending. Ranges ascend and do not overlap, neighbours of one value are
+ * merged, and no key lies in a range. All zeros is an empty list of addresses.
+ */
+struct list {
+	enum daisy_key_type key_type;
+	size_t count;
+
+	size_t count4;
+	u32 *ip4;
+	struct daisy_ip6 *ip6; /* @count - @count4 of them */
+
+	/* Other keys: number i is @bytes[@offsets[i]] up to @bytes[@offsets[i + 1]]. */
+	u8 *bytes;
+	u32 *offsets;
+
+	/* One for each key, or NULL. */
+	u8 *scopes; /* enum daisy_scope */
+	u16 *scores;
+	u16 *values; /* labels' numbers, from 1 */
+	double *weights;
+
+	struct range4 *ranges4;
+	size_t range4_count;
+	struct range6 *ranges6;
+	size_t range6_count;
+
+	char **labels; /* number n is @labels[n - 1] */
+	size_t label_count;
+};
+
+static inline struct daisy_key list_key(const struct list *list, size_t i)
+{
+	struct daisy_key key;
+
+	if (list->key_type != DAISY_KEY_IP)
+		key = daisy_key_bytes(list->bytes + list->offsets[i],
+				      list->offsets[i + 1] - list->offsets[i]);
+	else if (i < list->count4)
+		key = daisy_key_ip4(list->ip4[i]);
+	else
+		key = daisy_key_ip6(list->ip6[i - list->count4]);
+	key.scope = list->scopes ? list->scopes[i] : 0;
+	key.score = list->scores ? list->scores[i] : 0;
+	return key;
+}
+
+/* The answer that key @i should get. */
+static inline u16 list_value(const struct list *list, size_t i)
+{
+	return list->values ? list->values[i] : 1;
+}
+
+static inline size_t list_ranges(const struct list *list)
+{
+	return list->range4_count + list->range6_count;
+}
+
+/* Addresses of each family that the keys and ranges cover. */
+void list_coverage(const struct list *list, double *ip4, double *ip6);
+
+void list_free(struct list *list);
+
+#endif

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Every decision about an image, and so its size: what a layout gives the encoder. */
+#ifndef DAISY_PLAN_BLUEPRINT_H
+#define DAISY_PLAN_BLUEPRINT_H
+
+#include "base/memory.h"
+#include "input/list.h"
+#include "query/hash.h"
+
+/* What goes in the image whatever its layout. */
+struct contents {
+	const struct list *list;
+	const struct list *exceptions; /* may be empty, not NULL */
+	struct buffer notes; /* DAISY_SECTION_NOTES; may be empty */
+	struct daisy_seed seed;
+};
+
+struct store_plan {
+	u16 type; /* enum daisy_section_type */
+	u64 bytes; /* of the whole section */
+	struct buffer head; /* its first bytes, in the store's own format; may be empty */
+};
+
+struct blueprint {
+	enum daisy_layout layout;
+	double fpr;
+	double max_fpr;
+	u32 capacity; /* 0 if it takes no inserts */
+	u8 scopes; /* domains: see struct daisy_image_header */
+	u8 depth;
+
+	enum daisy_model_type model_type;
+	struct buffer model; /* DAISY_SECTION_MODEL */
+
+	struct daisy_class classes[DAISY_CLASSES_MAX];
+	u32 class_count;
+	struct daisy_class spill;
+	struct store_plan stores[DAISY_STORES_MAX];
+	u32 store_count;
+
+	u64 contents_bytes; /* see contents_bytes() */
+};
+
+/*
+ * The sections that @contents needs besides stores, with their table entries.
+ * This reads the ranges, so ask once and put it in each blueprint.
+ */
+u64 contents_bytes(const struct contents *contents);
+
+/* No model, no class, no store, no spill. */
+void blueprint_init(struct blueprint *blueprint, enum daisy_layout layout);
+void blueprint_free(struct blueprint *blueprint);
+
+/*
+ * Set the capacity, and with it the scopes and depth of a domain filter: those
+ * of @list, and with a capacity whatever an insert may bring. Returns how many
+ * tries share the promised rate: 1 for other keys.
+ */
+u32 blueprint_hold(struct blueprint *blueprint, const struct list *list, u32 capacity);
+
+/* Both return the newcomer's number. */
+u8 blueprint_add_store(struct blueprint *blueprint, u16 type, u64 bytes);
+u8 blueprint_add_class(struct blueprint *blueprint, u8 store, u8 probes);
+
+/* Where a store of @bytes starts, if what precedes it stops at @end. */
+u64 store_offset(u64 end, u64 bytes);
+
+/*
+ * The image's size. Only the encoder can tell what it must pin, and which
+ * public suffixes it must guard, so maps and domain filters come out larger.
+ */
+u64 blueprint_bytes(const struct blueprint *blueprint);
+
+#endif
