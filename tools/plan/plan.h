@@ -9,11 +9,9 @@
 #ifndef DAISY_PLAN_PLAN_H
 #define DAISY_PLAN_PLAN_H
 
-#include "query/port.h"
+#include "plan/blueprint.h"
 
-struct blueprint;
 struct layout;
-struct list;
 struct study;
 
 #define PLAN_DEFAULT_FPR 1e-6
@@ -21,7 +19,8 @@ struct study;
 /* What the user asked for. Zero or NULL is "not given". */
 struct plan_request {
 	const struct layout *layout; /* NULL: auto */
-	const char *model;
+	enum daisy_model_type model; /* valid if @has_model */
+	bool has_model;
 	const char *variant; /* one of the layout's variants */
 	double fpr;
 	double max_fpr;
@@ -33,12 +32,13 @@ struct plan_request {
 	double approx;
 };
 
-/* One list being planned. The caller fills the first four fields and zeroes the rest. */
+/* One list being planned. */
 struct plan_job {
 	const struct plan_request *request;
 	const struct list *keys;
-	const struct list *allowed; /* or NULL */
+	const struct contents *contents;
 	const struct list *traffic; /* or NULL */
+	u64 contents_bytes;
 	struct study *study; /* what the models learnt, made on first use */
 };
 
@@ -52,15 +52,15 @@ enum layout_flags {
 };
 
 struct layout {
-	const char *name;
+	enum daisy_layout id;
 	unsigned int flags;
 	/* The names that --variant takes, ending in NULL; or NULL. */
 	const char *const *variants;
 	/*
 	 * Complete @plan so that one query matches falsely with probability at
-	 * most @rate, also after inserts up to plan_capacity(). @plan arrives
-	 * initialised for the job's lists. Return NULL, or a static sentence
-	 * saying why the layout cannot do it and what would help.
+	 * most @rate, also after inserts up to plan_capacity(). @plan has been
+	 * through plan_start(). Return NULL, or a static sentence saying why the
+	 * layout cannot do it and what would help.
 	 *
 	 * Called many times for one job: print nothing, and keep it cheap. The
 	 * size must not grow as @rate does.
@@ -68,14 +68,13 @@ struct layout {
 	const char *(*plan)(struct plan_job *job, double rate, struct blueprint *plan);
 };
 
-/* Ends in NULL. */
-extern const struct layout *const layouts[];
+extern const struct layout *const layouts[DAISY_LAYOUTS];
 
 extern const struct layout bloom_layout, daisy_layout, plbf_layout, fuse_layout, exact_layout;
 extern const struct layout quotient_layout, map_layout, near_layout;
 
-/* NULL if there is none of that name. */
-const struct layout *layout_named(const char *name);
+/* An empty blueprint that knows the job's contents and capacity. */
+void plan_start(const struct plan_job *job, enum daisy_layout id, struct blueprint *plan);
 
 /* For layouts: the keys to make room for, which is --capacity or else the list's own. */
 u64 plan_capacity(const struct plan_job *job);

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The options that say how a list becomes an image, for commands and configuration alike. */
+#ifndef DAISY_DAISYCTL_BUILD_OPTIONS_H
+#define DAISY_DAISYCTL_BUILD_OPTIONS_H
+
+#include "daisyctl/options.h"
+#include "plan/plan.h"
+
+/* All zeros is the default of each. Texts are borrowed. */
+struct build_options {
+	enum daisy_key_type key_type;
+	const char *format;
+	const char *column;
+	const char *value_column;
+	bool strict;
+
+	/* Further inputs, each a file, "-" or a URL. */
+	struct text_list allow;
+	struct text_list traffic;
+	struct text_list traffic_weights;
+
+	struct plan_request request;
+};
+
+extern const struct option_row build_option_rows[];
+
+/* Refuse options that contradict each other. Reads no file. */
+int build_options_check(const struct build_options *options);
+
+void build_options_free(struct build_options *options);
+
+#endif
