@@ -183,7 +183,7 @@ enum daisy_attribute {
 	DAISY_A_ATTACHMENT, /* nest: DAISY_A_ATTACH_* */
 	DAISY_A_ENTRY, /* nest: DAISY_A_ENTRY_* */
 	DAISY_A_STAGE, /* u8: enum daisy_stage */
-	DAISY_A_VALUE, /* u32: a match's value; 0 unless the image is a map */
+	DAISY_A_VALUE, /* u32: a match's answer: 1, or in a map the label's number */
 	DAISY_A_PRIVATE, /* flag: the address is one that "drop" spares */
 	__DAISY_A_COUNT
 };
@@ -243,9 +243,9 @@ enum daisy_action {
 	DAISY_ACTION_ALLOW_ONLY,
 	DAISY_ACTION_MARK, /* a match sets the MASK bits of the mark to MARK */
 	/*
-	 * A match sets them to its value, shifted up to MASK's lowest bit. MASK is
-	 * one run of bits, wide enough for every value. A live ban, which has no
-	 * value, sets them all.
+	 * A match sets them to its label's number, shifted up to MASK's lowest
+	 * bit. MASK is one run of bits, wide enough for every label. A live ban,
+	 * which has no label, sets them all.
 	 */
 	DAISY_ACTION_MARK_VALUE,
 	__DAISY_ACTION_COUNT
@@ -277,7 +277,7 @@ enum daisy_entry_attribute {
 	DAISY_A_ENTRY_PAD,
 	DAISY_A_ENTRY_KEY, /* binary */
 	DAISY_A_ENTRY_SCORE, /* u16: 65535 is 1. If and only if the model is "caller" */
-	DAISY_A_ENTRY_VALUE, /* u32: for a map */
+	DAISY_A_ENTRY_VALUE, /* u32: for a map, a label's number */
 	DAISY_A_ENTRY_EXACT, /* flag: this name alone, not those below it */
 	DAISY_A_ENTRY_PREFIX, /* u8: leading bits of the address that count; by default all */
 	DAISY_A_ENTRY_VERDICT, /* u8: enum daisy_verdict */
@@ -319,10 +319,10 @@ enum daisy_stage {
 #define DAISY_DEVICE "/dev/daisy"
 #define DAISY_BATCH_MAX 65536
 
-/* An answer is this for a miss, else the value: 0 unless the image is a map. */
-#define DAISY_ANSWER_MISS (-1)
-/* The answer of a map for a key under a live ban. */
-#define DAISY_ANSWER_BANNED 0x7fffffff
+/* An answer is one of these, or in a map the number of a label, from 1 up. */
+#define DAISY_ANSWER_MISS 0
+#define DAISY_ANSWER_MATCH 1
+#define DAISY_ANSWER_BANNED 0xffff /* in a map: a live ban, which has no label */
 
 struct daisy_ioc_bind {
 	char name[DAISY_NAME_SIZE];
@@ -345,7 +345,8 @@ struct daisy_ioc_lookup {
 	__u32 key_type;
 	__u16 flags; /* DAISY_LOOKUP_* */
 	__u16 score;
-	__s32 answer; /* out */
+	__u16 answer; /* out */
+	__u16 pad; /* reserved */
 	__aligned_u64 generation; /* out: the image that answered */
 	__aligned_u64 reserved;
 };
@@ -355,7 +356,7 @@ struct daisy_ioc_batch {
 	__aligned_u64 keys; /* points to the keys, end to end */
 	__aligned_u64 lengths; /* to a __u16 for each; 0 if all have one length */
 	__aligned_u64 scores; /* to a __u16 for each, or 0 */
-	__aligned_u64 answers; /* to an __s32 for each, which is written */
+	__aligned_u64 answers; /* to a __u16 for each, which is written */
 	__u32 count;
 	__u32 length; /* of every key; 0 if lengths is given */
 	__u32 key_type;
