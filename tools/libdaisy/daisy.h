@@ -24,8 +24,12 @@ enum daisy_type {
 };
 
 #define DAISY_MAX_KEYS 65536 /* in a batch */
-#define DAISY_NO_MATCH (-1)
-#define DAISY_VALUE_BANNED 0x7fffffff /* a map's value for a key under a live ban */
+
+/*
+ * An answer is 0 for a miss and 1 for a match. A map answers a match with the
+ * number of its label, from 1 up, or with this if the key is under a live ban.
+ */
+#define DAISY_BANNED 0xffff
 
 struct daisy;
 
@@ -37,7 +41,7 @@ struct daisy_batch {
 	const uint16_t *lengths; /* one for each key, or NULL if all have @length */
 	size_t length;
 	const double *scores; /* one for each key if the model is "caller", else NULL */
-	int32_t *answers; /* out, one for each key: DAISY_NO_MATCH or the value */
+	uint16_t *answers; /* out: one for each key */
 	size_t bad_key; /* out: after -EINVAL, the index of the key at fault, or @count */
 	uint64_t generation; /* out: names the image that answered; changes with each load */
 };
@@ -49,15 +53,11 @@ struct daisy_batch {
 int daisy_open(const char *name, enum daisy_type type, struct daisy **filter);
 void daisy_close(struct daisy *filter);
 
-/*
- * Returns 1 for a match and 0 for a miss. A match sets *@value, unless that is
- * NULL: to the number of a map's label, and to 0 in any other filter.
- */
-int daisy_match(const struct daisy *filter, const void *key, size_t length, uint32_t *value);
+/* Returns the answer. */
+int daisy_match(const struct daisy *filter, const void *key, size_t length);
 
 /* The same for a filter built with --model caller. @score lies in [0, 1]. */
-int daisy_match_scored(const struct daisy *filter, const void *key, size_t length, double score,
-		       uint32_t *value);
+int daisy_match_scored(const struct daisy *filter, const void *key, size_t length, double score);
 
 /* Returns 0. One image answers the whole batch. */
 int daisy_match_batch(const struct daisy *filter, struct daisy_batch *batch);

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <errno.h>
+
+#include "daisy.h"
+#include "remedies.h"
+
+static const struct {
+	int error;
+	const char *text;
+} errors[] = {
+	{ 0, "success" },
+	{ ENODEV, REMEDY_MODULE },
+	{ ENOTTY, REMEDY_OLD_MODULE },
+	{ EACCES, REMEDY_DEVICE },
+	{ EPERM, REMEDY_DEVICE },
+	{ ENOENT, "no filter has that name in this network namespace: see \"daisyctl list\"" },
+	{ ENODATA, "the filter is an empty placeholder: fill it with \"daisyctl load\"" },
+	{ EPROTOTYPE,
+	  "the filter holds another type of key, or differs in whether it takes scores: see \"daisyctl info\"" },
+	{ EINVAL, "a name, key or score is empty, too long or malformed" },
+	{ EILSEQ, "libdaisy was built without libidn2: give names in punycode" },
+	{ E2BIG, "too many keys in one batch: split it" },
+	{ EBADR, "the batch's size field is not set, or it needs a newer libdaisy" },
+	{ EFAULT, "a pointer leads outside the program's memory" },
+	{ ENOMEM, "out of memory" },
+	{ EMFILE, "the process has too many open files" },
+	{ ENFILE, "the system has too many open files" },
+};
+
+const char *daisy_strerror(int error)
+{
+	for (size_t i = 0; i < sizeof(errors) / sizeof(*errors); i++)
+		if (errors[i].error == error || -errors[i].error == error)
+			return errors[i].text;
+	return "an unexpected error: see strerror(3)";
+}
