@@ -59,6 +59,6 @@ extern const struct command allow_command __weak, apply_command __weak, attach_c
 	detach_command __weak, entries_command __weak, forget_command __weak, info_command __weak,
 	insert_command __weak, list_command __weak, load_command __weak, metrics_command __weak,
 	partition_command __weak, plan_command __weak, query_command __weak, remove_command __weak,
-	restore_command __weak, save_command __weak, why_command __weak;
+	restore_command __weak, snapshot_command __weak, save_command __weak, why_command __weak;
 
 #endif

@@ -29,6 +29,7 @@ static const struct {
 	{ &remove_command },
 	{ &apply_command, "Running a host" },
 	{ &restore_command },
+	{ &snapshot_command },
 	{ &metrics_command },
 	{ &build_command, "Without root or the module" },
 	{ &plan_command },
