@@ -17,6 +17,7 @@ extern "C" {
 
 /* What a handle's keys are: daisyctl's --key. */
 enum daisy_type {
+	DAISY_TYPE_ANY = -1, /* whichever the filter holds when it is opened */
 	DAISY_TYPE_IP, /* 4 or 16 bytes, in network order */
 	DAISY_TYPE_DOMAIN, /* a dotted name, in punycode or UTF-8, without a NUL */
 	DAISY_TYPE_TEXT, /* any bytes */
@@ -33,7 +34,17 @@ enum daisy_type {
 
 struct daisy;
 
-/* Zero this, then set @size to its size, so that it can grow. */
+#define DAISY_INFO_SCORED (1U << 0) /* each key needs a score */
+#define DAISY_INFO_MAP (1U << 1)
+
+/* These two can grow: zero them, then set @size to their size. */
+struct daisy_info {
+	size_t size;
+	enum daisy_type type;
+	unsigned int flags; /* DAISY_INFO_* */
+	uint64_t generation; /* names the image; changes with each load */
+};
+
 struct daisy_batch {
 	size_t size;
 	size_t count;
@@ -43,7 +54,7 @@ struct daisy_batch {
 	const double *scores; /* one for each key if the model is "caller", else NULL */
 	uint16_t *answers; /* out: one for each key */
 	size_t bad_key; /* out: after -EINVAL, the index of the key at fault, or @count */
-	uint64_t generation; /* out: names the image that answered; changes with each load */
+	uint64_t generation; /* out: of the image that answered */
 };
 
 /*
@@ -52,6 +63,9 @@ struct daisy_batch {
  */
 int daisy_open(const char *name, enum daisy_type type, struct daisy **filter);
 void daisy_close(struct daisy *filter);
+
+/* Describe the image that the filter holds now. */
+int daisy_describe(const struct daisy *filter, struct daisy_info *info);
 
 /* Returns the answer. */
 int daisy_match(const struct daisy *filter, const void *key, size_t length);

@@ -48,9 +48,11 @@ static int bind_name(struct daisy *filter, const char *name)
 	if (filter->fd < 0)
 		return errno == ENOENT || errno == ENXIO ? -ENODEV : -errno;
 	status = call(filter, DAISY_IOC_BIND, &bind) ?: call(filter, DAISY_IOC_INFO, &info);
-	if (!status && info.key_type != filter->type)
-		return -EPROTOTYPE;
-	return status;
+	if (status)
+		return status;
+	if (filter->type == DAISY_TYPE_ANY)
+		filter->type = info.key_type;
+	return (int)info.key_type == filter->type ? 0 : -EPROTOTYPE;
 }
 
 int daisy_open(const char *name, enum daisy_type type, struct daisy **filter)
@@ -75,6 +77,32 @@ void daisy_close(struct daisy *filter)
 	if (filter && filter->fd >= 0)
 		close(filter->fd);
 	free(filter);
+}
+
+/* A program built against a later header may pass more, as long as it uses none of it. */
+static bool understands(const void *structure, size_t size, size_t known)
+{
+	for (size_t i = known; i < size; i++)
+		if (((const char *)structure)[i])
+			return false;
+	return size >= known;
+}
+
+int daisy_describe(const struct daisy *filter, struct daisy_info *info)
+{
+	struct daisy_ioc_info image = {};
+	int status;
+
+	if (!understands(info, info->size, sizeof(*info)))
+		return -EBADR;
+	status = call(filter, DAISY_IOC_INFO, &image);
+	if (status)
+		return status;
+	info->type = image.key_type;
+	info->flags = (image.model == DAISY_MODEL_CALLER ? DAISY_INFO_SCORED : 0) |
+		      (image.layout == DAISY_LAYOUT_MAP ? DAISY_INFO_MAP : 0);
+	info->generation = image.generation;
+	return 0;
 }
 
 /* This must round as the builder does, or a key can land in another class and be lost. */
@@ -197,21 +225,12 @@ static int send_batch(const struct daisy *filter, struct daisy_batch *batch,
 	return status;
 }
 
-/* A program built against a later header may pass more, as long as it uses none of it. */
-static bool understands(const struct daisy_batch *batch)
-{
-	for (size_t i = sizeof(*batch); i < batch->size; i++)
-		if (((const char *)batch)[i])
-			return false;
-	return batch->size >= sizeof(*batch);
-}
-
 int daisy_match_batch(const struct daisy *filter, struct daisy_batch *batch)
 {
 	struct copies copies = {};
 	int status = 0;
 
-	if (!understands(batch))
+	if (!understands(batch, batch->size, sizeof(*batch)))
 		return -EBADR;
 	batch->bad_key = batch->count;
 	if (batch->count > DAISY_MAX_KEYS)

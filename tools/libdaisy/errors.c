@@ -20,7 +20,7 @@ static const struct {
 	{ EINVAL, "a name, key or score is empty, too long or malformed" },
 	{ EILSEQ, "libdaisy was built without libidn2: give names in punycode" },
 	{ E2BIG, "too many keys in one batch: split it" },
-	{ EBADR, "the batch's size field is not set, or it needs a newer libdaisy" },
+	{ EBADR, "a structure's size field is not set, or it needs a newer libdaisy" },
 	{ EFAULT, "a pointer leads outside the program's memory" },
 	{ ENOMEM, "out of memory" },
 	{ EMFILE, "the process has too many open files" },
