@@ -7,7 +7,7 @@
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 BUILD=$(cd "$ROOT" && realpath -m "${BUILD:-build}")
-PATH=$BUILD:$PATH
+PATH=$BUILD:$BUILD/programs:$PATH
 readonly TAP_SKIP=4
 
 fail() {
@@ -56,15 +56,25 @@ tap_run() {
 	"$1"
 }
 
+# How a test is kept apart from the others; kernel/lib.sh goes further.
+tap_isolate() {
+	(tap_run "$1")
+}
+
 tap_main() {
 	local tests=("${@/#/test_}") name number=0 failed=0 status
+
+	if [[ ${TAP_ONLY:-} ]]; then
+		(tap_run "$TAP_ONLY")
+		exit
+	fi
 	(($#)) || mapfile -t tests < <(compgen -A function test_)
 
 	printf 'TAP version 13\n1..%d\n' ${#tests[@]}
 	for name in "${tests[@]}"; do
 		TAP_SCRATCH=$(mktemp -d)
 		mkdir "$TAP_SCRATCH/work"
-		(tap_run "$name") >"$TAP_SCRATCH/log" 2>&1 </dev/null
+		tap_isolate "$name" >"$TAP_SCRATCH/log" 2>&1 </dev/null
 		status=$?
 		number=$((number + 1))
 		if ((status == 0)); then

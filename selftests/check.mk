@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# See docs/testing.md. Each check installs packages and then runs make again,
+# because make looks for libraries as it starts.
+
+SUPPORT_OBJECTS := $(call objects,selftests/support)
+TEST_FLAGS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+AGAIN = $(MAKE) -s $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+JOBS ?= $(shell nproc)
+
+programs_in = $(patsubst selftests/%.c,$(BUILD)/%,$(wildcard selftests/$(1)/*.c))
+tests_in = $(filter $(if $(T),$(addprefix %/,$(T)),%),$(call programs_in,$(1)))
+
+$(BUILD)/obj/support.a: $(SUPPORT_OBJECTS) $(CORE_OBJECTS)
+	rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/programs/%: $(BUILD)/obj/selftests/programs/%.o $(BUILD)/obj/support.a
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ -Wl,--as-needed $(DAISY_LIBS)
+
+$(BUILD)/kernel/%: $(BUILD)/obj/selftests/kernel/%.o $(SUPPORT_OBJECTS) $(CORE_OBJECTS)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(DAISY_LIBS)
+
+# Other makefiles add what their tests need to these two.
+.PHONY: host-tests guest-tests
+host-tests: tools $(call programs_in,programs) $(call tests_in,unit)
+guest-tests: tools $(call programs_in,programs) $(call tests_in,kernel)
+
+KERNELS := 6.1 6.12 debug uml
+.PHONY: check $(addprefix check-,host $(KERNELS)) $(addprefix ready-,host $(KERNELS)) test-packages
+
+test-packages:
+	@selftests/packages tools guest check
+
+ready-host: test-packages
+	@$(AGAIN) BUILD=$(BUILD)/sanitized CFLAGS='$(TEST_FLAGS)' host-tests
+
+ready-guests: test-packages
+	@$(AGAIN) guest-tests
+
+$(addprefix ready-,$(KERNELS)): ready-%: ready-guests
+	@$(AGAIN) module KVER=$* KDIR=$$(selftests/vm/kernel $*)/build
+
+$(addprefix check-,host $(KERNELS)): check-%: ready-%
+	@BUILD=$(BUILD) T='$(T)' selftests/check $*
+
+check: ready-host ready-6.1 ready-6.12
+	@BUILD=$(BUILD) T='$(T)' selftests/check host 6.1 6.12
