@@ -20,8 +20,9 @@ struct range6 {
 
 /*
  * Keys are distinct, and numbered from 0: for addresses, IPv4 ascending and then
- * IPv6 ascending. Ranges ascend and do not overlap, neighbours of one value are
- * merged, and no key lies in a range. All zeros is an empty list of addresses.
+ * IPv6 ascending; others by their bytes, then by scope. Ranges ascend and do not
+ * overlap, neighbours of one value are merged, and no key lies in a range. All
+ * zeros is an empty list of addresses.
  */
 struct list {
 	enum daisy_key_type key_type;
@@ -76,6 +77,12 @@ static inline size_t list_ranges(const struct list *list)
 {
 	return list->range4_count + list->range6_count;
 }
+
+/* The order of keys in a list. */
+int key_compare(const struct daisy_key *a, const struct daisy_key *b);
+
+/* The exact answer for @key: the value of the key, range or domain that covers it, or 0. */
+u16 list_answer(const struct list *list, const struct daisy_key *key);
 
 /* Addresses of each family that the keys and ranges cover. */
 void list_coverage(const struct list *list, double *ip4, double *ip6);
