@@ -41,7 +41,7 @@ ready-guests: test-packages
 	@$(AGAIN) guest-tests
 
 $(addprefix ready-,$(KERNELS)): ready-%: ready-guests
-	@$(AGAIN) module KVER=$* KDIR=$$(selftests/vm/kernel $*)/build
+	@$(AGAIN) module KVER=$*
 
 $(addprefix check-,host $(KERNELS)): check-%: ready-%
 	@BUILD=$(BUILD) T='$(T)' selftests/check $*

@@ -22,7 +22,7 @@ test_every_path_sees_what_nftables_drops() {
 		}
 	END
 	for path in in out forward leave; do
-		packet --path $path --count 40 192.0.2.{7,8} 2001:db8::{7,8} 10.0.0.1 >fates
+		packet --path "$path" --count 40 192.0.2.{7,8} 2001:db8::{7,8} 10.0.0.1 >fates
 		echo "path $path"
 		equal "$(<fates)" "$(printf '%s\n' '192.0.2.7 drop' '192.0.2.8 pass' \
 			'2001:db8::7 drop' '2001:db8::8 pass' '10.0.0.1 pass')"
