@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+#include "base/parallel.h"
+#include "query/port.h"
+
+/* Tasks keep scratch memory, and a few threads already saturate the bus. */
+#define THREADS_MAX 4
+
+struct work {
+	int (*task)(void *context, size_t number);
+	void *context;
+	size_t count;
+	atomic_size_t next;
+	atomic_bool failed;
+};
+
+static void *worker(void *argument)
+{
+	struct work *work = argument;
+
+	for (size_t number = work->next++; number < work->count && !work->failed;
+	     number = work->next++)
+		if (work->task(work->context, number))
+			work->failed = true;
+	return NULL;
+}
+
+static size_t usable_cpus(void)
+{
+	cpu_set_t cpus;
+
+	return sched_getaffinity(0, sizeof(cpus), &cpus) ? 1 : CPU_COUNT(&cpus);
+}
+
+int parallel_for(size_t count, int (*task)(void *context, size_t number), void *context)
+{
+	struct work work = { .task = task, .context = context, .count = count };
+	size_t wanted = min(min(count, usable_cpus()), (size_t)THREADS_MAX), started = 0;
+	pthread_t threads[THREADS_MAX - 1];
+
+	/* This thread works too, so a refused thread only costs time. */
+	while (started + 1 < wanted && !pthread_create(&threads[started], NULL, worker, &work))
+		started++;
+	worker(&work);
+	while (started)
+		pthread_join(threads[--started], NULL);
+	return work.failed ? -1 : 0;
+}

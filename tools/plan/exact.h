@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The exact store's size. It takes all the single addresses of a list, and has no head. */
+#ifndef DAISY_PLAN_EXACT_H
+#define DAISY_PLAN_EXACT_H
+
+#include "input/list.h"
+#include "plan/sorted.h"
+
+struct addresses list_addresses(const struct list *list, enum daisy_key_form family);
+
+/* Reads the whole list, at about a millisecond for a million addresses. */
+u64 exact_bytes(const struct list *list);
+
+#endif
