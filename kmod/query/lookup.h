@@ -6,6 +6,7 @@
 #ifndef DAISY_QUERY_LOOKUP_H
 #define DAISY_QUERY_LOOKUP_H
 
+#include "../../uapi/daisy.h"
 #include "image.h"
 
 /* DAISY_MISS, DAISY_MATCH, or in a map the label's number. */
@@ -18,18 +19,25 @@ void daisy_lookup_batch(const struct daisy_image *image, const struct daisy_key 
 /* Why a miss would mean nothing for @key (a near hash of another length), or NULL. */
 const char *daisy_lookup_refuses(const struct daisy_image *image, const struct daisy_key *key);
 
-enum daisy_stage {
-	DAISY_STAGE_NONE, /* a plain miss */
-	DAISY_STAGE_EXCEPTION, /* a miss, whatever else the image holds */
-	DAISY_STAGE_RANGE,
-	DAISY_STAGE_STORE, /* listed, inserted, or a false positive */
-};
-
 /* daisy_lookup() the slow way, telling which stage answered. */
 u32 daisy_explain(const struct daisy_image *image, const struct daisy_key *key,
 		  enum daisy_stage *stage);
 
 /* The steps, for those who change or build an image. */
+
+static inline struct daisy_class daisy_class_of(const struct daisy_image *image,
+						const struct daisy_key *key)
+{
+	return image->classes[daisy_model_class(&image->model, key)];
+}
+
+static inline u32 daisy_ranges_answer(const struct daisy_image *image, const struct daisy_key *key)
+{
+	u32 answer = image->has_ranges ? daisy_ranges_find(&image->ranges, key) : DAISY_MISS;
+
+	return answer <= image->traits.answers ? answer : DAISY_MISS;
+}
+
 bool daisy_is_excepted(const struct daisy_image *image, const struct daisy_key *key);
 bool daisy_is_public_suffix(const struct daisy_image *image, const struct daisy_key *name);
 

@@ -35,4 +35,11 @@ static inline bool daisy_all_zero(const u8 *bytes, size_t size)
 	return true;
 }
 
+/* For round @i of a check whose length the image decides. */
+static inline void daisy_breathe(u32 i)
+{
+	if (!(i & 0xffff))
+		cond_resched();
+}
+
 #endif

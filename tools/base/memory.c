@@ -39,16 +39,21 @@ char *xasprintf(const char *format, ...)
 	return checked(len < 0 ? NULL : text);
 }
 
+void buffer_reserve(struct buffer *buffer, size_t room)
+{
+	if (room <= buffer->room && buffer->data)
+		return;
+	buffer->room = max(room, buffer->room + buffer->room / 2);
+	buffer->data = xreallocarray(buffer->data, buffer->room, 1);
+}
+
 void *buffer_extend(struct buffer *buffer, size_t size)
 {
 	size_t start = buffer->size;
 
 	if (__builtin_add_overflow(start, size, &buffer->size))
 		checked(NULL);
-	if (buffer->size > buffer->room || !buffer->data) {
-		buffer->room = max(buffer->size, buffer->room + buffer->room / 2);
-		buffer->data = xreallocarray(buffer->data, buffer->room, 1);
-	}
+	buffer_reserve(buffer, buffer->size);
 	return memset(buffer->data + start, 0, size);
 }
 

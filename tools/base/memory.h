@@ -22,6 +22,8 @@ struct buffer {
 	size_t room;
 };
 
+void buffer_reserve(struct buffer *buffer, size_t room);
+
 /* Add @size zeros, and return the first; earlier pointers into @buffer go stale. */
 void *buffer_extend(struct buffer *buffer, size_t size);
 void buffer_append(struct buffer *buffer, const void *data, size_t size);

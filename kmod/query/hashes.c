@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "hashes.h"
+#include "store.h"
+
+const char *daisy_hashes_open(struct daisy_hashes *set, struct daisy_span section,
+			      bool with_answers)
+{
+	u32 entry = sizeof(*set->hashes) + (with_answers ? sizeof(*set->answers) : 0);
+
+	if (section.size % entry)
+		return "a hash table ends within an entry";
+	set->count = section.size / entry;
+	set->hashes = daisy_take(&section, (u64)set->count * sizeof(*set->hashes));
+	set->answers = with_answers ? (const __le16 *)section.data : NULL;
+
+	for (u32 i = 1; i < set->count; i++) {
+		if (le64_to_cpu(set->hashes[i - 1]) >= le64_to_cpu(set->hashes[i]))
+			return "a hash table is out of order";
+		daisy_breathe(i);
+	}
+	return NULL;
+}
+
+u32 daisy_hashes_find(const struct daisy_hashes *set, u64 hash)
+{
+	u32 low = 0, high = set->count;
+
+	while (low < high) {
+		u32 middle = low + (high - low) / 2;
+		u64 found = le64_to_cpu(set->hashes[middle]);
+
+		if (found == hash)
+			return set->answers ? le16_to_cpu(set->answers[middle]) : DAISY_MATCH;
+		if (found < hash)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return DAISY_MISS;
+}

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef DAISY_ENCODE_VERIFY_H
+#define DAISY_ENCODE_VERIFY_H
+
+#include "plan/blueprint.h"
+#include "query/image.h"
+
+/* Ask @image for all of @contents, and fail at a wrong answer. */
+int verify_image(const struct daisy_image *image, const struct contents *contents);
+
+#endif
