@@ -66,20 +66,22 @@ int daisy_insert(struct daisy_image *image, const struct daisy_key *key, u32 ans
 	struct daisy_image_header *header = image->header;
 	struct daisy_store *store;
 	struct daisy_probe probe;
-	u32 in_range;
+	u32 fixed;
 	int err;
 
 	err = check_insert(image, key, answer, why);
 	if (err)
 		return err;
-	in_range = daisy_ranges_answer(image, key);
-	if (in_range == answer)
-		return 0;
-	if (in_range)
-		return refuse(why, -EINVAL, "a listed range gives the key another value");
+	store = aim_change(image, key, &probe);
+
+	/* Ranges and pinned answers come before the stores, and cannot change. */
+	fixed = daisy_ranges_answer(image, key) ?: daisy_hashes_find(&image->pinned, probe.hash);
+	if (fixed)
+		return fixed == answer ?
+			       0 :
+			       refuse(why, -EINVAL, "the list gives the key another value");
 
 	/* Where keys can leave, each needs its own entry, however it matches now. */
-	store = aim_change(image, key, &probe);
 	if (!(store && store->ops->remove) && daisy_stores_answer(image, key) == answer)
 		return 0;
 	if (!store || !store->ops->insert)
@@ -94,7 +96,8 @@ int daisy_insert(struct daisy_image *image, const struct daisy_key *key, u32 ans
 		return refuse(why, err,
 			      "the filter is full here: load it with a larger --capacity");
 	if (err)
-		return refuse(why, err, "the key already has another value");
+		return refuse(why, err,
+			      "the key was inserted too often: each insert needs its own remove");
 
 	count_keys(header, 1);
 	WRITE_ONCE(header->inserted, cpu_to_le64(le64_to_cpu(header->inserted) + 1));

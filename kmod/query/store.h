@@ -49,7 +49,7 @@ struct daisy_store {
  * @refuses: optional: why this store cannot answer for a key, or NULL. Such a
  *	key must still be safe to look up.
  * @insert: optional: 0, -EEXIST if that would change nothing, -ENOSPC, or
- *	-EINVAL if the key is there with another answer. Runs beside lookups,
+ *	-EMLINK if it holds too many copies of the key. Runs beside lookups,
  *	never beside another change.
  * @remove: optional: 0 or -ENOENT; runs as @insert does
  * @unhashed: the store reads the key itself
@@ -66,11 +66,11 @@ struct daisy_store_ops {
 };
 
 extern const struct daisy_store_ops daisy_bloom_ops;
-extern const struct daisy_store_ops daisy_fuse_ops __weak;
-extern const struct daisy_store_ops daisy_exact_ops __weak;
-extern const struct daisy_store_ops daisy_quotient_ops __weak;
-extern const struct daisy_store_ops daisy_bloom_map_ops __weak;
-extern const struct daisy_store_ops daisy_near_ops __weak;
+extern const struct daisy_store_ops daisy_fuse_ops;
+extern const struct daisy_store_ops daisy_exact_ops;
+extern const struct daisy_store_ops daisy_quotient_ops;
+extern const struct daisy_store_ops daisy_bloom_map_ops;
+extern const struct daisy_store_ops daisy_near_ops;
 
 /* NULL if sections of @type are not stores. */
 const struct daisy_store_ops *daisy_store_kind(u16 type);

@@ -28,3 +28,16 @@ u64 fuse_bytes(u64 keys, unsigned int columns)
 	       (fuse_shards(keys) + 1ULL) * sizeof(struct daisy_fuse_shard) +
 	       fuse_slots(keys) / 8 * columns + DAISY_FUSE_PADDING;
 }
+
+u8 fuse_add_store(struct blueprint *blueprint, u64 keys, unsigned int fingerprint_bits,
+		  unsigned int value_bits)
+{
+	struct daisy_fuse_header header = { .shards = cpu_to_le32(fuse_shards(keys)),
+					    .fingerprint_bits = fingerprint_bits,
+					    .value_bits = value_bits };
+	u8 store = blueprint_add_store(blueprint, DAISY_SECTION_FUSE,
+				       fuse_bytes(keys, fingerprint_bits + value_bits));
+
+	buffer_append(&blueprint->stores[store].head, &header, sizeof(header));
+	return store;
+}
