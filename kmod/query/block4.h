@@ -22,7 +22,7 @@
 #define DAISY_QUERY_BLOCK4_H
 
 #include "../../uapi/daisy_sorted.h"
-#include "port.h"
+#include "bits.h"
 
 struct daisy_shape4 {
 	u32 low_bits;
@@ -46,11 +46,6 @@ static inline u32 daisy_block4_bytes(struct daisy_shape4 shape, u32 count)
 	       DIV_ROUND_UP(count * shape.low_bits, 8);
 }
 
-static inline u64 daisy_low_mask(u32 bits)
-{
-	return BIT_ULL(bits) - 1;
-}
-
 /* How many of the buckets below @bucket are occupied. Reads on into the padding. */
 static inline u32 daisy_block4_occupied_below(const struct daisy_block4 *block, u32 bucket)
 {
@@ -58,32 +53,6 @@ static inline u32 daisy_block4_occupied_below(const struct daisy_block4 *block, 
 	u64 partial = daisy_low_mask(bucket % 64), past_first = -(u64)(bucket / 64);
 
 	return hweight64(first & (partial | past_first)) + hweight64(second & partial & past_first);
-}
-
-#define DAISY_EACH_BYTE 0x0101010101010101ULL
-
-/* Add up the bytes of @counts from the lowest on: how many totals are at most @limit? */
-static inline u32 daisy_totals_within(u64 counts, u32 limit)
-{
-	u64 within = (limit | 0x80) * DAISY_EACH_BYTE - counts * DAISY_EACH_BYTE;
-
-	return (within >> 7 & DAISY_EACH_BYTE) * DAISY_EACH_BYTE >> 56;
-}
-
-/* The place of the set bit that has @rank others below it: first its byte, then the bit. */
-static inline u32 daisy_select(u64 word, u32 rank)
-{
-	u64 counts = word - (word >> 1 & 0x5555555555555555ULL), bits;
-	u32 skipped;
-
-	counts = (counts & 0x3333333333333333ULL) + (counts >> 2 & 0x3333333333333333ULL);
-	counts = (counts + (counts >> 4)) & 0x0f0f0f0f0f0f0f0fULL;
-	skipped = 8 * daisy_totals_within(counts, rank);
-	rank -= (u8)(counts * DAISY_EACH_BYTE << 8 >> skipped);
-
-	bits = (u8)(word >> skipped) * DAISY_EACH_BYTE & 0x8040201008040201ULL;
-	bits = (bits + 0x7f * DAISY_EACH_BYTE) >> 7 & DAISY_EACH_BYTE;
-	return skipped + daisy_totals_within(bits, rank);
 }
 
 static inline u32 daisy_block4_low(const struct daisy_block4 *block, struct daisy_shape4 shape,

@@ -133,8 +133,7 @@ static const char *check_shards(const struct fuse *fuse)
 		if (le32_to_cpu(fuse->shards[i + 1].first) <
 		    (u64)le32_to_cpu(fuse->shards[i].first) + DAISY_FUSE_BAND)
 			return "a static store has a shard shorter than a band";
-		if (!(i % 0x10000))
-			cond_resched();
+		daisy_breathe(i);
 	}
 	return NULL;
 }

@@ -188,8 +188,7 @@ static const char *check_directory(const struct daisy_sorted *sorted, u32 blocks
 		if (le32_to_cpu(directory[cell]) > le32_to_cpu(directory[cell + 1]) ||
 		    le32_to_cpu(directory[cell + 1]) >= blocks)
 			return "the directory of addresses names a wrong block";
-		if (!(cell % 0x10000))
-			cond_resched();
+		daisy_breathe(cell);
 	}
 	return NULL;
 }
@@ -202,8 +201,7 @@ static const char *check_blocks(const struct daisy_sorted *sorted, u32 blocks,
 
 		if (fault)
 			return fault;
-		if (!(i % 0x1000))
-			cond_resched();
+		daisy_breathe(i);
 	}
 	if (rest.size < DAISY_SORTED_PADDING || rest.size >= DAISY_SORTED_PADDING + 8)
 		return "the addresses lack their padding";
