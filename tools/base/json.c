@@ -93,6 +93,14 @@ void json_uint(struct json *json, const char *name, u64 value)
 	fprintf(json->out, "%llu", (unsigned long long)value);
 }
 
+void json_uint_or_null(struct json *json, const char *name, u64 value)
+{
+	if (value)
+		json_uint(json, name, value);
+	else
+		json_null(json, name);
+}
+
 void json_double(struct json *json, const char *name, double value)
 {
 	char text[32] = "null";

@@ -35,6 +35,8 @@ void json_end(struct json *json);
 void json_string(struct json *json, const char *name, const char *text);
 void json_bytes(struct json *json, const char *name, const char *text, size_t len);
 void json_uint(struct json *json, const char *name, u64 value);
+/* null for zero. */
+void json_uint_or_null(struct json *json, const char *name, u64 value);
 /* Reads back as the same double; null unless finite. */
 void json_double(struct json *json, const char *name, double value);
 void json_bool(struct json *json, const char *name, bool value);

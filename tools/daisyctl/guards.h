@@ -10,7 +10,7 @@
 struct outlook {
 	const struct daisy_status *now; /* required; see filter_status_or_none() */
 	const struct daisy_image *image;
-	const struct daisy_attachment *attachments; /* all that there would be */
+	const struct daisy_attachment *attachments; /* judged instead of the filter's own */
 	size_t attachment_count;
 
 	/* Keys to ban, allow, forget, insert or remove. */
@@ -24,6 +24,9 @@ int guard_feed(const struct outlook *outlook, unsigned int force);
 int guard_rate(const struct outlook *outlook, unsigned int force);
 /* Also warns if the gateway or a resolver would be cut off. */
 int guard_lockout(const struct outlook *outlook, unsigned int force);
+
+/* Warn if one of the attachments lets off private addresses that the image lists. */
+void warn_of_spared(const struct outlook *outlook);
 
 /* All three, so that one run names every guard in the way. */
 int guard_all(const struct outlook *outlook, unsigned int force);

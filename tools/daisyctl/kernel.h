@@ -19,6 +19,7 @@ int filter_status_or_none(const char *name, struct daisy_status *status);
 int filter_status(const char *name, struct daisy_status *status);
 /* An error unless it holds an image too. */
 int filter_status_loaded(const char *name, struct daisy_status *status);
+int filter_require_image(const struct daisy_status *status);
 
 /* The filter with the very image that @status describes. */
 static inline struct daisy_target filter_target(const struct daisy_status *status)

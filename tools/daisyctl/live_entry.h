@@ -24,8 +24,8 @@ const char *entry_list_parse(struct entry_list *list, enum daisy_key_type type, 
 void entry_list_add(struct entry_list *list, const struct daisy_entry *entry);
 void entry_list_free(struct entry_list *list);
 
-/* Append the key as entry_list_parse() reads it, then an uncounted NUL. Nothing is escaped. */
-void entry_format(const struct daisy_entry *entry, enum daisy_key_type type, struct buffer *text);
+/* The key as entry_list_parse() reads it, to free(). A text key is not escaped. */
+char *live_entry_format(const struct daisy_entry *entry, enum daisy_key_type type);
 
 /* "ban" or "allow" */
 const char *verdict_name(enum daisy_verdict verdict);
