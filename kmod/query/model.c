@@ -91,11 +91,9 @@ static const struct {
 	[DAISY_MODEL_CALLER] = { open_cuts, ANY_KEY },
 };
 
-const char *daisy_model_open(struct daisy_model *model, u8 type, struct daisy_span section,
-			     enum daisy_key_type key_type)
+const char *daisy_model_open(struct daisy_model *model, enum daisy_model_type type,
+			     struct daisy_span section, enum daisy_key_type key_type)
 {
-	if (type >= DAISY_MODELS)
-		return "the image's model is unknown: it needs a newer Daisy";
 	if (!(models[type].key_types & BIT(key_type)))
 		return "the image's model cannot read its type of key";
 	memset(model, 0, sizeof(*model));

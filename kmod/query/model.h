@@ -39,9 +39,9 @@ struct daisy_model {
 	};
 };
 
-/* @section is empty if the image has none. */
-const char *daisy_model_open(struct daisy_model *model, u8 type, struct daisy_span section,
-			     enum daisy_key_type key_type);
+/* Both types must be in range. @section is empty if the image has none. */
+const char *daisy_model_open(struct daisy_model *model, enum daisy_model_type type,
+			     struct daisy_span section, enum daisy_key_type key_type);
 
 static inline u32 daisy_packed_get(const struct daisy_packed *array, u32 index)
 {
