@@ -35,9 +35,9 @@
  * ===============
  *
  * Every command needs CAP_NET_ADMIN in the initial user namespace, and acts in
- * the socket's network namespace. Every refusal has an extack message, and
- * changes nothing, except where INSERT and REMOVE say so. These errors mean the
- * same everywhere:
+ * the socket's network namespace. A refusal changes nothing, except where INSERT
+ * and REMOVE say so, and has an extack message, though older kernels, 6.1 among
+ * them, pass on none for a dump. These errors mean the same everywhere:
  *
  *	ENOENT		no filter has that name
  *	ENODATA		the filter is a placeholder
@@ -117,7 +117,8 @@ enum daisy_command {
 	/*
 	 * NAME [GENERATION] ENTRY... -> COUNT
 	 *
-	 * Change the image itself. An entry is KEY [SCORE] [VALUE] [EXACT]. All
+	 * Change the image itself. An entry is KEY [SCORE] [VALUE] [EXACT]; here
+	 * and below, a request holds up to DAISY_BATCH_MAX. All the entries
 	 * are checked first and then applied in order, up to the first failure:
 	 * ENOSPC if the image is full, EOPNOTSUPP if its layout cannot do this,
 	 * ENOKEY if a key to remove is absent. The reply, which also precedes such
@@ -226,7 +227,8 @@ enum daisy_attach_attribute {
 	/*
 	 * string: only packets that came in by this device, or at the output hook
 	 * leave by it. Ingress requires it. The attachment follows a renaming, and
-	 * ends when the device leaves the namespace.
+	 * ends when the device leaves the namespace. "" is no device, which lets
+	 * DETACH pick the attachments that have none.
 	 */
 	DAISY_A_ATTACH_DEVICE,
 	DAISY_A_ATTACH_MARK, /* u32: for MARK; within MASK */
@@ -281,7 +283,7 @@ enum daisy_entry_attribute {
 	DAISY_A_ENTRY_EXACT, /* flag: this name alone, not those below it */
 	DAISY_A_ENTRY_PREFIX, /* u8: leading bits of the address that count; by default all */
 	DAISY_A_ENTRY_VERDICT, /* u8: enum daisy_verdict */
-	DAISY_A_ENTRY_TIMEOUT_MS, /* u64: not zero; by default for ever */
+	DAISY_A_ENTRY_TIMEOUT_MS, /* u64: 1 ms to 100 years; by default for ever */
 	__DAISY_A_ENTRY_COUNT
 };
 

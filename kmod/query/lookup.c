@@ -168,7 +168,7 @@ static __always_inline void aim_and_prefetch(struct aimed *aimed, const struct d
 		return;
 	store = &image->stores[aimed->store];
 	if (store->ops->prefetch)
-		store->ops->prefetch(store, &aimed->probe);
+		(store->ops->prefetch)(store, &aimed->probe);
 }
 
 void daisy_lookup_batch(const struct daisy_image *image, const struct daisy_key *keys, u32 count,

@@ -1,0 +1,264 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#define pr_fmt(format) KBUILD_MODNAME ": " format
+
+#include <linux/hashtable.h>
+#include <linux/jhash.h>
+#include <linux/slab.h>
+#include <net/net_namespace.h>
+#include <net/netns/generic.h>
+
+#include "attachment.h"
+
+#define FILTER_BYTES roundup_pow_of_two(sizeof(struct daisy_filter))
+
+struct daisy_net {
+	DECLARE_HASHTABLE(by_name, 5);
+	struct list_head filters;
+	u64 last_number;
+	u64 last_generation;
+};
+
+static unsigned int daisy_net_id __read_mostly;
+
+static struct daisy_net *daisy_net(const struct net *net)
+{
+	return net_generic(net, daisy_net_id);
+}
+
+struct list_head *daisy_filters_of(struct net *net)
+{
+	lockdep_assert_held(&daisy_lock);
+	return &daisy_net(net)->filters;
+}
+
+static u32 hash_name(const char *name)
+{
+	return jhash(name, strlen(name), 0);
+}
+
+struct daisy_filter *daisy_filter_find(struct net *net, const char *name)
+{
+	struct daisy_net *home = daisy_net(net);
+	struct daisy_filter *filter;
+
+	hash_for_each_possible_rcu(home->by_name, filter, in_names, hash_name(name),
+				   lockdep_is_held(&daisy_lock))
+		if (!strcmp(filter->name, name))
+			return filter;
+	return NULL;
+}
+
+static void filter_free(struct work_struct *work)
+{
+	struct daisy_filter *filter = container_of(to_rcu_work(work), typeof(*filter), free_work);
+
+	cancel_delayed_work_sync(&filter->undo_work);
+	daisy_live_destroy(&filter->live);
+	free_percpu(filter->counters);
+	kfree(filter);
+	daisy_uncharge(FILTER_BYTES);
+}
+
+static void filter_release(struct kref *ref)
+{
+	queue_rcu_work(daisy_workqueue, &container_of(ref, struct daisy_filter, ref)->free_work);
+}
+
+void daisy_filter_put(struct daisy_filter *filter)
+{
+	kref_put(&filter->ref, filter_release);
+}
+
+static struct daisy_filter *filter_alloc(void)
+{
+	struct daisy_filter *filter = kzalloc(sizeof(*filter), GFP_KERNEL_ACCOUNT);
+
+	if (!filter)
+		return NULL;
+	filter->counters = daisy_counters_alloc();
+	if (!filter->counters || daisy_live_init(&filter->live)) {
+		free_percpu(filter->counters);
+		kfree(filter);
+		return NULL;
+	}
+	kref_init(&filter->ref);
+	INIT_LIST_HEAD(&filter->attachments);
+	INIT_DELAYED_WORK(&filter->undo_work, daisy_undo_unconfirmed);
+	INIT_RCU_WORK(&filter->free_work, filter_free);
+	return filter;
+}
+
+/* A new filter, which nobody can find until it is listed. */
+static struct daisy_filter *filter_create(const char *name, struct netlink_ext_ack *extack)
+{
+	int err = daisy_charge(FILTER_BYTES, extack);
+	struct daisy_filter *filter;
+
+	if (err)
+		return ERR_PTR(err);
+	filter = filter_alloc();
+	if (!filter) {
+		daisy_uncharge(FILTER_BYTES);
+		return ERR_PTR(-ENOMEM);
+	}
+	strscpy(filter->name, name, sizeof(filter->name));
+	return filter;
+}
+
+static void filter_list(struct daisy_filter *filter, struct net *net)
+{
+	struct daisy_net *home = daisy_net(net);
+
+	filter->net = net;
+	filter->number = ++home->last_number;
+	list_add_tail(&filter->in_net, &home->filters);
+	hash_add_rcu(home->by_name, &filter->in_names, hash_name(filter->name));
+}
+
+static void filter_unlist(struct daisy_filter *filter)
+{
+	struct daisy_edition *edition = daisy_filter_edition(filter);
+
+	hash_del_rcu(&filter->in_names);
+	list_del(&filter->in_net);
+	filter->net = NULL;
+	RCU_INIT_POINTER(filter->edition, NULL);
+	if (edition)
+		daisy_edition_retire(edition);
+	daisy_filter_put(filter);
+}
+
+static int check_rule(const struct daisy_edition *edition, struct netlink_ext_ack *extack)
+{
+	if (edition->image.traits.key_type == DAISY_KEY_IP && !daisy_edition_needs_scores(edition))
+		return 0;
+	return daisy_refuse(extack, -EPROTOTYPE,
+			    "a firewall rule can only use a filter of addresses, without scores");
+}
+
+/* Whether all that relies on the filter can go on with @edition. */
+static int check_successor(struct daisy_filter *filter, const struct daisy_edition *edition,
+			   u32 force, struct netlink_ext_ack *extack)
+{
+	const struct daisy_edition *old = daisy_filter_edition(filter);
+	int err = filter->rules ? check_rule(edition, extack) : 0;
+
+	if (err)
+		return err;
+	if (old && old->image.traits.key_type != edition->image.traits.key_type) {
+		daisy_live_reap(&filter->live);
+		if (daisy_live_any(&filter->live))
+			return daisy_refuse(
+				extack, -EPROTOTYPE,
+				"the filter has live entries of another key type; forget them first");
+	}
+	return daisy_attachments_check(filter, edition, force, extack);
+}
+
+struct daisy_edition *daisy_filter_load(struct net *net, const char *name,
+					struct daisy_edition *edition, u32 force,
+					struct netlink_ext_ack *extack)
+{
+	struct daisy_filter *filter = daisy_filter_find(net, name);
+	struct daisy_edition *old;
+	int err;
+
+	if (filter) {
+		err = check_successor(filter, edition, force, extack);
+	} else {
+		filter = filter_create(name, extack);
+		err = PTR_ERR_OR_ZERO(filter);
+	}
+	if (err)
+		return ERR_PTR(err);
+
+	daisy_filter_get(filter);
+	edition->filter = filter;
+	edition->generation = ++daisy_net(net)->last_generation;
+	edition->loaded = ktime_get_real_seconds();
+	old = rcu_replace_pointer(filter->edition, edition, lockdep_is_held(&daisy_lock));
+	if (!filter->net)
+		filter_list(filter, net);
+	return old;
+}
+
+int daisy_filter_destroy(struct daisy_filter *filter, struct netlink_ext_ack *extack)
+{
+	if (!list_empty(&filter->attachments))
+		return daisy_refuse(extack, -EBUSY, "the filter is attached; detach it first");
+	if (filter->rules)
+		return daisy_refuse(extack, -EBUSY,
+				    "a firewall rule uses the filter; delete the rule first");
+	filter_unlist(filter);
+	return 0;
+}
+
+struct daisy_filter *daisy_filter_add_rule(struct net *net, const char *name,
+					   struct netlink_ext_ack *extack)
+{
+	struct daisy_filter *filter = daisy_filter_find(net, name);
+
+	if (!filter) {
+		filter = filter_create(name, extack);
+		if (IS_ERR(filter))
+			return filter;
+		filter_list(filter, net);
+		pr_warn("a rule names the absent filter %s: an empty placeholder stands in until it is loaded\n",
+			name);
+	} else if (daisy_filter_edition(filter)) {
+		int err = check_rule(daisy_filter_edition(filter), extack);
+
+		if (err)
+			return ERR_PTR(err);
+	}
+	filter->rules++;
+	daisy_filter_get(filter);
+	return filter;
+}
+
+/* In a dying namespace, rules can outlast the list of filters. */
+void daisy_filter_remove_rule(struct daisy_filter *filter)
+{
+	if (!--filter->rules && filter->net && !daisy_filter_edition(filter))
+		filter_unlist(filter);
+	daisy_filter_put(filter);
+}
+
+static int __net_init namespace_init(struct net *net)
+{
+	struct daisy_net *home = daisy_net(net);
+
+	hash_init(home->by_name);
+	INIT_LIST_HEAD(&home->filters);
+	return 0;
+}
+
+/* As pre_exit, this runs while conntrack and the devices are still there. */
+static void __net_exit namespace_empty(struct net *net)
+{
+	struct daisy_filter *filter, *next;
+
+	mutex_lock(&daisy_lock);
+	list_for_each_entry_safe(filter, next, daisy_filters_of(net), in_net) {
+		daisy_detach(filter, &(struct daisy_selector){});
+		filter_unlist(filter);
+	}
+	mutex_unlock(&daisy_lock);
+}
+
+static struct pernet_operations namespace_ops = {
+	.init = namespace_init,
+	.pre_exit = namespace_empty,
+	.id = &daisy_net_id,
+	.size = sizeof(struct daisy_net),
+};
+
+int daisy_filters_init(void)
+{
+	return register_pernet_subsys(&namespace_ops);
+}
+
+void daisy_filters_exit(void)
+{
+	unregister_pernet_subsys(&namespace_ops);
+}

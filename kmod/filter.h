@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Named filters, and the list of them in each network namespace. */
+#ifndef DAISY_FILTER_H
+#define DAISY_FILTER_H
+
+#include <linux/kref.h>
+
+#include "counters.h"
+#include "edition.h"
+#include "live.h"
+#include "query/name.h"
+
+struct daisy_filter {
+	/* A packet reads these two, and of the second only its count. */
+	struct daisy_edition __rcu *edition; /* NULL in a placeholder, and once destroyed */
+	struct daisy_live live;
+
+	char name[DAISY_NAME_SIZE];
+	struct hlist_node in_names;
+	/* Of rules, ioctls and past attachments; present ones have their own. */
+	struct daisy_counters __percpu *counters;
+
+	struct net *net; /* NULL once destroyed */
+	struct list_head in_net;
+	u64 number; /* rises with the order of creation */
+	struct list_head attachments;
+	struct delayed_work undo_work; /* for attachments that were not confirmed */
+	u32 rules;
+
+	struct kref ref; /* held by the namespace, and by editions, rules and dumps */
+	struct rcu_work free_work;
+};
+
+static inline void daisy_filter_get(struct daisy_filter *filter)
+{
+	kref_get(&filter->ref);
+}
+
+void daisy_filter_put(struct daisy_filter *filter);
+
+/* Under RCU or daisy_lock. */
+struct daisy_filter *daisy_filter_find(struct net *net, const char *name);
+
+/* Under RCU: what live entries say of @key. This is one test when there are none. */
+static inline enum daisy_verdict daisy_filter_verdict(struct daisy_filter *filter,
+						      const struct daisy_edition *edition,
+						      const struct daisy_key *key)
+{
+	if (likely(!daisy_live_any(&filter->live)))
+		return DAISY_VERDICT_NONE;
+	return daisy_live_judge(&filter->live, edition->image.traits.key_type, key, NULL);
+}
+
+/* The answer that stands for a live verdict. */
+static inline u32 daisy_verdict_answer(const struct daisy_edition *edition,
+				       enum daisy_verdict verdict)
+{
+	if (verdict == DAISY_VERDICT_ALLOW)
+		return DAISY_ANSWER_MISS;
+	return daisy_edition_is_map(edition) ? DAISY_ANSWER_BANNED : DAISY_ANSWER_MATCH;
+}
+
+/* Under RCU: the whole filter's answer, and in *@verdict whether a live entry gave it. */
+static inline u32 daisy_filter_answer(struct daisy_filter *filter,
+				      const struct daisy_edition *edition,
+				      const struct daisy_key *key, enum daisy_verdict *verdict)
+{
+	*verdict = daisy_filter_verdict(filter, edition, key);
+	if (*verdict)
+		return daisy_verdict_answer(edition, *verdict);
+	return daisy_lookup(&edition->image, key);
+}
+
+/* The rest need daisy_lock. */
+
+static inline struct daisy_edition *daisy_filter_edition(const struct daisy_filter *filter)
+{
+	return rcu_dereference_protected(filter->edition, lockdep_is_held(&daisy_lock));
+}
+
+/* The namespace's filters, oldest first, linked by in_net. */
+struct list_head *daisy_filters_of(struct net *net);
+
+/*
+ * Make @edition the image of the filter @name, which need not exist yet. On
+ * success the old edition is the caller's to retire; NULL if there was none.
+ */
+struct daisy_edition *daisy_filter_load(struct net *net, const char *name,
+					struct daisy_edition *edition, u32 force,
+					struct netlink_ext_ack *extack);
+
+int daisy_filter_destroy(struct daisy_filter *filter, struct netlink_ext_ack *extack);
+
+/* Hold the filter @name for a firewall rule; if there is none, a new placeholder. */
+struct daisy_filter *daisy_filter_add_rule(struct net *net, const char *name,
+					   struct netlink_ext_ack *extack);
+void daisy_filter_remove_rule(struct daisy_filter *filter);
+
+#endif

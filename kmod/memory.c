@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/mm.h>
+#include <linux/moduleparam.h>
+#include <linux/sizes.h>
+#include <linux/vmalloc.h>
+
+#include "memory.h"
+
+/* A huge page on x86 and on arm64 with small pages. */
+#define HUGE_SIZE SZ_2M
+/* Rounding up to huge pages may waste one part in this many. */
+#define HUGE_WASTE 22
+
+static unsigned int quota_mb;
+module_param(quota_mb, uint, 0644);
+MODULE_PARM_DESC(quota_mb, "MiB for all images, uploads and live entries (default: half of RAM)");
+
+static atomic64_t used;
+
+static int used_get(char *buffer, const struct kernel_param *param)
+{
+	return sysfs_emit(buffer, "%lld\n", atomic64_read(&used));
+}
+
+static int used_set(const char *text, const struct kernel_param *param)
+{
+	return -EPERM;
+}
+
+static const struct kernel_param_ops used_ops = { .get = used_get, .set = used_set };
+module_param_cb(used_bytes, &used_ops, NULL, 0444);
+MODULE_PARM_DESC(used_bytes, "Bytes of the quota in use (read only)");
+
+void daisy_memory_init(void)
+{
+	if (!quota_mb)
+		quota_mb = totalram_pages() / 2 / (SZ_1M / PAGE_SIZE);
+}
+
+void daisy_memory_exit(void)
+{
+	WARN_ON(atomic64_read(&used));
+}
+
+int daisy_charge(size_t bytes, struct netlink_ext_ack *extack)
+{
+	if (atomic64_add_return(bytes, &used) <= (s64)READ_ONCE(quota_mb) * SZ_1M)
+		return 0;
+	daisy_uncharge(bytes);
+	return daisy_refuse(
+		extack, -EDQUOT,
+		"the memory quota is used up; raise /sys/module/daisy/parameters/quota_mb");
+}
+
+void daisy_uncharge(size_t bytes)
+{
+	atomic64_sub(bytes, &used);
+}
+
+static bool suits_huge_pages(size_t size)
+{
+	return size >= HUGE_SIZE && ALIGN(size, HUGE_SIZE) - size <= size / HUGE_WASTE;
+}
+
+/*
+ * Lookups land all over an image, so with small pages nearly each one misses
+ * the TLB too. Contiguous pages lie in the direct map, which has huge pages
+ * already and wastes nothing; they are to be had up to 4 MiB or so. Beyond
+ * that, ask for a huge mapping if its last page would not be too empty.
+ */
+static void *alloc_pages_for(size_t size)
+{
+	const gfp_t gfp = GFP_KERNEL_ACCOUNT | __GFP_NOWARN;
+	void *data = NULL;
+
+	if (size <= MAX_ORDER_NR_PAGES * PAGE_SIZE)
+		data = alloc_pages_exact(size, gfp | __GFP_NORETRY);
+	if (data)
+		return data;
+	if (suits_huge_pages(size))
+		return vmalloc_huge(size, gfp | __GFP_RETRY_MAYFAIL);
+	return __vmalloc(size, gfp | __GFP_RETRY_MAYFAIL);
+}
+
+int daisy_block_alloc(struct daisy_block *block, size_t size, struct netlink_ext_ack *extack)
+{
+	size_t charged = ALIGN(size, suits_huge_pages(size) ? HUGE_SIZE : PAGE_SIZE);
+	u8 *data;
+
+	/* vmalloc keeps a pointer to each page. */
+	charged += charged / PAGE_SIZE * sizeof(struct page *);
+	if (daisy_charge(charged, NULL)) {
+		int err;
+
+		/* Images that were just replaced may be all that is in the way. */
+		daisy_wait_for_frees();
+		err = daisy_charge(charged, extack);
+		if (err)
+			return err;
+	}
+
+	data = alloc_pages_for(size);
+	if (!data) {
+		daisy_uncharge(charged);
+		return daisy_refuse(extack, -ENOMEM, "the kernel has no memory for the image");
+	}
+	*block = (struct daisy_block){ .data = data, .size = size, .charged = charged };
+	return 0;
+}
+
+void daisy_block_free(struct daisy_block *block)
+{
+	if (!block->data)
+		return;
+	if (is_vmalloc_addr(block->data))
+		vfree(block->data);
+	else
+		free_pages_exact(block->data, block->size);
+	daisy_uncharge(block->charged);
+	block->data = NULL;
+}

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/if_vlan.h>
+#include <linux/udp.h>
+#include <net/ip.h>
+#include <net/ipv6.h>
+
+#include "packet.h"
+#include "query/dns.h"
+
+#define DNS_PORT 53
+#define VLAN_TAGS_MAX 8
+
+/*
+ * The stack takes one tag off before ingress. It takes further ones of VLAN 0
+ * off afterwards without coming back here, so they must not hide a sender.
+ */
+static enum daisy_reading skip_tags(struct daisy_packet *packet, __be16 *protocol)
+{
+	for (int tags = 0; eth_type_vlan(*protocol); tags++) {
+		struct vlan_hdr tag;
+
+		if (tags == VLAN_TAGS_MAX ||
+		    skb_copy_bits(packet->skb, packet->offset, &tag, sizeof(tag)))
+			return DAISY_READ_BROKEN;
+		*protocol = tag.h_vlan_encapsulated_proto;
+		packet->offset += sizeof(tag);
+	}
+	return DAISY_READ_OK;
+}
+
+enum daisy_reading daisy_packet_open(struct daisy_packet *packet, struct sk_buff *skb,
+				     const struct nf_hook_state *state)
+{
+	__be16 protocol = skb->protocol;
+	const u8 *first;
+	u8 copy;
+
+	*packet = daisy_packet_ip(skb, state);
+	if (state->pf != NFPROTO_NETDEV)
+		return DAISY_READ_OK;
+
+	if (skip_tags(packet, &protocol))
+		return DAISY_READ_BROKEN;
+	if (protocol != htons(ETH_P_IP) && protocol != htons(ETH_P_IPV6))
+		return DAISY_READ_OTHER;
+	first = skb_header_pointer(skb, packet->offset, sizeof(copy), &copy);
+	if (!first)
+		return DAISY_READ_BROKEN;
+
+	/* The first byte holds the version and, in IPv4, the header's length in words. */
+	if (protocol == htons(ETH_P_IP) && *first >> 4 == 4 && (*first & 0xf) >= 5)
+		packet->family = NFPROTO_IPV4;
+	else if (protocol == htons(ETH_P_IPV6) && *first >> 4 == 6)
+		packet->family = NFPROTO_IPV6;
+	else
+		return DAISY_READ_BROKEN;
+	return DAISY_READ_OK;
+}
+
+enum daisy_reading daisy_packet_address(const struct daisy_packet *packet, bool destination,
+					struct daisy_key *key)
+{
+	bool ip4 = packet->family == NFPROTO_IPV4;
+	int size = ip4 ? sizeof(struct in_addr) : sizeof(struct in6_addr);
+	int source = ip4 ? offsetof(struct iphdr, saddr) : offsetof(struct ipv6hdr, saddr);
+	u8 copy[2 * sizeof(struct in6_addr)];
+	const u8 *address;
+
+	/* The two addresses end both headers. */
+	address = skb_header_pointer(packet->skb, packet->offset + source, 2 * size, copy);
+	if (!address)
+		return DAISY_READ_BROKEN;
+	if (destination)
+		address += size;
+	*key = ip4 ? daisy_key_ip4(get_unaligned_be32(address)) :
+		     daisy_key_ip6(daisy_ip6_read(address));
+	return DAISY_READ_OK;
+}
+
+static enum daisy_reading transport4(const struct daisy_packet *packet, u8 *protocol, int *offset)
+{
+	const struct iphdr *header;
+	struct iphdr copy;
+
+	header = skb_header_pointer(packet->skb, packet->offset, sizeof(copy), &copy);
+	if (!header)
+		return DAISY_READ_BROKEN;
+	*protocol = header->protocol;
+	*offset = packet->offset + header->ihl * 4;
+	return header->frag_off & htons(IP_OFFSET) ? DAISY_READ_OTHER : DAISY_READ_OK;
+}
+
+static enum daisy_reading transport6(const struct daisy_packet *packet, u8 *protocol, int *offset)
+{
+	const struct ipv6hdr *header;
+	struct ipv6hdr copy;
+	__be16 fragment = 0;
+
+	header = skb_header_pointer(packet->skb, packet->offset, sizeof(copy), &copy);
+	if (!header)
+		return DAISY_READ_BROKEN;
+	*protocol = header->nexthdr;
+	*offset = packet->offset + sizeof(*header);
+	if (*protocol != NEXTHDR_NONE)
+		*offset = ipv6_skip_exthdr(packet->skb, *offset, protocol, &fragment);
+	if (*offset < 0)
+		return DAISY_READ_BROKEN;
+	return fragment & htons(IP6_OFFSET) ? DAISY_READ_OTHER : DAISY_READ_OK;
+}
+
+enum daisy_reading daisy_packet_transport(const struct daisy_packet *packet, u8 *protocol,
+					  int *offset)
+{
+	if (packet->family == NFPROTO_IPV4)
+		return transport4(packet, protocol, offset);
+	return transport6(packet, protocol, offset);
+}
+
+static enum daisy_reading find_dns(const struct daisy_packet *packet, int *offset, int *size)
+{
+	enum daisy_reading reading;
+	const struct udphdr *udp;
+	struct udphdr copy;
+	u8 protocol;
+
+	reading = daisy_packet_transport(packet, &protocol, offset);
+	if (reading)
+		return reading;
+	if (protocol != IPPROTO_UDP)
+		return DAISY_READ_OTHER;
+	udp = skb_header_pointer(packet->skb, *offset, sizeof(copy), &copy);
+	if (!udp)
+		return DAISY_READ_BROKEN;
+	if (udp->dest != htons(DNS_PORT))
+		return DAISY_READ_OTHER;
+
+	/* A frame may be padded past its datagram, and a first fragment ends before it. */
+	*size = packet->skb->len - *offset;
+	/* IPv6 takes a length of zero to mean the rest of the packet. */
+	if (udp->len || packet->family == NFPROTO_IPV4)
+		*size = min_t(int, *size, ntohs(udp->len));
+	*size -= sizeof(*udp);
+	*offset += sizeof(*udp);
+	return *size > 0 ? DAISY_READ_OK : DAISY_READ_BROKEN;
+}
+
+enum daisy_reading daisy_packet_question(const struct daisy_packet *packet, struct daisy_key *key,
+					 u8 name[DAISY_DOMAIN_MAX])
+{
+	u8 copy[DAISY_DNS_QUESTION_END];
+	enum daisy_reading reading;
+	int offset, size, len;
+	const u8 *message;
+
+	reading = find_dns(packet, &offset, &size);
+	if (reading)
+		return reading;
+	size = min_t(int, size, sizeof(copy));
+	message = skb_header_pointer(packet->skb, offset, size, copy);
+	if (!message)
+		return DAISY_READ_BROKEN;
+
+	len = daisy_dns_question(message, size, name);
+	if (len < 0)
+		return len == -ENOMSG ? DAISY_READ_OTHER : DAISY_READ_BROKEN;
+	*key = daisy_key_bytes(name, len);
+	return DAISY_READ_OK;
+}
