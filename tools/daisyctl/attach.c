@@ -17,9 +17,14 @@ struct attach_settings {
 
 static bool is_attached(const struct daisy_status *status, const struct daisy_attachment *wanted)
 {
-	for (size_t i = 0; i < status->attachment_count; i++)
-		if (attachment_equal(&status->attachments[i], wanted))
-			return true;
+	for (size_t i = 0; i < status->attachment_count; i++) {
+		if (!attachment_equal(&status->attachments[i], wanted))
+			continue;
+		if (status->attachments[i].confirm_ms)
+			report_warning("this attachment still waits for 'daisyctl confirm %s'",
+				       status->name);
+		return true;
+	}
 	return false;
 }
 
