@@ -139,7 +139,7 @@ int daisy_client_load(struct daisy_client *client, struct daisy_target target,
 	if (upload->owner && strlen(upload->owner) >= DAISY_OWNER_SIZE)
 		return daisy_client_fail(client, EINVAL, "an image's owner has at most %d bytes",
 					 DAISY_OWNER_SIZE - 1);
-	/* Starting the last request first finds a bad name before the upload. */
+	/* Starting the last request first finds a long name before the upload. */
 	status = daisy_request_start(client, DAISY_CMD_LOAD_COMMIT, 0, &target, &commit);
 	if (status)
 		return status;
@@ -215,7 +215,8 @@ int daisy_client_attach(struct daisy_client *client, struct daisy_target target,
 
 	if (status)
 		return status;
-	daisy_put_attachment(request, attachment, DAISY_SELECT_ALL);
+	daisy_put_attachment(request, attachment,
+			     *attachment->device ? DAISY_SELECT_ALL : ~DAISY_SELECT(DEVICE));
 	if (force)
 		nla_put_u32(request, DAISY_A_FORCE, force);
 	return daisy_request_finish(client, request, read_count, from_zero(count));

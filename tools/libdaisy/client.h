@@ -104,9 +104,6 @@ const char *daisy_client_error(const struct daisy_client *client);
 /* -ENODEV without the module, which the kernel first tries to load. */
 int daisy_client_connect(struct daisy_client *client);
 
-/* Does @name suit a filter? */
-bool daisy_client_valid_name(const char *name);
-
 int daisy_client_get(struct daisy_client *client, const char *name, struct daisy_status *status);
 /* The caller frees *@filters. */
 int daisy_client_list(struct daisy_client *client, struct daisy_status **filters, size_t *count);
@@ -135,7 +132,7 @@ int daisy_client_read(struct daisy_client *client, struct daisy_target target, _
 /* From here on, *@count is the reply's COUNT, and @count may be NULL. */
 int daisy_client_attach(struct daisy_client *client, struct daisy_target target,
 			const struct daisy_attachment *attachment, __u32 force, size_t *count);
-/* With DAISY_SELECT_ALL, an empty device is not compared, as netlink cannot say it. */
+/* If the device is selected and empty, only attachments without one agree. */
 int daisy_client_detach(struct daisy_client *client, const char *name,
 			const struct daisy_attachment *like, unsigned int select, size_t *count);
 int daisy_client_confirm(struct daisy_client *client, const char *name, size_t *count);

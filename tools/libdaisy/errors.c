@@ -17,6 +17,7 @@ static const struct {
 	{ ENODATA, "the filter is an empty placeholder: fill it with \"daisyctl load\"" },
 	{ EPROTOTYPE,
 	  "the filter holds another type of key, or differs in whether it takes scores: see \"daisyctl info\"" },
+	{ ESTALE, "the filter was reloaded meanwhile: try again" },
 	{ EINVAL, "a name, key or score is empty, too long or malformed" },
 	{ EILSEQ, "libdaisy was built without libidn2: give names in punycode" },
 	{ E2BIG, "too many keys in one batch: split it" },

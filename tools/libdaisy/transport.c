@@ -3,7 +3,6 @@
  * libnl builds and carries the messages, but we end each exchange ourselves: its
  * own loop loses the kernel's errno, its explanation, and a dump's failure.
  */
-#include <ctype.h>
 #include <errno.h>
 #include <netlink/genl/ctrl.h>
 #include <netlink/genl/genl.h>
@@ -12,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daisy.h"
 #include "remedies.h"
 #include "transport.h"
 
@@ -92,6 +92,8 @@ int daisy_client_connect(struct daisy_client *client)
 	status = client->socket ? genl_connect(client->socket) : -NLE_NOMEM;
 	if (status)
 		return fail_socket(client, status);
+	/* libnl's count of replies misses those that we read; take_message() checks instead. */
+	nl_socket_disable_seq_check(client->socket);
 	nl_socket_set_msg_buf_size(client->socket, RECEIVE_SIZE);
 	enable(client->socket, NETLINK_EXT_ACK);
 	enable(client->socket, NETLINK_CAP_ACK);
@@ -104,29 +106,15 @@ int daisy_client_connect(struct daisy_client *client)
 	return client->family < 0 ? fail_socket(client, client->family) : 0;
 }
 
-bool daisy_client_valid_name(const char *name)
-{
-	size_t length = strlen(name);
-
-	if (!length || length >= DAISY_NAME_SIZE || strchr(".-", name[0]))
-		return false;
-	for (; *name; name++)
-		if (!(isascii(*name) && isalnum(*name)) && !strchr("_.-", *name))
-			return false;
-	return true;
-}
-
 int daisy_request_start(struct daisy_client *client, enum daisy_command command, int flags,
 			const struct daisy_target *target, struct nl_msg **request)
 {
 	int status;
 
 	*request = NULL;
-	if (target && !daisy_client_valid_name(target->name))
-		return daisy_client_fail(
-			client, EINVAL,
-			"\"%.64s\" cannot name a filter: use up to %d letters, digits and \"_.-\", not starting with \".\" or \"-\"",
-			target->name, DAISY_NAME_SIZE - 1);
+	if (target && (!*target->name || strlen(target->name) >= DAISY_NAME_SIZE))
+		return daisy_client_fail(client, EINVAL, "a filter's name has 1 to %d characters",
+					 DAISY_NAME_SIZE - 1);
 	status = daisy_client_connect(client);
 	if (status)
 		return status;
@@ -157,15 +145,18 @@ static int fail_refused(struct daisy_client *client, int error, struct nlattr *e
 	if (explanation)
 		return daisy_client_fail(client, error, "%.*s", nla_len(explanation),
 					 nla_get_string(explanation));
-	/* The module explains itself, so the rest come from netlink's core. */
-	if (error == EPERM)
-		return daisy_client_fail(client, error, REMEDY_NET_ADMIN);
-	if (error == ENOENT) {
+	/* The rest come from netlink's core, or from a dump on Linux 6.1, which has no words. */
+	if (error == ENOENT &&
+	    genl_ctrl_resolve(client->socket, DAISY_GENL_NAME) != client->family) {
 		daisy_client_hang_up(client);
 		return daisy_client_fail(client, ENODEV, REMEDY_MODULE);
 	}
+	if (error == EPERM)
+		return daisy_client_fail(client, error, REMEDY_NET_ADMIN);
 	if (error == EOPNOTSUPP)
 		return daisy_client_fail(client, error, REMEDY_OLD_MODULE);
+	if (error == ENOENT || error == ENODATA || error == ESTALE)
+		return daisy_client_fail(client, error, "%s", daisy_strerror(error));
 	return daisy_client_fail(client, error, "the kernel refused: %s", strerror(error));
 }
 

@@ -14,7 +14,7 @@ void daisy_put_attachment(struct nl_msg *request, const struct daisy_attachment 
 		nla_put_u8(request, DAISY_A_ATTACH_MATCH, attachment->match);
 	if (select & DAISY_SELECT(HOOK))
 		nla_put_u8(request, DAISY_A_ATTACH_HOOK, attachment->hook);
-	if (select & DAISY_SELECT(DEVICE) && attachment->device[0])
+	if (select & DAISY_SELECT(DEVICE))
 		nla_put_string(request, DAISY_A_ATTACH_DEVICE, attachment->device);
 	if (select & DAISY_SELECT(MARK) && attachment->action == DAISY_ACTION_MARK)
 		nla_put_u32(request, DAISY_A_ATTACH_MARK, attachment->mark);
