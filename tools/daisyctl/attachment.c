@@ -86,7 +86,7 @@ static const char *option_action(const char *text, void *field)
 }
 
 /* "--match src --match dst" must not quietly mean half of that. */
-static const char *once(struct attachment_options *options, unsigned int select)
+static const char *mark_given(struct attachment_options *options, unsigned int select)
 {
 	bool again = options->given & select;
 
@@ -99,7 +99,7 @@ static const char *option_match(const char *text, void *field)
 	struct attachment_options *options = field;
 
 	return option_choice(text, match_names, __DAISY_MATCH_COUNT, &options->attachment.match) ?:
-		       once(options, DAISY_SELECT(MATCH));
+		       mark_given(options, DAISY_SELECT(MATCH));
 }
 
 static const char *option_hook(const char *text, void *field)
@@ -107,7 +107,7 @@ static const char *option_hook(const char *text, void *field)
 	struct attachment_options *options = field;
 
 	return option_choice(text, hook_names, __DAISY_HOOK_COUNT, &options->attachment.hook) ?:
-		       once(options, DAISY_SELECT(HOOK));
+		       mark_given(options, DAISY_SELECT(HOOK));
 }
 
 static const char *option_device(const char *text, void *field)
@@ -117,7 +117,7 @@ static const char *option_device(const char *text, void *field)
 	if (!*text || strlen(text) >= IF_NAMESIZE || strpbrk(text, " \t\n/"))
 		return "the name of a network device; 'ip link' shows them";
 	snprintf(options->attachment.device, IF_NAMESIZE, "%s", text);
-	return once(options, DAISY_SELECT(DEVICE));
+	return mark_given(options, DAISY_SELECT(DEVICE));
 }
 
 static const char *set_flag(const char *text, struct attachment_options *options, u32 flag)

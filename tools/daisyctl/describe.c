@@ -51,7 +51,8 @@ void describe_header(struct json *json, const struct daisy_image_header *header)
 	json_double(json, "fpr", real_from_image(header->fpr));
 	json_double(json, "max_fpr", real_from_image(header->max_fpr));
 	if (header->layout == DAISY_LAYOUT_MAP)
-		json_bool(json, "values_exact", !header->inserted);
+		json_double(json, "value_error_rate",
+			    header->inserted ? real_from_image(header->fpr) : 0);
 }
 
 void describe_legend(struct json *json, const struct legend *legend)
@@ -59,6 +60,8 @@ void describe_legend(struct json *json, const struct legend *legend)
 	const char *source = NULL;
 
 	json_string(json, "variant", legend_note(legend, "variant", NULL));
+	json_double(json, "radius", legend_number(legend, "radius"));
+	json_double(json, "approx", legend_number(legend, "approx"));
 	json_array(json, "sources");
 	while ((source = legend_note(legend, "source", source)))
 		json_string(json, NULL, legend_source_name(legend, source));

@@ -20,6 +20,7 @@ struct extent {
 	double addresses6;
 };
 
+/* Frees @legend. */
 static struct extent extent_of(const struct daisy_image_header *header, struct legend *legend)
 {
 	u64 keys = le32_to_cpu(header->keys), inserted = le64_to_cpu(header->inserted);
@@ -72,11 +73,18 @@ int guard_feed(const struct outlook *outlook, unsigned int force)
 	struct extent old, new;
 	struct legend legend;
 
-	if (force & GUARD_FEED || !outlook->image || !outlook->now->image.generation)
+	if (force & GUARD_FEED || !outlook->image)
 		return 0;
-	if (legend_of_filter(outlook->now->name, &status, &legend))
-		return -1;
-	old = extent_of(&status.image.header, &legend);
+	if (outlook->now->image.generation) {
+		if (legend_of_filter(outlook->now->name, &status, &legend))
+			return -1;
+		old = extent_of(&status.image.header, &legend);
+	} else if (outlook->previous) {
+		legend_of_image(outlook->previous, &legend);
+		old = extent_of(outlook->previous->header, &legend);
+	} else {
+		return 0;
+	}
 	legend_of_image(outlook->image, &legend);
 	new = extent_of(outlook->image->header, &legend);
 

@@ -12,6 +12,8 @@ struct outlook {
 	const struct daisy_image *image;
 	const struct daisy_attachment *attachments; /* judged instead of the filter's own */
 	size_t attachment_count;
+	/* Optional: what the guard feed compares with if the filter has no image, as after a boot. */
+	const struct daisy_image *previous;
 
 	/* Keys to ban, allow, forget, insert or remove. */
 	enum daisy_command command;

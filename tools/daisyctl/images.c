@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "base/report.h"
+#include "base/units.h"
 #include "daisyctl/images.h"
 #include "daisyctl/kernel.h"
 
@@ -151,6 +153,14 @@ const char *legend_note(const struct legend *legend, const char *name, const cha
 		if (!strncmp(note, name, len) && note[len] == '=')
 			return note + len + 1;
 	return NULL;
+}
+
+double legend_number(const struct legend *legend, const char *name)
+{
+	double number = NAN;
+
+	parse_real(legend_note(legend, name, NULL) ?: "", &number);
+	return number;
 }
 
 const char *legend_source_note(const struct legend *legend, const char *source, const char *name)

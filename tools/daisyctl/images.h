@@ -39,6 +39,8 @@ static inline const char *legend_label(const struct legend *legend, u32 answer)
 
 /* The value of the first note called @name, past the value @after if that is not NULL. */
 const char *legend_note(const struct legend *legend, const char *name, const char *after);
+/* A note's value as a number; NaN if there is none. */
+double legend_number(const struct legend *legend, const char *name);
 /* A note that belongs to @source, which is the value of a note "source". */
 const char *legend_source_note(const struct legend *legend, const char *source, const char *name);
 

@@ -56,9 +56,13 @@ static void print_image(const struct daisy_image_header *header, const struct le
 		    real_from_image(header->max_fpr));
 	else
 		row("fpr", "0, exact");
-	if (header->layout == DAISY_LAYOUT_MAP && header->inserted)
-		row("values", "since the inserts, each can be wrong with probability at most %.3g",
+	if (header->layout == DAISY_LAYOUT_MAP && header->capacity)
+		row("values", "%s inserts, each can be wrong with probability at most %.3g",
+		    header->inserted ? "since the" : "exact now; after",
 		    real_from_image(header->fpr));
+	if (legend_note(legend, "radius", NULL))
+		row("radius", "%g bits; the rate holds from %g times that",
+		    legend_number(legend, "radius"), legend_number(legend, "approx"));
 
 	while ((source = legend_note(legend, "source", source)))
 		row("source", "%s", legend_source_name(legend, source));
@@ -193,7 +197,7 @@ static void print_table(const struct daisy_status *filters, size_t count)
 	int width = (int)strlen("NAME");
 
 	for (size_t i = 0; i < count; i++)
-		width = max(width, (int)strlen(filters[i].name));
+		width = max_t(int, width, strlen(filters[i].name));
 	if (count)
 		printf("%-*s  %-6s %-11s %9s %7s %10s %8s %6s %9s %6s  %s\n", width, "NAME", "KEY",
 		       "LAYOUT", "KEYS", "RANGES", "SIZE", "FPR", "LIVE", "MATCHES", "AGE",
