@@ -14,10 +14,15 @@ struct entry {
 	bool is_traffic; /* a row with label 0, of a "key,label,score" table */
 	const char *value; /* not NUL-terminated; NULL if values were not asked for */
 	size_t value_len;
-	double weight;
+	double weight; /* negative if none is given */
 	u32 line;
 	u8 bytes[DAISY_DOMAIN_MAX + 1];
 };
+
+static inline void entry_clear(struct entry *entry)
+{
+	memset(entry, 0, offsetof(struct entry, bytes));
+}
 
 /*
  * Fill @entry from @text. Returns NULL, or silently a static reason such as
@@ -27,10 +32,19 @@ struct entry {
 const char *entry_parse(struct entry *entry, enum daisy_key_type type, const char *text,
 			size_t len);
 
+/* The reason that entry_parse() gives for a sound key past the limit of its type, if any. */
+extern const char *const entry_too_long[DAISY_KEY_TYPES];
+
+/* Add to a parsed entry, or return why not. The value is borrowed. */
+const char *entry_set_value(struct entry *entry, const char *text, size_t len);
+const char *entry_set_score(struct entry *entry, const char *text, size_t len);
+const char *entry_set_weight(struct entry *entry, const char *text, size_t len);
+
 #define ENTRY_SCORE BIT(0)
 #define ENTRY_VALUE BIT(1)
+#define ENTRY_WEIGHT BIT(2) /* only in files of traffic */
 
-/* The same for KEY[,VALUE][,SCORE], as @fields demands. A tab or blank may stand for a comma. */
+/* Parse KEY[,VALUE][,SCORE], as @fields demands. A tab or blank may stand for a comma. */
 const char *entry_parse_row(struct entry *entry, enum daisy_key_type type, unsigned int fields,
 			    const char *text, size_t len);
 

@@ -83,6 +83,8 @@ int key_compare(const struct daisy_key *a, const struct daisy_key *b);
 
 /* The exact answer for @key: the value of the key, range or domain that covers it, or 0. */
 u16 list_answer(const struct list *list, const struct daisy_key *key);
+/* The same, of the ranges alone. */
+u16 list_range_answer(const struct list *list, const struct daisy_key *key);
 
 /* Addresses of each family that the keys and ranges cover. */
 void list_coverage(const struct list *list, double *ip4, double *ip6);

@@ -22,6 +22,7 @@ struct source {
 	u8 head[DAISY_IMAGE_MAGIC_LEN];
 	size_t head_len;
 	struct daisy_sip hash;
+	u64 tail;
 	u64 size;
 };
 

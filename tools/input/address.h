@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Addresses of both families: their spellings, and arithmetic on them. */
+#ifndef DAISY_INPUT_ADDRESS_H
+#define DAISY_INPUT_ADDRESS_H
+
+#include <netinet/in.h>
+
+#include "input/entry.h"
+#include "input/slice.h"
+
+/*
+ * Read the dotted quad at the start of @text, and return its length, or 0.
+ * Octets are decimal even with leading zeros, which inet_aton() takes for octal
+ * and inet_pton() refuses. This is the inner loop of most builds.
+ */
+static inline size_t ip4_scan(struct slice text, u32 *address)
+{
+	u32 octets = 0;
+	size_t at = 0;
+
+	for (int i = 0; i < 4; i++) {
+		size_t start;
+		u32 octet = 0;
+
+		if (i && (at == text.len || text.at[at++] != '.'))
+			return 0;
+		for (start = at; at < text.len && at - start < 3 && is_digit(text.at[at]); at++)
+			octet = octet * 10 + (text.at[at] - '0');
+		if (at == start || octet > U8_MAX)
+			return 0;
+		octets = octets << 8 | octet;
+	}
+	*address = octets;
+	return at;
+}
+
+/* Set the key, last and is_range of @entry, or return why not. */
+const char *address_parse(struct entry *entry, struct slice text);
+
+/* Whether @text was meant as an address, however damaged. */
+bool address_is_attempted(struct slice text);
+
+void address_format(char text[INET6_ADDRSTRLEN], const struct daisy_key *key);
+
+/* Either family as one wide number, so that one algorithm serves both. */
+static inline struct daisy_ip6 address_number(const struct daisy_key *key)
+{
+	return key->form == DAISY_FORM_IP4 ? (struct daisy_ip6){ 0, key->ip4 } : key->ip6;
+}
+
+static inline struct daisy_ip6 ip6_minus(struct daisy_ip6 a, struct daisy_ip6 b)
+{
+	return (struct daisy_ip6){ a.high - b.high - (a.low < b.low), a.low - b.low };
+}
+
+/* These two wrap around. */
+static inline struct daisy_ip6 ip6_next(struct daisy_ip6 a)
+{
+	return (struct daisy_ip6){ a.high + (a.low == U64_MAX), a.low + 1 };
+}
+
+static inline struct daisy_ip6 ip6_previous(struct daisy_ip6 a)
+{
+	return (struct daisy_ip6){ a.high - !a.low, a.low - 1 };
+}
+
+#endif

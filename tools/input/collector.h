@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Gathers entries in any order, and makes a list of them. */
+#ifndef DAISY_INPUT_COLLECTOR_H
+#define DAISY_INPUT_COLLECTOR_H
+
+#include "input/input.h"
+
+struct collector;
+
+/* @fields says what the list keeps of each entry: ENTRY_VALUE, ENTRY_SCORE, ENTRY_WEIGHT. */
+struct collector *collector_new(enum daisy_key_type key_type, unsigned int fields,
+				enum conflict_rule rule);
+void collector_free(struct collector *collector);
+
+/* Call before the entries of each source. @title is not copied. */
+void collector_next_source(struct collector *collector, const char *title);
+int collector_add(struct collector *collector, const struct entry *entry);
+
+/* Fill the empty @list, which its owner frees even after an error. */
+int collector_finish(struct collector *collector, struct list *list);
+
+#endif

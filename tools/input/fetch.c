@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/report.h"
+#include "input/fetch.h"
+
+#ifdef HAVE_CURL
+
+#include <curl/curl.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/units.h"
+#include "input/bounds.h"
+#include "input/lazy.h"
+#include "input/slice.h"
+#include "input/source.h"
+
+#define ATTEMPTS 3
+#define REDIRECTS_MAX 5
+#define CONNECT_SECONDS 20L
+#define STALL_SECONDS 30L
+#define ATTEMPT_SECONDS 300L
+#define WAIT_SECONDS_MAX 60
+
+static struct {
+	typeof(curl_easy_init) *easy_init;
+	CURLcode (*easy_setopt)(CURL *handle, CURLoption option, ...);
+	CURLcode (*easy_getinfo)(CURL *handle, CURLINFO info, ...);
+	typeof(curl_easy_perform) *easy_perform;
+	typeof(curl_easy_cleanup) *easy_cleanup;
+	typeof(curl_easy_strerror) *easy_strerror;
+	typeof(curl_slist_append) *slist_append;
+	typeof(curl_slist_free_all) *slist_free_all;
+} curl;
+
+#define SYMBOL(name)                      \
+	{                                 \
+		"curl_" #name, &curl.name \
+	}
+
+static int open_library(void)
+{
+	static const char *const files[] = { "libcurl.so.4", "libcurl-gnutls.so.4", NULL };
+	static const struct lazy_symbol symbols[] = {
+		SYMBOL(easy_init),    SYMBOL(easy_setopt),    SYMBOL(easy_getinfo),
+		SYMBOL(easy_perform), SYMBOL(easy_cleanup),   SYMBOL(easy_strerror),
+		SYMBOL(slist_append), SYMBOL(slist_free_all),
+	};
+
+	return lazy_open(files, symbols, ARRAY_SIZE(symbols), "fetching a URL");
+}
+
+struct transfer {
+	const char *url;
+	CURL *handle;
+	FILE *out;
+	u64 size;
+	int write_error;
+	long status;
+	char *location; /* of the last answer, if it is a redirect */
+	struct fetch_validators validators;
+	char error[CURL_ERROR_SIZE];
+};
+
+static size_t take_body(char *data, size_t one, size_t size, void *context)
+{
+	struct transfer *transfer = context;
+
+	transfer->size += size;
+	if (transfer->size > INPUT_DOWNLOAD_MAX)
+		return 0;
+	if (fwrite(data, one, size, transfer->out) == size)
+		return size;
+	transfer->write_error = errno;
+	return 0;
+}
+
+/* It will be sent back in a header, so one that is odd or does not fit is as good as none. */
+static void keep_validator(char *kept, size_t room, struct slice text)
+{
+	text = slice_trim(text);
+	for (size_t i = 0; i < text.len; i++)
+		if (text.at[i] < ' ' || text.at[i] > '~')
+			return;
+	if (text.len < room)
+		snprintf(kept, room, "%.*s", (int)text.len, text.at);
+}
+
+static size_t take_header(char *data, size_t one, size_t size, void *context)
+{
+	struct fetch_validators *validators = context;
+	struct slice line = { data, size };
+
+	if (slice_starts(line, "HTTP/"))
+		*validators = (struct fetch_validators){};
+	else if (slice_take(&line, "ETag:"))
+		keep_validator(validators->etag, sizeof(validators->etag), line);
+	else if (slice_take(&line, "Last-Modified:"))
+		keep_validator(validators->last_modified, sizeof(validators->last_modified), line);
+	return size;
+}
+
+static struct curl_slist *add_header(struct curl_slist *headers, const char *name, const char *text)
+{
+	char *header = xasprintf("%s: %s", name, text);
+
+	if (*text)
+		headers = curl.slist_append(headers, header) ?: headers;
+	free(header);
+	return headers;
+}
+
+static int configure(struct transfer *transfer, struct curl_slist *headers)
+{
+	const char *authorities = getenv("SSL_CERT_FILE") ?: getenv("CURL_CA_BUNDLE");
+	const char *patience = getenv("DAISY_FETCH_TIMEOUT");
+	CURL *handle = transfer->handle;
+	u64 seconds = ATTEMPT_SECONDS;
+
+	if (patience && (!parse_duration(patience, &seconds) || !seconds || seconds > 86400))
+		return fail("DAISY_FETCH_TIMEOUT is '%s'; give a time from 1s to 1d", patience);
+	if (authorities)
+		curl.easy_setopt(handle, CURLOPT_CAINFO, authorities);
+	curl.easy_setopt(handle, CURLOPT_USERAGENT, "daisyctl/" DAISY_VERSION);
+	curl.easy_setopt(handle, CURLOPT_HTTPHEADER, headers);
+	curl.easy_setopt(handle, CURLOPT_ACCEPT_ENCODING, "gzip");
+	/* The readers unpack gzip themselves, within their limits. */
+	curl.easy_setopt(handle, CURLOPT_HTTP_CONTENT_DECODING, 0L);
+	curl.easy_setopt(handle, CURLOPT_CONNECTTIMEOUT, CONNECT_SECONDS);
+	curl.easy_setopt(handle, CURLOPT_TIMEOUT, (long)seconds);
+	curl.easy_setopt(handle, CURLOPT_LOW_SPEED_LIMIT, 1L);
+	curl.easy_setopt(handle, CURLOPT_LOW_SPEED_TIME, STALL_SECONDS);
+	curl.easy_setopt(handle, CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)INPUT_DOWNLOAD_MAX);
+	curl.easy_setopt(handle, CURLOPT_ERRORBUFFER, transfer->error);
+	curl.easy_setopt(handle, CURLOPT_WRITEFUNCTION, take_body);
+	curl.easy_setopt(handle, CURLOPT_WRITEDATA, transfer);
+	curl.easy_setopt(handle, CURLOPT_HEADERFUNCTION, take_header);
+	curl.easy_setopt(handle, CURLOPT_HEADERDATA, &transfer->validators);
+	return 0;
+}
+
+/* One request, whose body replaces whatever an earlier one left. */
+static CURLcode request(struct transfer *transfer, const char *url)
+{
+	CURLcode code;
+
+	transfer->size = 0;
+	transfer->status = 0;
+	transfer->location = NULL;
+	*transfer->error = '\0';
+	if (fseek(transfer->out, 0, SEEK_SET) || ftruncate(fileno(transfer->out), 0)) {
+		transfer->write_error = errno;
+		return CURLE_WRITE_ERROR;
+	}
+	code = curl.easy_setopt(transfer->handle, CURLOPT_URL, url) ?:
+		       curl.easy_perform(transfer->handle);
+	curl.easy_getinfo(transfer->handle, CURLINFO_RESPONSE_CODE, &transfer->status);
+	curl.easy_getinfo(transfer->handle, CURLINFO_REDIRECT_URL, &transfer->location);
+	if (!code && fflush(transfer->out)) {
+		transfer->write_error = errno;
+		return CURLE_WRITE_ERROR;
+	}
+	return code;
+}
+
+/* Followed here, because libcurl cannot be told never to leave https once it got there. */
+static CURLcode follow(struct transfer *transfer)
+{
+	bool is_secure = slice_starts(slice_of(transfer->url), "https://");
+	CURLcode code = request(transfer, transfer->url);
+
+	for (int hops = 0; !code && transfer->location; hops++) {
+		char *url;
+
+		if (hops == REDIRECTS_MAX)
+			return CURLE_TOO_MANY_REDIRECTS;
+		if (slice_starts(slice_of(transfer->location), "https://"))
+			is_secure = true;
+		else if (is_secure || !slice_starts(slice_of(transfer->location), "http://"))
+			return CURLE_UNSUPPORTED_PROTOCOL;
+		url = xstrdup(transfer->location);
+		code = request(transfer, url);
+		free(url);
+	}
+	return code;
+}
+
+static bool may_pass(const struct transfer *transfer, CURLcode code)
+{
+	static const CURLcode troubles[] = {
+		CURLE_COULDNT_RESOLVE_HOST, CURLE_COULDNT_CONNECT, CURLE_OPERATION_TIMEDOUT,
+		CURLE_PARTIAL_FILE,	    CURLE_GOT_NOTHING,	   CURLE_SEND_ERROR,
+		CURLE_RECV_ERROR,	    CURLE_HTTP2_STREAM,
+	};
+	long status = transfer->status;
+
+	for (size_t i = 0; i < ARRAY_SIZE(troubles); i++)
+		if (code == troubles[i])
+			return true;
+	return !code && (status == 408 || status == 429 || (status >= 500 && status <= 504));
+}
+
+static int explain(const struct transfer *transfer, CURLcode code)
+{
+	const char *url = transfer->url;
+	const char *reason = *transfer->error ? transfer->error : curl.easy_strerror(code);
+
+	if (code == CURLE_FILESIZE_EXCEEDED || transfer->size > INPUT_DOWNLOAD_MAX)
+		return fail(
+			"%s is over the size limit of %llu MiB for a download; fetch it yourself",
+			url, INPUT_DOWNLOAD_MAX >> 20);
+	if (transfer->write_error)
+		return fail("cannot store the download of %s: %s; free some space", url,
+			    strerror(transfer->write_error));
+	if (code == CURLE_UNSUPPORTED_PROTOCOL && transfer->location)
+		return fail(
+			"%s redirects to %s, and a redirect may change the scheme only to https; check the URL",
+			url, transfer->location);
+	if (code == CURLE_PEER_FAILED_VERIFICATION)
+		return fail(
+			"cannot trust the TLS certificate of %s: %s; for a private authority, set SSL_CERT_FILE",
+			url, reason);
+	if (code)
+		return fail("cannot fetch %s: %s; check the URL and the network", url, reason);
+	return fail("cannot fetch %s: the server answers HTTP %ld; check the URL, or try later",
+		    url, transfer->status);
+}
+
+static int fetch(struct transfer *transfer, bool is_conditional)
+{
+	for (int attempt = 1;; attempt++) {
+		CURLcode code = follow(transfer);
+		curl_off_t wait = 0;
+
+		if (!code && (transfer->status == 200 || transfer->status == 203))
+			return 0;
+		if (!code && transfer->status == 304 && is_conditional)
+			return FETCH_UNCHANGED;
+		if (attempt == ATTEMPTS || !may_pass(transfer, code))
+			return explain(transfer, code);
+
+		curl.easy_getinfo(transfer->handle, CURLINFO_RETRY_AFTER, &wait);
+		if (wait > WAIT_SECONDS_MAX)
+			return fail(
+				"cannot fetch %s: the server answers HTTP %ld with a Retry-After of %s; try again then",
+				transfer->url, transfer->status, format_duration(wait).text);
+		sleep(max_t(curl_off_t, wait, attempt));
+	}
+}
+
+int fetch_url(const char *url, FILE *out, struct fetch_validators *validators)
+{
+	struct transfer transfer = { .url = url, .out = out };
+	struct curl_slist *headers = NULL;
+	int result;
+
+	if (!source_is_url(url))
+		return fail("cannot fetch %s: only http and https URLs are fetched", url);
+	if (open_library())
+		return -1;
+	transfer.handle = curl.easy_init();
+	if (!transfer.handle)
+		return fail("cannot start libcurl to fetch %s", url);
+	if (validators) {
+		headers = add_header(headers, "If-None-Match", validators->etag);
+		headers = add_header(headers, "If-Modified-Since", validators->last_modified);
+	}
+	result = configure(&transfer, headers) ?: fetch(&transfer, headers);
+	if (!result && validators)
+		*validators = transfer.validators;
+	curl.easy_cleanup(transfer.handle);
+	curl.slist_free_all(headers);
+	return result;
+}
+
+#else
+
+int fetch_url(const char *url, FILE *out, struct fetch_validators *validators)
+{
+	return fail("cannot fetch %s: this build lacks libcurl; download it, and give the file",
+		    url);
+}
+
+#endif

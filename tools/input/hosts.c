@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Hosts files: "0.0.0.0 bad.example other.example". Each name stands for itself only. */
+#include "input/format.h"
+#include "input/plain.h"
+
+/* What every system's hosts file starts with, and published ones copy. */
+static bool is_local_name(struct slice name)
+{
+	static const char *const names[] = { "localhost",     "localhost.localdomain",
+					     "localhost4",    "localhost4.localdomain4",
+					     "localhost6",    "localhost6.localdomain6",
+					     "broadcasthost", "local",
+					     "0.0.0.0",	      NULL };
+
+	return slice_is_any(name, names) || (slice_starts(name, "ip6-") && !slice_has(name, '.'));
+}
+
+static bool is_name(struct slice name)
+{
+	return is_local_name(name) || kind_is(name, DAISY_KEY_DOMAIN);
+}
+
+static bool is_nowhere(struct slice address)
+{
+	struct entry entry;
+
+	if (slice_is(address, "0"))
+		return true;
+	if (entry_parse(&entry, DAISY_KEY_IP, address.at, address.len) || entry.is_range)
+		return false;
+	if (entry.key.form == DAISY_FORM_IP4)
+		return entry.key.ip4 >> 24 == 0 || entry.key.ip4 >> 24 == 127;
+	return !entry.key.ip6.high && entry.key.ip6.low <= 1;
+}
+
+static struct slice next_word(struct slice *line)
+{
+	*line = slice_head(*line, slice_find(*line, '#'));
+	return slice_word(line);
+}
+
+bool hosts_is_sinkhole(struct slice line)
+{
+	struct slice address = next_word(&line), name = slice_word(&line);
+
+	if (is_local_name(name))
+		return slice_has(address, ':') || slice_is(address, "255.255.255.255") ||
+		       is_nowhere(address);
+	return is_nowhere(address) && is_name(name);
+}
+
+/* Where addresses are wanted, "192.0.2.7 scanner.example" is an address with a remark. */
+static bool claims_hosts(const struct reader *reader, struct slice line)
+{
+	struct slice rest = line, address = next_word(&rest), name = slice_word(&rest);
+
+	if (hosts_is_sinkhole(line))
+		return true;
+	if (reader_key_type(reader) == DAISY_KEY_IP || !name.len || plain_is_comment(name))
+		return false;
+	return is_nowhere(address) || (kind_is(address, DAISY_KEY_IP) && is_name(name));
+}
+
+static void read_hosts(struct reader *reader, struct slice line)
+{
+	next_word(&line);
+	for (;;) {
+		struct slice name = slice_word(&line);
+
+		if (plain_is_comment(name))
+			return;
+		if (is_local_name(name) || reader_key_type(reader) == DAISY_KEY_IP)
+			reader_skip(reader, is_local_name(name) ? KIND_RULE : DAISY_KEY_DOMAIN);
+		else
+			reader_list(reader, name,
+				    slice_starts(name, "*.") ? DAISY_SCOPE_TREE : DAISY_SCOPE_SELF);
+	}
+}
+
+const struct format hosts_format = {
+	.name = "hosts",
+	.claims = claims_hosts,
+	.read_line = read_hosts,
+};

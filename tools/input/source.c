@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "base/report.h"
+#include "input/fetch.h"
+#include "input/slice.h"
+#include "input/source.h"
+
+#define CHUNK_SIZE (64U << 10)
+
+struct source *sources_new(const char *const *names, size_t count)
+{
+	struct source *sources = xcalloc(count, sizeof(*sources));
+
+	for (size_t i = 0; i < count; i++)
+		sources[i].name = names[i];
+	return sources;
+}
+
+void sources_free(struct source *sources, size_t count)
+{
+	for (size_t i = 0; sources && i < count; i++)
+		source_close(&sources[i]);
+	free(sources);
+}
+
+bool source_is_url(const char *name)
+{
+	return slice_starts(slice_of(name), "http://") || slice_starts(slice_of(name), "https://");
+}
+
+static bool is_stdin(const struct source *source)
+{
+	return !strcmp(source->name, "-");
+}
+
+const char *source_title(const struct source *source)
+{
+	return is_stdin(source) ? "standard input" : source->name;
+}
+
+/* Into a file first, so that a transfer that breaks off can start again. */
+static int download(const char *url)
+{
+	FILE *file = tmpfile();
+	int fd = -1;
+
+	if (!file)
+		return fail("cannot make a temporary file for %s: %m", url);
+	if (!fetch_url(url, file, NULL)) {
+		fd = lseek(fileno(file), 0, SEEK_SET) ? -1 :
+							fcntl(fileno(file), F_DUPFD_CLOEXEC, 0);
+		if (fd < 0)
+			report_error("cannot read the download of %s: %m", url);
+	}
+	fclose(file);
+	return fd;
+}
+
+static int open_file(const struct source *source)
+{
+	const char *path = source->copy ?: source->name;
+	int fd;
+
+	if (!source->copy && is_stdin(source))
+		fd = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+	else
+		fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd >= 0)
+		return fd;
+	if (strstr(path, "://"))
+		return fail("cannot open %s: only http and https URLs are fetched", path);
+	return fail("cannot open %s: %m; check the path and its permissions", path);
+}
+
+static int source_open(struct source *source)
+{
+	bool remote = !source->copy && source_is_url(source->name);
+
+	source->fd = remote ? download(source->name) : open_file(source);
+	if (source->fd < 0)
+		return -1;
+	source->is_open = true;
+	source->head_len = 0;
+	source->hash = daisy_sip_start(0, 0);
+	source->size = 0;
+	source->tail = 0;
+	return 0;
+}
+
+void source_close(struct source *source)
+{
+	if (source->is_open)
+		close(source->fd);
+	source->is_open = false;
+}
+
+/* SipHash over a stream: @source->tail gathers the bytes of an unfinished word. */
+static void absorb(struct source *source, const u8 *data, size_t size)
+{
+	struct daisy_sip hash = source->hash;
+
+	for (size_t at = 0; at < size;) {
+		size_t filled = (source->size + at) % sizeof(u64);
+
+		if (!filled && size - at >= sizeof(u64)) {
+			daisy_sip_absorb(&hash, get_unaligned_le64(data + at));
+			at += sizeof(u64);
+			continue;
+		}
+		source->tail |= (u64)data[at++] << 8 * filled;
+		if (filled == sizeof(u64) - 1) {
+			daisy_sip_absorb(&hash, source->tail);
+			source->tail = 0;
+		}
+	}
+	source->hash = hash;
+	source->size += size;
+}
+
+static ssize_t read_file(struct source *source, u8 *data, size_t size)
+{
+	size_t done = 0;
+
+	while (done < size) {
+		ssize_t got = read(source->fd, data + done, size - done);
+
+		if (!got)
+			break;
+		if (got < 0 && errno != EINTR)
+			return fail("cannot read %s: %m", source_title(source));
+		done += max(got, 0);
+	}
+	absorb(source, data, done);
+	if (done < size) {
+		struct daisy_sip hash = source->hash;
+
+		snprintf(source->digest, sizeof(source->digest), "%016llx",
+			 daisy_sip_finish(&hash, source->tail, source->size));
+	}
+	return (ssize_t)done;
+}
+
+ssize_t source_read(struct source *source, void *data, size_t size)
+{
+	size_t kept;
+	ssize_t got;
+
+	if (!source->is_open && source_open(source))
+		return -1;
+	kept = min(size, source->head_len);
+	memcpy(data, source->head, kept);
+	source->head_len -= kept;
+	memmove(source->head, source->head + kept, source->head_len);
+
+	got = read_file(source, (u8 *)data + kept, size - kept);
+	return got < 0 ? -1 : (ssize_t)kept + got;
+}
+
+int source_read_image(struct source *source, struct buffer *image)
+{
+	u8 head[DAISY_IMAGE_MAGIC_LEN];
+	ssize_t got;
+
+	if (source_is_url(source->name))
+		return 0;
+	got = source_read(source, head, sizeof(head));
+	if (got < 0)
+		return -1;
+	memcpy(source->head, head, got);
+	source->head_len = got;
+	if (got != sizeof(head) || memcmp(head, DAISY_IMAGE_MAGIC, sizeof(head)) != 0)
+		return 0;
+
+	do {
+		got = source_read(source, buffer_extend(image, CHUNK_SIZE), CHUNK_SIZE);
+		image->size -= CHUNK_SIZE - max(got, 0);
+		if (image->size > DAISY_IMAGE_MAX)
+			got = fail("%s is larger than any image; build it again",
+				   source_title(source));
+	} while (got == CHUNK_SIZE);
+	source_close(source);
+	return got < 0 ? -1 : 1;
+}
+
+int source_digest(struct source *source)
+{
+	u8 *chunk = xcalloc(CHUNK_SIZE, 1);
+	ssize_t got;
+
+	do
+		got = source_read(source, chunk, CHUNK_SIZE);
+	while (got == CHUNK_SIZE);
+	free(chunk);
+	source_close(source);
+	return got < 0 ? -1 : 0;
+}

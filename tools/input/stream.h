@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A window that slides over a source's text. Whatever the source held, the
+ * window shows UTF-8 without a byte order mark, and lines that end in '\n'.
+ */
+#ifndef DAISY_INPUT_STREAM_H
+#define DAISY_INPUT_STREAM_H
+
+#include "input/bounds.h"
+#include "input/slice.h"
+#include "input/unpack.h"
+
+enum stream_encoding {
+	STREAM_BYTES,
+	STREAM_UTF16_LE,
+	STREAM_UTF16_BE,
+};
+
+struct stream {
+	const char *title;
+	struct slice window; /* what is read, and not yet taken */
+	u32 line; /* of the window's start */
+	bool ended; /* nothing follows the window */
+	bool failed; /* and that because of an error, which is reported */
+
+	/* Private. */
+	struct unpacker *unpacker;
+	char *buffer;
+	char *chunk;
+	enum stream_encoding encoding;
+	bool is_text;
+	bool keeps_cr;
+	bool after_cr;
+	u16 surrogate;
+};
+
+/* The window starts with the first bytes as they are, to tell what the source is. */
+int stream_open(struct stream *stream, struct source *source);
+void stream_close(struct stream *stream);
+
+/* Decode from here on. @keep_cr leaves CRs to the caller, unless only they end lines. */
+void stream_start_text(struct stream *stream, bool keep_cr);
+
+/* After an error that is reported: the stream ends here, and has failed. */
+void stream_abandon(struct stream *stream);
+
+void stream_slide(struct stream *stream);
+
+/* The window: more than INPUT_LINE_MAX bytes, or all the rest. Earlier slices go stale. */
+static inline struct slice stream_peek(struct stream *stream)
+{
+	if (unlikely(stream->window.len <= INPUT_LINE_MAX && !stream->ended))
+		stream_slide(stream);
+	return stream->window;
+}
+
+/* Drop @len bytes, of which @lines are line ends. */
+static inline void stream_take(struct stream *stream, size_t len, u32 lines)
+{
+	stream->window = slice_from(stream->window, len);
+	stream->line += lines;
+}
+
+/* The same for a line and its end. False, after an error, if it is too long. */
+bool stream_take_line(struct stream *stream, size_t len, u32 lines);
+
+/* Take the next line, without its end. False at the end, and after an error. */
+bool stream_line(struct stream *stream, struct slice *line);
+
+/* Take white space, and tell whether anything follows. */
+bool stream_skip_space(struct stream *stream);
+
+#endif
