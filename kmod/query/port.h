@@ -46,6 +46,12 @@ typedef __s64 s64;
 #define U32_MAX 0xffffffffU
 #define U64_MAX (~0ULL)
 
+#ifdef __CHECKER__
+#define __force __attribute__((force))
+#else
+#define __force
+#endif
+
 #define __printf(string, first) __attribute__((__format__(printf, string, first)))
 #define __aligned(bytes) __attribute__((__aligned__(bytes)))
 #define __packed __attribute__((__packed__))
@@ -90,12 +96,12 @@ typedef __s64 s64;
 #define cpu_relax() ((void)0)
 #define cond_resched() ((void)0)
 
-#define le16_to_cpu(x) le16toh(x)
-#define le32_to_cpu(x) le32toh(x)
-#define le64_to_cpu(x) le64toh(x)
-#define cpu_to_le16(x) htole16(x)
-#define cpu_to_le32(x) htole32(x)
-#define cpu_to_le64(x) htole64(x)
+#define le16_to_cpu(x) le16toh((__force u16)(x))
+#define le32_to_cpu(x) le32toh((__force u32)(x))
+#define le64_to_cpu(x) le64toh((__force u64)(x))
+#define cpu_to_le16(x) ((__force __le16)htole16(x))
+#define cpu_to_le32(x) ((__force __le32)htole32(x))
+#define cpu_to_le64(x) ((__force __le64)htole64(x))
 
 #define DAISY_UNALIGNED(order, bits)                                            \
 	static inline u##bits get_unaligned_##order##bits(const void *from)     \

@@ -14,8 +14,6 @@
 #include "plan/ranges.h"
 #include "query/lookup.h"
 
-#pragma weak list_coverage
-
 static void write_header(struct writer *writer, struct buffer *image,
 			 const struct blueprint *blueprint, const struct contents *contents)
 {
