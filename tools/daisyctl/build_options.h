@@ -4,25 +4,29 @@
 #define DAISY_DAISYCTL_BUILD_OPTIONS_H
 
 #include "daisyctl/options.h"
+#include "input/input.h"
 #include "plan/plan.h"
 
 /* All zeros is the default of each. Texts are borrowed. */
 struct build_options {
-	enum daisy_key_type key_type;
-	const char *format;
-	const char *column;
-	const char *value_column;
-	bool strict;
+	struct input_options input; /* but for what follows from other options */
 
 	/* Further inputs, each a file, "-" or a URL. */
 	struct text_list allow;
 	struct text_list traffic;
-	struct text_list traffic_weights;
+	const char *traffic_weights;
 
+	struct build_seed {
+		u64 number;
+		bool given;
+	} seed;
 	struct plan_request request;
 };
 
 extern const struct option_row build_option_rows[];
+
+/* All that the readers need to know. */
+struct input_options build_input_options(const struct build_options *options);
 
 /* Refuse options that contradict each other. Reads no file. */
 int build_options_check(const struct build_options *options);

@@ -15,6 +15,7 @@ struct layout;
 struct study;
 
 #define PLAN_DEFAULT_FPR 1e-6
+#define PLAN_DEFAULT_CEILING 16 /* --max-fpr, in times the rate */
 
 /* What the user asked for. Zero or NULL is "not given". */
 struct plan_request {
@@ -26,7 +27,6 @@ struct plan_request {
 	double max_fpr;
 	u64 memory; /* bytes, the whole image */
 	u64 capacity; /* keys, the listed ones included */
-	u64 seed; /* splits the traffic and starts the training */
 	unsigned int radius; /* valid if @has_radius, as 0 is a radius too */
 	bool has_radius;
 	double approx;
@@ -38,17 +38,20 @@ struct plan_job {
 	const struct list *keys;
 	const struct contents *contents;
 	const struct list *traffic; /* or NULL */
-	u64 contents_bytes;
+	bool hold_out; /* keep a part of the traffic from the models, to measure on */
+	u64 reserve; /* bytes of the budget to leave for what only the encoder knows */
+
+	struct blueprint blank; /* what all its blueprints share */
+	unsigned int tries;
 	struct study *study; /* what the models learnt, made on first use */
 };
 
 enum layout_flags {
-	LAYOUT_AUTO = BIT(0), /* a membership layout, which auto may choose */
-	LAYOUT_LEARNS = BIT(1), /* takes --model and --traffic */
-	LAYOUT_INSERTS = BIT(2), /* takes --capacity */
-	LAYOUT_VALUES = BIT(3), /* needs the list's values */
-	LAYOUT_RADIUS = BIT(4), /* takes --radius and --approx */
-	LAYOUT_EXACT = BIT(5), /* has no false positives, so ignores the rate */
+	LAYOUT_LEARNS = BIT(0), /* takes --model and --traffic */
+	LAYOUT_INSERTS = BIT(1), /* takes --capacity */
+	LAYOUT_VALUES = BIT(2), /* needs the list's values */
+	LAYOUT_RADIUS = BIT(3), /* takes --radius and --approx */
+	LAYOUT_EXACT = BIT(4), /* has no false positives, so ignores the rate */
 };
 
 struct layout {
@@ -66,14 +69,24 @@ struct layout {
 	 * size must not grow as @rate does.
 	 */
 	const char *(*plan)(struct plan_job *job, double rate, struct blueprint *plan);
+	/* Optional: how many places in the stores one miss reads, typically. */
+	double (*reads)(const struct plan_job *job, const struct blueprint *plan);
 };
 
 extern const struct layout *const layouts[DAISY_LAYOUTS];
 
 extern const struct layout bloom_layout, daisy_layout, plbf_layout, fuse_layout, exact_layout;
-extern const struct layout quotient_layout, map_layout, near_layout;
+extern const struct layout quotient_layout __weak, map_layout __weak, near_layout __weak;
 
-/* An empty blueprint that knows the job's contents and capacity. */
+/* Refuse options that contradict each other, before any list is read. */
+int plan_check_request(const struct plan_request *request, enum daisy_key_type key_type);
+
+/* The job borrows all three. @traffic may be NULL. Nothing is left to free on failure. */
+int plan_job_init(struct plan_job *job, const struct plan_request *request,
+		  const struct contents *contents, const struct list *traffic);
+void plan_job_free(struct plan_job *job);
+
+/* For layouts: an empty blueprint that knows the job's contents and capacity. */
 void plan_start(const struct plan_job *job, enum daisy_layout id, struct blueprint *plan);
 
 /* For layouts: the keys to make room for, which is --capacity or else the list's own. */
@@ -82,15 +95,13 @@ u64 plan_capacity(const struct plan_job *job);
 /* For layouts: how often one query may try the store. Each try gets that share of the rate. */
 unsigned int plan_tries(const struct plan_job *job);
 
+/* For layouts: state the average and the worst rate of one try. */
+void plan_promise(const struct plan_job *job, struct blueprint *plan, double average, double worst);
+
+/* A number that follows from the image's seed and a @purpose, and does not betray the seed. */
+u64 plan_random(const struct plan_job *job, const char *purpose);
+
 /* For layouts: was this --variant given? */
 bool plan_variant_is(const struct plan_job *job, const char *name);
-
-/* Refuse options that contradict each other, before any list is read. */
-int plan_check_request(const struct plan_request *request);
-
-/* Plan what was asked for. Release @plan with blueprint_free(), and @job after it. */
-int plan_choose(struct plan_job *job, struct blueprint *plan);
-
-void plan_job_free(struct plan_job *job);
 
 #endif

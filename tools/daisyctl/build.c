@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/names.h"
+#include "base/report.h"
+#include "base/units.h"
+#include "daisyctl/build_output.h"
+#include "daisyctl/describe.h"
+
+struct settings {
+	const char *output;
+	struct build_options build;
+};
+
+static int check_output(const char *output, const struct build_order *order, bool json)
+{
+	if (!output)
+		return fail("build needs -o IMAGE, the file to write");
+	if (json && is_standard_output(output))
+		return fail("--json and the image cannot share standard output; give -o FILE");
+	return check_not_input(output, order);
+}
+
+static void print_json(const char *output, const struct build_result *result)
+{
+	const struct daisy_image_header *header = (const void *)result->image.data;
+	struct json json = { .out = stdout };
+
+	json_object(&json, NULL);
+	json_string(&json, "image", output);
+	describe_header(&json, header);
+	json_input_stats(&json, &result->stats);
+	json_end(&json);
+}
+
+static void print_line(const char *output, const struct buffer *image)
+{
+	const struct daisy_image_header *header = (const void *)image->data;
+	u32 keys = le32_to_cpu(header->keys), ranges = le32_to_cpu(header->ranges);
+	double fpr = real_from_image(header->fpr);
+
+	printf("%s: %s", output, layout_names[header->layout]);
+	if (header->model != DAISY_MODEL_NONE)
+		printf(" with the %s model", model_names[header->model]);
+	printf(", %u key%s", keys, keys == 1 ? "" : "s");
+	if (ranges)
+		printf(" and %u range%s", ranges, ranges == 1 ? "" : "s");
+	printf(" in %s, ", format_size(image->size).text);
+	if (fpr > 0)
+		printf("rate %.3g\n", fpr);
+	else
+		puts("no false positives");
+}
+
+static int run(const struct invocation *call)
+{
+	struct settings *settings = call->settings;
+	const struct build_order order = build_order_of(call, &settings->build);
+	const char *output = settings->output;
+	struct build_result result = {};
+	int status = check_output(output, &order, call->json) ?: build_image(&order, &result);
+	bool quiet = status || is_standard_output(output);
+
+	if (!status)
+		status = image_write(output, result.image.data, result.image.size);
+	if (!status && !quiet && call->json)
+		print_json(output, &result);
+	else if (!status && !quiet)
+		print_line(output, &result.image);
+	buffer_free(&result.image);
+	build_options_free(&settings->build);
+	return status;
+}
+
+static const struct option_row rows[] = { { "output", "IMAGE", option_text,
+					    offsetof(struct settings, output),
+					    "the file to write, or - for standard output", 'o' },
+					  {} };
+
+const struct command build_command = {
+	.name = "build",
+	.usage = "SOURCE... -o IMAGE",
+	.summary = "turn lists into an image file",
+	.description =
+		"A SOURCE is a file, - or an http(s) URL, plain or gzip. Building needs neither root nor the module, and the image loads on any machine. It is replaced in one step, and only its owner can read it.",
+	.examples = "daisyctl build bad.txt -o bad.img\n"
+		    "daisyctl build bad.txt -o bad.img --fpr 1e-3 --traffic access.log\n"
+		    "daisyctl build hosts.txt -o ads.img --key domain --memory 256K\n",
+	.min_operands = 1,
+	.max_operands = MANY,
+	.reports = true,
+	.guards = GUARD_FEED,
+	.groups = { { rows },
+		    { build_option_rows, offsetof(struct settings, build), "Build options" } },
+	.settings_size = sizeof(struct settings),
+	.run = run,
+};

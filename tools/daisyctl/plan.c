@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
+#include "base/names.h"
+#include "base/report.h"
+#include "base/units.h"
+#include "daisyctl/build_output.h"
+#include "daisyctl/plan_plot.h"
+#include "daisyctl/plan_rows.h"
+
+struct settings {
+	const char *svg;
+	struct build_options build;
+};
+
+static double per_key(double bits, const struct list *list)
+{
+	return list->count ? bits / (double)list->count : NAN;
+}
+
+static struct quantity figure(double value, int decimals)
+{
+	struct quantity shown = { "-" };
+
+	if (!isnan(value))
+		snprintf(shown.text, sizeof(shown.text), "%.*f", decimals, value);
+	return shown;
+}
+
+static struct quantity rate_text(double rate)
+{
+	struct quantity shown = { "0" };
+
+	if (rate > 0)
+		snprintf(shown.text, sizeof(shown.text), "%.2e", rate);
+	return shown;
+}
+
+static struct quantity title_of(const struct plan_row *row)
+{
+	struct quantity title;
+
+	snprintf(title.text, sizeof(title.text), "%s%s%s", layout_names[row->layout],
+		 row->variant ? "/" : "", row->variant ?: "");
+	return title;
+}
+
+#define COLUMNS "%-6s %10s %8s %7s %8s %8s %5s"
+
+static void print_row(const struct plan_row *row, const struct list *list)
+{
+	const struct measurement *measured = &row->measured;
+	struct quantity bytes = figure((double)row->bytes, 0);
+
+	printf("%c %-14s ", row->chosen ? '*' : ' ', title_of(row).text);
+	if (row->refusal) {
+		printf("(%s)\n", row->refusal);
+		return;
+	}
+	printf(COLUMNS, model_names[row->model], bytes.text,
+	       figure(per_key(8 * (double)row->bytes, list), 2).text,
+	       figure(per_key(row->floor_bits, list), 2).text, rate_text(row->fpr).text,
+	       rate_text(row->max_fpr).text, figure(row->reads, 1).text);
+	if (measured->senders)
+		printf("  %8s (%s to %s)", rate_text(measured->rate).text,
+		       rate_text(measured->low).text, rate_text(measured->high).text);
+	puts(row->over_budget ? "  over the budget" : "");
+}
+
+static void print_table(const struct plan_rows *table, const struct list *list)
+{
+	const struct plan_row *choice = table->rows;
+	size_t senders = 0;
+
+	for (size_t i = 0; i < table->count; i++) {
+		senders = max(senders, table->rows[i].measured.senders);
+		choice = table->rows[i].chosen ? &table->rows[i] : choice;
+	}
+	printf("  %-14s " COLUMNS "%s\n", "LAYOUT", "MODEL", "BYTES", "BITS/KEY", "BOUND", "RATE",
+	       "WORST", "READS", senders ? "  MEASURED (95% CONFIDENCE)" : "");
+	for (size_t i = 0; i < table->count; i++)
+		print_row(&table->rows[i], list);
+
+	printf("\n%zu keys, %zu ranges. BOUND is the lower bound in bits a key; READS is per miss.\n",
+	       list->count, list_ranges(list));
+	if (senders)
+		printf("Rates were measured on %zu held-out senders.\n", senders);
+	else
+		puts("Rates were not measured: that takes --traffic with senders that are not listed.");
+	printf("Choice: %s, because %s.\n", title_of(choice).text, table->reason);
+}
+
+static void json_measurement(struct json *json, const struct measurement *measured)
+{
+	if (!measured->senders) {
+		json_null(json, "measured");
+		return;
+	}
+	json_object(json, "measured");
+	json_uint(json, "senders", measured->senders);
+	json_uint(json, "matches", measured->matches);
+	json_double(json, "fpr", measured->rate);
+	json_double(json, "low", measured->low);
+	json_double(json, "high", measured->high);
+	json_end(json);
+}
+
+static void json_row(struct json *json, const struct plan_row *row, const struct list *list)
+{
+	json_object(json, NULL);
+	json_string(json, "layout", layout_names[row->layout]);
+	json_string(json, "variant", row->variant);
+	json_bool(json, "chosen", row->chosen);
+	json_string(json, "refusal", row->refusal);
+	if (!row->refusal) {
+		json_string(json, "model", model_names[row->model]);
+		json_uint(json, "bytes", row->bytes);
+		json_bool(json, "over_budget", row->over_budget);
+		json_double(json, "bits_per_key", per_key(8 * (double)row->bytes, list));
+		json_double(json, "lower_bound_bits_per_key", per_key(row->floor_bits, list));
+		json_double(json, "fpr", row->fpr);
+		json_double(json, "max_fpr", row->max_fpr);
+		json_double(json, "reads_per_miss", row->reads);
+		json_measurement(json, &row->measured);
+	}
+	json_end(json);
+}
+
+static void print_json(const struct plan_rows *table, const struct input *input)
+{
+	struct json json = { .out = stdout };
+
+	json_object(&json, NULL);
+	json_uint(&json, "keys", input->list.count);
+	json_uint(&json, "ranges", list_ranges(&input->list));
+	json_input_stats(&json, &input->stats);
+	for (size_t i = 0; i < table->count; i++)
+		if (table->rows[i].chosen)
+			json_string(&json, "choice", layout_names[table->rows[i].layout]);
+	json_string(&json, "reason", table->reason);
+	json_array(&json, "layouts");
+	for (size_t i = 0; i < table->count; i++)
+		json_row(&json, &table->rows[i], &input->list);
+	json_end(&json);
+	json_end(&json);
+}
+
+static int compare(const struct invocation *call, const struct build_order *order, const char *svg)
+{
+	struct plan_rows table = {};
+	struct build build;
+	int status = build_open(&build, order) ?:
+						 plan_rows_make(&table, &build.job, order->options);
+
+	if (!status && svg)
+		status = plan_plot(&build.job, svg);
+	if (!status && !(svg && is_standard_output(svg))) {
+		if (call->json)
+			print_json(&table, &build.input);
+		else
+			print_table(&table, &build.input.list);
+	}
+	free(table.rows);
+	build_close(&build);
+	return status;
+}
+
+static int run(const struct invocation *call)
+{
+	struct settings *settings = call->settings;
+	const struct build_order order = build_order_of(call, &settings->build);
+	int status = settings->svg ? check_not_input(settings->svg, &order) : 0;
+
+	status = status ?: compare(call, &order, settings->svg);
+	build_options_free(&settings->build);
+	return status;
+}
+
+static const struct option_row rows[] = { { "svg", "FILE", option_text,
+					    offsetof(struct settings, svg),
+					    "also plot size against rate for each layout" },
+					  {} };
+
+const struct command plan_command = {
+	.name = "plan",
+	.usage = "SOURCE...",
+	.summary = "compare the layouts for a list",
+	.description =
+		"Builds every layout that applies, in memory, and shows its size beside the lower bound, its promised and its worst rate, and the places in memory that a miss reads. With --traffic it also measures each on senders that it has not learnt from. A star marks the one that build and load would take.",
+	.examples = "daisyctl plan bad.txt --fpr 1e-3 --traffic access.log\n"
+		    "daisyctl plan hosts.txt --key domain --memory 256K --svg sizes.svg\n",
+	.min_operands = 1,
+	.max_operands = MANY,
+	.reports = true,
+	.guards = GUARD_FEED,
+	.groups = { { rows },
+		    { build_option_rows, offsetof(struct settings, build), "Build options" } },
+	.settings_size = sizeof(struct settings),
+	.run = run,
+};

@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
+#include "base/names.h"
+#include "base/report.h"
+#include "plan/choose.h"
+#include "plan/study.h"
+
+/* No false positives at all are worth this many times the size. */
+#define EXACT_PREMIUM 1.1
+
+/* A budget buys a rate between 2^-1 and 2^-60, found to within 0.3%. */
+#define LOOSEST_RATE 0.5
+#define MOST_WIDTH 60
+#define BUDGET_STEPS 14
+
+/*
+ * Each public suffix that a domain filter matches costs 8 bytes to guard. Past
+ * about this rate for each listed name, a looser filter is a larger image.
+ */
+#define LOOSEST_RATE_PER_DOMAIN 2.5e-6
+
+bool layout_applies(const struct plan_job *job, const struct layout *layout)
+{
+	const struct plan_request *request = job->request;
+	const struct model_kind *kind = study_kind(job);
+	unsigned int purpose = request->layout ? request->layout->flags : 0;
+
+	if (!layout || (layout->flags ^ purpose) & (LAYOUT_VALUES | LAYOUT_RADIUS))
+		return false;
+	if (request->capacity && !(layout->flags & LAYOUT_INSERTS))
+		return false;
+	if (kind && kind->is_given && !(layout->flags & LAYOUT_LEARNS))
+		return false;
+	return !(layout->flags & LAYOUT_EXACT) || job->keys->key_type == DAISY_KEY_IP;
+}
+
+double plan_rate(const struct plan_request *request)
+{
+	return request->fpr ?: fmin(PLAN_DEFAULT_FPR, request->max_fpr ?: 1);
+}
+
+static const char *plan_one(struct plan_job *job, const struct layout *layout, double rate,
+			    struct blueprint *plan)
+{
+	const char *refusal;
+
+	plan_start(job, layout->id, plan);
+	refusal = layout->plan(job, rate, plan);
+	if (refusal)
+		blueprint_free(plan);
+	return refusal;
+}
+
+/* Leaves the better in @best, and frees the other. */
+static void keep_if(bool better, struct blueprint *best, struct blueprint *plan)
+{
+	if (better)
+		swap(*best, *plan);
+	blueprint_free(plan);
+}
+
+static const char *plan_smallest_filter(struct plan_job *job, double rate, struct blueprint *best)
+{
+	const char *first_refusal = NULL;
+	u64 least = U64_MAX;
+
+	blueprint_init(best, DAISY_LAYOUT_BLOOM);
+	for (enum daisy_layout id = 0; id < DAISY_LAYOUTS; id++) {
+		const struct layout *layout = layouts[id];
+		struct blueprint plan;
+		const char *refusal;
+		u64 bytes;
+
+		if (!layout_applies(job, layout) || layout->flags & LAYOUT_EXACT)
+			continue;
+		refusal = plan_one(job, layout, rate, &plan);
+		if (refusal) {
+			first_refusal = first_refusal ?: refusal;
+			continue;
+		}
+		/* Without its model, a learned layout is a plain one under another name. */
+		bytes = layout->flags & LAYOUT_LEARNS && plan.model_type == DAISY_MODEL_NONE ?
+				U64_MAX :
+				blueprint_bytes(&plan);
+		keep_if(bytes < least, best, &plan);
+		least = min(least, bytes);
+	}
+	return least == U64_MAX ? first_refusal : NULL;
+}
+
+const char *plan_at_rate(struct plan_job *job, const struct layout *layout, double rate,
+			 struct blueprint *plan)
+{
+	rate = fmin(rate, LOOSEST_RATE);
+	return layout ? plan_one(job, layout, rate, plan) : plan_smallest_filter(job, rate, plan);
+}
+
+static bool fits(const struct plan_job *job, const struct blueprint *plan)
+{
+	return blueprint_bytes(plan) + job->reserve <= min(job->request->memory, DAISY_IMAGE_MAX);
+}
+
+static double loosest_rate(const struct plan_job *job)
+{
+	double rate = fmin(job->request->fpr ?: job->request->max_fpr ?: 1, LOOSEST_RATE);
+	double names = (double)max(plan_capacity(job), 1ULL);
+
+	if (job->keys->key_type == DAISY_KEY_DOMAIN && !job->request->capacity)
+		rate = fmin(rate, names * LOOSEST_RATE_PER_DOMAIN * plan_tries(job));
+	return rate;
+}
+
+/* The lowest rate that fits, by bisection over its logarithm. */
+static const char *plan_in_budget(struct plan_job *job, const struct layout *layout,
+				  struct blueprint *best)
+{
+	double rate = loosest_rate(job), loose = -log2(rate), tight = MOST_WIDTH;
+	const char *refusal = plan_at_rate(job, layout, rate, best);
+
+	/* A near filter can be too loose to index. */
+	while (refusal && ++loose < tight)
+		if (!plan_at_rate(job, layout, exp2(-loose), best))
+			refusal = NULL;
+	if (refusal || !fits(job, best))
+		return refusal;
+
+	for (int step = 0; step < BUDGET_STEPS && best->fpr > 0; step++) {
+		double middle = (loose + tight) / 2;
+		struct blueprint plan;
+
+		if (plan_at_rate(job, layout, exp2(-middle), &plan)) {
+			tight = middle;
+			continue;
+		}
+		*(fits(job, &plan) ? &loose : &tight) = middle;
+		keep_if(fits(job, &plan) && plan.fpr < best->fpr, best, &plan);
+	}
+	return NULL;
+}
+
+static const char *plan_as_asked(struct plan_job *job, const struct layout *layout,
+				 struct blueprint *plan)
+{
+	if (job->request->memory)
+		return plan_in_budget(job, layout, plan);
+	return plan_at_rate(job, layout, plan_rate(job->request), plan);
+}
+
+/* @filter is the best of the others, or NULL if there is none. */
+static const char *why_exact(const struct plan_job *job, const struct blueprint *exact,
+			     const struct blueprint *filter)
+{
+	if (!filter)
+		return "no filter reaches that rate";
+	if (job->request->memory && fits(job, filter))
+		return NULL;
+	if (blueprint_bytes(exact) <= blueprint_bytes(filter))
+		return "it has no false positives, and no filter at that rate is smaller";
+	if (!job->request->memory &&
+	    (double)blueprint_bytes(exact) <= EXACT_PREMIUM * (double)blueprint_bytes(filter))
+		return "it has no false positives, and is within 10% of the smallest filter";
+	return NULL;
+}
+
+static const char *exact_unopposed(const struct plan_job *job, const struct blueprint *exact)
+{
+	if (job->request->memory)
+		return fits(job, exact) ? "it has no false positives, and fits the budget" : NULL;
+	return job->request->fpr ? NULL : "neither --fpr nor --memory asks for a filter";
+}
+
+const char *plan_choose(struct plan_job *job, struct blueprint *plan, const char **reason)
+{
+	const struct plan_request *request = job->request;
+	const char *refusal, *for_exact;
+	struct blueprint filter;
+
+	*reason = request->layout ? "it was asked for" :
+		  request->memory ? "it has the lowest rate within the budget" :
+				    "it is the smallest that keeps the rate";
+	if (request->layout || !layout_applies(job, &exact_layout))
+		return plan_as_asked(job, request->layout, plan);
+
+	plan_one(job, &exact_layout, 0, plan);
+	for_exact = exact_unopposed(job, plan);
+	if (!for_exact) {
+		refusal = plan_as_asked(job, NULL, &filter);
+		for_exact = why_exact(job, plan, refusal ? NULL : &filter);
+		if (!refusal)
+			keep_if(!for_exact, plan, &filter);
+	}
+	*reason = for_exact ?: *reason;
+	return NULL;
+}
+
+static void advise_on_model(struct plan_job *job, const struct model_kind *kind)
+{
+	const struct sample *sample = &study_of(job)->sample;
+	const char *name = model_names[kind->type];
+
+	if (!job->traffic)
+		report_note(
+			"the %s model is no use without --traffic, so every key has the same rate",
+			name);
+	else if (sample->size < STUDY_LEAST_SENDERS)
+		report_note(
+			"the traffic sample is too small to help (worth %.0f unlisted senders); falling back to one rate for every key",
+			sample->size);
+	else
+		report_note(
+			"the %s model does not pay for itself on this list and sample (worth %.0f senders, perhaps too small); falling back to one rate for every key",
+			name, sample->size);
+}
+
+void plan_advise(struct plan_job *job, const struct blueprint *plan)
+{
+	const struct plan_request *request = job->request;
+	const struct model_kind *kind = study_kind(job);
+	bool may_learn = !request->layout || request->layout->flags & LAYOUT_LEARNS;
+	bool learnt = plan->model.size > sizeof(struct daisy_cut);
+
+	if (!job->keys->count || learnt)
+		return;
+	if (kind && may_learn && plan->layout != DAISY_LAYOUT_EXACT)
+		advise_on_model(job, kind);
+	else if (job->traffic)
+		report_note("the traffic sample is not used: this %s filter has no model",
+			    layout_names[plan->layout]);
+}
