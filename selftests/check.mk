@@ -11,15 +11,15 @@ JOBS ?= $(shell nproc)
 programs_in = $(patsubst selftests/%.c,$(BUILD)/%,$(wildcard selftests/$(1)/*.c))
 tests_in = $(filter $(if $(T),$(addprefix %/,$(T)),%),$(call programs_in,$(1)))
 
-$(BUILD)/obj/support.a: $(SUPPORT_OBJECTS) $(CORE_OBJECTS)
+$(BUILD)/obj/support.a: $(SUPPORT_OBJECTS)
 	rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/programs/%: $(BUILD)/obj/selftests/programs/%.o $(BUILD)/obj/support.a
+$(BUILD)/programs/%: $(BUILD)/obj/selftests/programs/%.o $(BUILD)/obj/support.a $(CORE_OBJECTS)
 	@mkdir -p $(@D)
-	$(LINK) -o $@ $^ -Wl,--as-needed $(DAISY_LIBS)
+	$(LINK) -o $@ $^ $(DAISY_LIBS)
 
-$(BUILD)/kernel/%: $(BUILD)/obj/selftests/kernel/%.o $(SUPPORT_OBJECTS) $(CORE_OBJECTS)
+$(BUILD)/kernel/%: $(BUILD)/obj/selftests/kernel/%.o $(BUILD)/obj/support.a $(CORE_OBJECTS)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(DAISY_LIBS)
 

@@ -17,8 +17,6 @@
 #define MAX_HOPS 3
 /* Few enough for a default socket buffer. */
 #define BURST 32
-/* As ./connect sets it. */
-#define ETH0_INDEX 100
 
 long must_succeed(long result, const char *call)
 {

@@ -15,6 +15,7 @@
 #define PEER6 "2001:2::2"
 #define INNER4 "198.18.1.2"
 #define INNER6 "2001:2:0:1::2"
+#define ETH0_INDEX 100
 
 /* For a test's own scaffolding: a failure here ends the program. */
 #define must(call) must_succeed(call, #call)

@@ -5,6 +5,8 @@
 KVER ?= $(shell uname -r)
 KDIR ?= $(or $(realpath /lib/modules/$(KVER)/build),$(shell selftests/vm/kernel $(KVER))/build)
 MODULE_BUILD = $(abspath $(BUILD)/$(KVER))
+MODULE_ARCH.uml := ARCH=um
+MODULE_ARCH.arm64 := ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-
 
 # Before Linux 6.13, kbuild writes beside the sources; so give it links to them.
 .PHONY: module
@@ -17,4 +19,4 @@ module:
 			mkdir -p $$(dirname $(MODULE_BUILD)/$$file); \
 			ln -s $(CURDIR)/$$file $(MODULE_BUILD)/$$file; \
 		done
-	$(MAKE) -C $(KDIR) M=$(MODULE_BUILD) $(if $(filter uml,$(KVER)),ARCH=um) modules
+	$(MAKE) -C $(KDIR) M=$(MODULE_BUILD) $(MODULE_ARCH.$(KVER)) modules

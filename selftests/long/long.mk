@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Tests that need cross compilers, or minutes.
+ANSWERS_SOURCES := selftests/long/answers.c $(wildcard kmod/query/*.c)
+
+$(BUILD)/answers/%: $(ANSWERS_SOURCES) $(wildcard kmod/query/*.h uapi/*.h)
+	@mkdir -p $(@D)
+	$*-linux-gnu-gcc-12 -O2 -static -Werror $(DAISY_CFLAGS) -D_GNU_SOURCE -Ikmod -o $@ \
+		$(ANSWERS_SOURCES)
+
+.PHONY: check-long
+check-long: ready-6.12
+	@selftests/packages cross
+	@$(AGAIN) $(addprefix $(BUILD)/answers/,x86_64 i686 powerpc)
+	@BUILD=$(BUILD) T='$(T)' selftests/check long
