@@ -3,8 +3,9 @@
 #ifndef DAISY_COMPAT_H
 #define DAISY_COMPAT_H
 
-/* Moved in 6.12. */
-#if __has_include(<linux/unaligned.h>)
+#include <linux/version.h>
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>

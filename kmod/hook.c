@@ -164,7 +164,7 @@ static unsigned int hook_any(void *priv, struct sk_buff *skb, const struct nf_ho
 	if (reading == DAISY_READ_OTHER)
 		return NF_ACCEPT;
 
-	if (reading == DAISY_READ_BROKEN) {
+	if (reading) {
 		daisy_count(attachment->counters, DAISY_UNPARSED, 1);
 	} else if (key.form == DAISY_FORM_BYTES && !key.len) {
 		/* No list holds the root of the DNS. */

@@ -68,17 +68,27 @@ static void daisy_mt_destroy(const struct xt_mtdtor_param *par)
 	mutex_unlock(&daisy_lock);
 }
 
-#define DAISY_MT(protocol)                                                             \
-	{                                                                              \
-		.name = "daisy", .family = protocol, .match = daisy_mt,                \
-		.checkentry = daisy_mt_check, .destroy = daisy_mt_destroy,             \
-		.matchsize = sizeof(struct xt_daisy_info),                             \
-		.usersize = offsetof(struct xt_daisy_info, filter), .me = THIS_MODULE, \
-	}
-
 static struct xt_match matches[] __read_mostly = {
-	DAISY_MT(NFPROTO_IPV4),
-	DAISY_MT(NFPROTO_IPV6),
+	{
+		.name = "daisy",
+		.family = NFPROTO_IPV4,
+		.match = daisy_mt,
+		.checkentry = daisy_mt_check,
+		.destroy = daisy_mt_destroy,
+		.matchsize = sizeof(struct xt_daisy_info),
+		.usersize = offsetof(struct xt_daisy_info, filter),
+		.me = THIS_MODULE,
+	},
+	{
+		.name = "daisy",
+		.family = NFPROTO_IPV6,
+		.match = daisy_mt,
+		.checkentry = daisy_mt_check,
+		.destroy = daisy_mt_destroy,
+		.matchsize = sizeof(struct xt_daisy_info),
+		.usersize = offsetof(struct xt_daisy_info, filter),
+		.me = THIS_MODULE,
+	},
 };
 
 int daisy_match_init(void)

@@ -12,8 +12,7 @@
 /* Whether a buffer of @size bytes holds a name, with its NUL. */
 static inline bool daisy_name_is_valid(const char *name, size_t size)
 {
-	static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-				      "0123456789_.-";
+	const char *allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.-";
 	size_t len = strnlen(name, size);
 
 	return len && len < size && len < DAISY_NAME_SIZE && strspn(name, allowed) == len &&
