@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * For benchmarks in a guest: each address written to /proc/inject4 or
+ * /proc/inject6 becomes the sender of a packet, which the device "in" of the
+ * writer's namespace receives. This is pktgen's netif_receive mode, but pktgen
+ * cannot take its senders from a list, and so cannot time hits.
+ */
+#include <linux/etherdevice.h>
+#include <linux/module.h>
+#include <linux/nsproxy.h>
+#include <linux/proc_fs.h>
+#include <net/ip.h>
+#include <net/ipv6.h>
+
+#define PAYLOAD 26
+
+struct family {
+	const char *file;
+	size_t address_size;
+	void (*put_header)(struct sk_buff *skb, const void *sender);
+};
+
+static void put_header4(struct sk_buff *skb, const void *sender)
+{
+	struct iphdr *ip = skb_put_zero(skb, sizeof(*ip));
+
+	ip->version = 4;
+	ip->ihl = sizeof(*ip) / 4;
+	ip->tot_len = htons(sizeof(*ip) + PAYLOAD);
+	ip->ttl = IPDEFTTL;
+	ip->protocol = IPPROTO_UDP;
+	ip->saddr = *(const __be32 *)sender;
+	ip->daddr = htonl(0xc0000201);
+	ip_send_check(ip);
+	skb->protocol = htons(ETH_P_IP);
+}
+
+static void put_header6(struct sk_buff *skb, const void *sender)
+{
+	struct ipv6hdr *ip = skb_put_zero(skb, sizeof(*ip));
+
+	ip->version = 6;
+	ip->payload_len = htons(PAYLOAD);
+	ip->nexthdr = IPPROTO_UDP;
+	ip->hop_limit = IPV6_DEFAULT_HOPLIMIT;
+	ip->saddr = *(const struct in6_addr *)sender;
+	ipv6_addr_set(&ip->daddr, htonl(0x20010db8), 0, 0, htonl(1));
+	skb->protocol = htons(ETH_P_IPV6);
+}
+
+static struct family families[] = {
+	{ "inject4", sizeof(struct in_addr), put_header4 },
+	{ "inject6", sizeof(struct in6_addr), put_header6 },
+};
+
+static int receive(struct net_device *device, const struct family *family, const void *sender)
+{
+	struct sk_buff *skb = netdev_alloc_skb(device, ETH_HLEN + sizeof(struct ipv6hdr) + PAYLOAD);
+
+	if (!skb)
+		return -ENOMEM;
+	skb_reset_mac_header(skb);
+	skb_reserve(skb, ETH_HLEN);
+	family->put_header(skb, sender);
+	skb_put_zero(skb, PAYLOAD);
+	local_bh_disable();
+	netif_receive_skb(skb);
+	local_bh_enable();
+	return 0;
+}
+
+static ssize_t inject(struct file *file, const char __user *from, size_t size, loff_t *position)
+{
+	struct net_device *device = dev_get_by_name(current->nsproxy->net_ns, "in");
+	const struct family *family = pde_data(file_inode(file));
+	u8 *senders = kmalloc(PAGE_SIZE, GFP_KERNEL);
+	int error = !device ? -ENODEV : !senders ? -ENOMEM : 0;
+
+	for (size_t done = 0; done < size && !error; done += PAGE_SIZE) {
+		size_t part = min_t(size_t, size - done, PAGE_SIZE);
+
+		if (copy_from_user(senders, from + done, part))
+			error = -EFAULT;
+		for (size_t i = 0; i < part / family->address_size && !error; i++)
+			error = receive(device, family, senders + i * family->address_size);
+		cond_resched();
+	}
+	kfree(senders);
+	dev_put(device);
+	return error ?: size;
+}
+
+static const struct proc_ops inject_ops = { .proc_write = inject };
+
+/* There is no way out: the guest is thrown away. */
+static int __init inject_init(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
+		if (!proc_create_data(families[i].file, 0200, NULL, &inject_ops, &families[i]))
+			return -ENOMEM;
+	return 0;
+}
+module_init(inject_init);
+
+MODULE_DESCRIPTION("Packets from chosen senders, for benchmarks");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Lists of addresses for the benchmarks, which end on any error. */
+#ifndef DAISY_BENCH_LISTS_H
+#define DAISY_BENCH_LISTS_H
+
+#include "input/input.h"
+
+static inline const struct list *read_list(const char *path)
+{
+	static struct input input;
+	struct input_files files = { .sources = sources_new(&path, 1), .source_count = 1 };
+
+	if (input_read(&input, &files, &(struct input_options){ .quiet = true }))
+		exit(2);
+	return &input.list;
+}
+
+/* In network order. Returns the length. */
+static inline size_t address_to_wire(const struct daisy_key *key, u8 *wire)
+{
+	if (key->form == DAISY_FORM_IP4) {
+		put_unaligned_be32(key->ip4, wire);
+		return sizeof(key->ip4);
+	}
+	put_unaligned_be64(key->ip6.high, wire);
+	put_unaligned_be64(key->ip6.low, wire + 8);
+	return sizeof(key->ip6);
+}
+
+#endif
