@@ -37,10 +37,11 @@ static void weigh_networks(bool senders)
 	u64 random = 1;
 
 	for (u32 network = 0; network < NETWORKS; network++) {
-		struct daisy_key key = daisy_key_ip4(network << 16);
+		u8 address[4] = { network >> 8, network & 0xff };
 		double listed = random_normal(&random), own = random_normal(&random);
 		double weight = exp(senders ? listed + 1.5 * own : 1.5 * listed);
-		bool usable = network >> 8 && network >> 8 < 224 && !daisy_is_private(&key);
+		bool usable = address[0] && address[0] < 224 &&
+			      !daisy_private_range_of(address, sizeof(address));
 
 		weight_below[network + 1] = weight_below[network] + (usable ? weight : 0);
 	}
