@@ -149,7 +149,7 @@ static const char *take_block4(const struct daisy_sorted *sorted, u32 i, struct 
 	const struct daisy_block4 *block = (const void *)rest->data;
 	struct daisy_shape4 shape;
 
-	if (le32_to_cpu(sorted->heads4[i].offset) != rest->data - sorted->blocks)
+	if (le32_to_cpu(sorted->heads4[i].offset) != (size_t)(rest->data - sorted->blocks))
 		return "a block of addresses is out of place";
 	if (rest->size < sizeof(*block))
 		return "a block of addresses is cut short";
@@ -172,7 +172,7 @@ static const char *take_block6(const struct daisy_sorted *sorted, u32 i, struct 
 	u32 count = block_count(sorted, i, DAISY_BLOCK6_KEYS);
 	const struct daisy_block6 *block = (const void *)rest->data;
 
-	if (le32_to_cpu(sorted->heads6[i].offset) != rest->data - sorted->blocks)
+	if (le32_to_cpu(sorted->heads6[i].offset) != (size_t)(rest->data - sorted->blocks))
 		return "a block of addresses is out of place";
 	if (rest->size < sizeof(*block) ||
 	    !daisy_take(rest, daisy_block6_bytes(le16_to_cpu(block->varying), count)))
