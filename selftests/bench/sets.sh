@@ -42,10 +42,10 @@ print_set() {
 	esac
 }
 
-# Make $WORK/SET the current folder, with the files "list" and "traffic" in it.
+# Make $WORK/sets/SET the current folder, with the files "list" and "traffic" in it.
 enter_set() {
-	mkdir -p "$WORK/$1"
-	cd "$WORK/$1" || return
+	mkdir -p "$WORK/sets/$1"
+	cd "$WORK/sets/$1" || return
 	[[ ! -e list ]] || return 0
 	print_set "$1" >list
 	case $1 in
