@@ -22,6 +22,9 @@
 #include "near.h"
 #include "bits.h"
 
+#define TABLES_AT_ONCE 16U
+#define PREFETCH_MAX 12U /* signatures of one bucket */
+
 static u32 buckets_of(const struct daisy_near *near)
 {
 	return 1U << near->bucket_bits;
@@ -54,10 +57,19 @@ static u32 member_of(const struct daisy_near *near, u32 table, u32 i)
 
 void daisy_near_sign(const struct daisy_near *near, const u8 *key, u8 *signature)
 {
-	for (u32 bit = 0; bit < near->key_bits; bit++) {
-		u32 flip = le16_to_cpu(near->flips[bit]);
+	const __le16 *flips = near->flips;
 
-		signature[flip / 8] ^= (key[bit / 8] >> bit % 8 & 1) << flip % 8;
+	for (u32 left = near->key_bits / 8; left; flips += 64, key += 8) {
+		u32 size = min(left, 8U);
+		__le64 word = 0;
+
+		memcpy(&word, key, size);
+		for (u64 set = le64_to_cpu(word); set; set &= set - 1) {
+			u32 flip = le16_to_cpu(flips[__ffs64(set)]);
+
+			signature[flip / 8] ^= BIT(flip % 8);
+		}
+		left -= size;
 	}
 }
 
@@ -88,17 +100,36 @@ static bool within_radius(const struct daisy_near *near, const u8 *a, const u8 *
 	return true;
 }
 
-static bool table_matches(const struct daisy_near *near, u32 table, const u8 *signature)
+static const u8 *candidate(const struct daisy_near *near, u32 table, u32 i)
 {
-	u32 bucket = daisy_near_bucket(near, signature, table);
-	u32 end = start_of(near, table, bucket + 1);
+	return near->signatures + (size_t)member_of(near, table, i) * near->signature_size;
+}
 
-	for (u32 i = start_of(near, table, bucket); i < end; i++) {
-		size_t offset = (size_t)member_of(near, table, i) * near->signature_size;
+/*
+ * Search @count tables from @first on. Each takes three dependent reads: the
+ * bucket's start, its members, their signatures. Making each step for all tables
+ * before the next lets their cache misses overlap.
+ */
+static bool tables_match(const struct daisy_near *near, const u8 *signature, u32 first, u32 count)
+{
+	u32 start[TABLES_AT_ONCE], end[TABLES_AT_ONCE];
 
-		if (within_radius(near, signature, near->signatures + offset))
-			return true;
+	for (u32 t = 0; t < count; t++) {
+		u32 bucket = daisy_near_bucket(near, signature, first + t);
+
+		start[t] = start_of(near, first + t, bucket);
+		end[t] = start_of(near, first + t, bucket + 1);
+		if (first + t)
+			__builtin_prefetch(near->index +
+					   (daisy_near_member_at(near, first + t, start[t]) >> 3));
 	}
+	for (u32 t = 0; t < count; t++)
+		for (u32 i = start[t]; i < min(end[t], start[t] + PREFETCH_MAX); i++)
+			__builtin_prefetch(candidate(near, first + t, i));
+	for (u32 t = 0; t < count; t++)
+		for (u32 i = start[t]; i < end[t]; i++)
+			if (within_radius(near, signature, candidate(near, first + t, i)))
+				return true;
 	return false;
 }
 
@@ -121,8 +152,8 @@ static u32 near_lookup(const struct daisy_store *store, const struct daisy_probe
 	memset(signature, 0, near->signature_size + DAISY_NEAR_PADDING);
 	daisy_near_sign(near, probe->key->bytes, signature);
 
-	for (u32 table = 0; table < near->tables; table++)
-		if (table_matches(near, table, signature))
+	for (u32 table = 0; table < near->tables; table += TABLES_AT_ONCE)
+		if (tables_match(near, signature, table, min(near->tables - table, TABLES_AT_ONCE)))
 			return DAISY_MATCH;
 	return DAISY_MISS;
 }
