@@ -81,7 +81,7 @@ static inline u64 daisy_mix(u64 x)
 static inline u64 daisy_scale(u64 hash, u64 limit)
 {
 #ifdef __SIZEOF_INT128__
-	return (unsigned __int128)hash * limit >> 64;
+	return (__uint128_t)hash * limit >> 64;
 #else
 	u64 lower = (hash >> 32) * (u32)limit + ((u64)(u32)hash * (u32)limit >> 32);
 	u64 upper = (u32)hash * (limit >> 32) + (u32)lower;

@@ -69,16 +69,18 @@ typedef __s64 s64;
 #define ALIGN(n, unit) (DIV_ROUND_UP(n, unit) * (unit))
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
+/* Each use names its own copies, so that uses can nest. */
 #define DAISY_PASTE(a, b) a##b
-#define DAISY_PICK(op, a, b, id)                                                    \
-	({                                                                          \
-		typeof((a) + 0) DAISY_PASTE(a_, id) = (a);                          \
-		typeof((b) + 0) DAISY_PASTE(b_, id) = (b);                          \
-		DAISY_PASTE(a_, id)                                                 \
-		op DAISY_PASTE(b_, id) ? DAISY_PASTE(a_, id) : DAISY_PASTE(b_, id); \
+#define DAISY_PICK(lower, a, b, x, y)       \
+	({                                  \
+		typeof((a) + 0) x = (a);    \
+		typeof((b) + 0) y = (b);    \
+		(x < y) == (lower) ? x : y; \
 	})
-#define min(a, b) DAISY_PICK(<, a, b, __COUNTER__)
-#define max(a, b) DAISY_PICK(>, a, b, __COUNTER__)
+#define DAISY_PICK_AS(id, lower, a, b) \
+	DAISY_PICK(lower, a, b, DAISY_PASTE(a_, id), DAISY_PASTE(b_, id))
+#define min(a, b) DAISY_PICK_AS(__COUNTER__, true, a, b)
+#define max(a, b) DAISY_PICK_AS(__COUNTER__, false, a, b)
 #define min_t(type, a, b) min((type)(a), (type)(b))
 #define max_t(type, a, b) max((type)(a), (type)(b))
 #define clamp(value, low, high) min(max(value, low), high)
@@ -89,8 +91,8 @@ typedef __s64 s64;
 		(b) = swapped_;           \
 	} while (0)
 
-#define READ_ONCE(x) __atomic_load_n(&(x), __ATOMIC_RELAXED)
-#define WRITE_ONCE(x, value) __atomic_store_n(&(x), value, __ATOMIC_RELAXED)
+#define READ_ONCE(x) (*(const volatile typeof(x) *)&(x))
+#define WRITE_ONCE(x, value) (*(volatile typeof(x) *)&(x) = (value))
 #define smp_rmb() __atomic_thread_fence(__ATOMIC_ACQUIRE)
 #define smp_wmb() __atomic_thread_fence(__ATOMIC_RELEASE)
 #define cpu_relax() ((void)0)

@@ -38,7 +38,7 @@ static size_t usable_cpus(void)
 int parallel_for(size_t count, int (*task)(void *context, size_t number), void *context)
 {
 	struct work work = { .task = task, .context = context, .count = count };
-	size_t wanted = min(min(count, usable_cpus()), (size_t)THREADS_MAX), started = 0;
+	size_t wanted = min_t(size_t, min(count, usable_cpus()), THREADS_MAX), started = 0;
 	pthread_t threads[THREADS_MAX - 1];
 
 	/* This thread works too, so a refused thread only costs time. */

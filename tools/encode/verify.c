@@ -97,11 +97,13 @@ static bool passes(struct exam *exam)
 
 int verify_image(const struct daisy_image *image, const struct contents *contents)
 {
-	if (!passes(&(struct exam){ .image = image, .list = contents->list }))
+	struct exam listed = { .image = image, .list = contents->list };
+	struct exam allowed = { .image = image, .list = contents->exceptions, .excepted = true };
+
+	if (!passes(&listed))
 		return fail(
 			"a listed key got the wrong answer, so nothing was written; this is a bug in Daisy");
-	if (!passes(&(struct exam){
-		    .image = image, .list = contents->exceptions, .excepted = true }))
+	if (!passes(&allowed))
 		return fail(
 			"an allowed key matched, so nothing was written; this is a bug in Daisy");
 	return 0;
