@@ -71,11 +71,11 @@ typedef __s64 s64;
 
 /* Each use names its own copies, so that uses can nest. */
 #define DAISY_PASTE(a, b) a##b
-#define DAISY_PICK(lower, a, b, x, y)       \
-	({                                  \
-		typeof((a) + 0) x = (a);    \
-		typeof((b) + 0) y = (b);    \
-		(x < y) == (lower) ? x : y; \
+#define DAISY_PICK(lower, a, b, x, y)               \
+	({                                          \
+		typeof((a) + 0)(x) = (a);           \
+		typeof((b) + 0)(y) = (b);           \
+		((x) < (y)) == (lower) ? (x) : (y); \
 	})
 #define DAISY_PICK_AS(id, lower, a, b) \
 	DAISY_PICK(lower, a, b, DAISY_PASTE(a_, id), DAISY_PASTE(b_, id))
