@@ -42,6 +42,13 @@ void crowd_add_named(bool (*step)(struct worker *worker), const char *name)
 	must(-pthread_create(&worker->thread, NULL, work, worker));
 }
 
+/* Each on a port of its own, as a child process may briefly hold the last one's socket. */
+unsigned int arrivals(struct worker *worker, const char *source)
+{
+	return count_arrivals(source, 10000 + 1000 * worker->number + worker->bursts++ % 1000,
+			      BURST);
+}
+
 void crowd_await(void)
 {
 	u64 seen[ARRAY_SIZE(workers)];

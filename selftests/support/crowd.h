@@ -13,7 +13,7 @@ struct worker {
 	const char *name;
 	pthread_t thread;
 	unsigned int number;
-	u64 steps, wrong;
+	u64 steps, wrong, bursts;
 
 	/* For the step's own use. */
 	u64 seed;
@@ -22,6 +22,11 @@ struct worker {
 
 #define crowd_add(step) crowd_add_named(step, #step)
 void crowd_add_named(bool (*step)(struct worker *worker), const char *name);
+
+#define BURST 8
+
+/* Send a burst from the peer's @source to this host, and say how much of it arrived. */
+unsigned int arrivals(struct worker *worker, const char *source);
 
 /* Wait until every worker has made a whole step since this call. */
 void crowd_await(void);

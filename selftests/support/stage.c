@@ -181,18 +181,22 @@ bool answers_as_sample(const char *name)
 	return right;
 }
 
-bool arrives_from(const char *address)
+unsigned int count_arrivals(const char *address, int port, unsigned int count)
 {
 	struct flow flow = {
 		.from = "peer",
 		.source = address,
 		.destination = strchr(address, ':') ? HOST6 : HOST4,
-		.port = 9999,
+		.port = port,
 	};
-	bool arrived;
 
 	flow_open(&flow);
-	arrived = flow_send(&flow, "", 0, 1);
+	count = flow_send(&flow, "", 0, count);
 	flow_close(&flow);
-	return arrived;
+	return count;
+}
+
+bool arrives_from(const char *address)
+{
+	return count_arrivals(address, 9999, 1);
 }

@@ -57,7 +57,8 @@ int device_ask(int device, const char *address);
 /* Does the filter @name match the listed addresses, and not the strangers? */
 bool answers_as_sample(const char *name);
 
-/* Does one packet from the peer's @address reach this host? */
+/* How many of @count packets from the peer's @address reach this host; or does a single one? */
+unsigned int count_arrivals(const char *address, int port, unsigned int count);
 bool arrives_from(const char *address);
 
 /* The number after @label in a file of /proc or /sys. */
