@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The configuration reader. What it accepts must be fit for apply to act on. */
+#include "base/report.h"
+#include "daisyctl/attachment.h"
+#include "daisyctl/config.h"
+#include "input/source.h"
+#include "query/name.h"
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
+
+static void check_filter(const struct filter_config *filter)
+{
+	struct recipe recipe = filter->recipe;
+	const char **input;
+
+	assert(daisy_name_is_valid(filter->name, DAISY_NAME_SIZE) && recipe.sources.count);
+	for (size_t i = 0; (input = recipe_input(&recipe, i)); i++)
+		assert((**input == '/' || source_is_url(*input)) && !strchr(*input, '\n'));
+	/* A boot reads each attachment back from its text. */
+	for (size_t i = 0; i < filter->attachment_count; i++) {
+		struct daisy_attachment again;
+
+		if (attachment_parse(attachment_format(&filter->attachments[i]).text, &again) ||
+		    !attachment_equal(&again, &filter->attachments[i]))
+			abort();
+	}
+}
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
+{
+	static FILE *nowhere;
+	struct config config = {};
+
+	nowhere = nowhere ?: fopen("/dev/null", "we");
+	report_to(nowhere);
+	if (!config_parse(&config, (const char *)data, size, "daisy.conf", "/etc/daisy"))
+		for (size_t i = 0; i < config.count; i++)
+			check_filter(&config.filters[i]);
+	config_free(&config);
+	return 0;
+}
