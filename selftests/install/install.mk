@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The example daemon is built as a user would build it: against an installed
+# library, with nothing but what pkg-config says.
+STAGE = $(abspath $(BUILD))/stage
+
+$(BUILD)/examples/%: examples/%.c $(LIBRARY) tools/libdaisy/daisy.h
+	@mkdir -p $(@D)
+	$(MAKE) -s install-library DESTDIR= PREFIX=$(STAGE)
+	$(CC) $(CFLAGS) -Wall -Wextra -Werror -o $@ $< -pthread \
+		$$(PKG_CONFIG_PATH=$(STAGE)/lib/pkgconfig $(PKG_CONFIG) --cflags --libs libdaisy)
+
+guest-tests: $(BUILD)/examples/lookupd
+host-tests: library
+
+$(BUILD)/fuzz/config: $(patsubst %,$(BUILD)/obj/tools/daisyctl/%.o,\
+	attachment build_options config ini_file options)
+
+LINT_FLAGS += -idirafter tools/libdaisy
+
+.PHONY: check-packages
+check-packages: test-packages
+	@$(AGAIN) $(BUILD)/programs/packet
+	@BUILD=$(BUILD) JOBS=$(JOBS) selftests/install/check
