@@ -1,0 +1,81 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# The configuration file, as far as apply --check sees it.
+# shellcheck source=selftests/tap.sh
+. "${0%/*}/../tap.sh"
+
+# refused REGEX LINE...
+refused() {
+	printf '%s\n' "${@:2}" >daisy.conf
+	exits 2 daisyctl apply --check daisy.conf
+	holds err "$1"
+}
+
+test_the_manual_and_the_shipped_file_are_right() {
+	exits 0 daisyctl apply --check "$ROOT/debian/host/daisy.conf"
+	sed 's/^#\([^ ]\)/\1/' "$ROOT/debian/host/daisy.conf" >uncommented.conf
+	# shellcheck disable=SC2016
+	sed -n '/^```ini/,/^```/{/^```/!p}' "$ROOT/docs/configuration.md" >manual.conf
+	sed -n '/^\.EX/,/^\.EE/{/^\./!p}' "$ROOT/docs/man/daisy.conf.5" | tr -d "\\\\" >man.conf
+	for file in uncommented.conf manual.conf man.conf; do
+		holds $file '^source = '
+		exits 0 daisyctl apply --check $file
+	done
+}
+
+test_editors_habits_are_accepted() {
+	printf '\xef\xbb\xbf[a] # why\r\n\tsource = a.txt\r\n\tfpr=1e-3 ; why\r\n\r\n  attach =' >daisy.conf
+	exits 0 daisyctl apply --check daisy.conf
+}
+
+test_a_long_line_is_whole_or_refused() {
+	local path
+
+	printf -v path '%01000d' 0
+	refused "daisy.conf:3: .*'x'" '[a]' "source = https://feeds.example/$path" 'fpr = x'
+	equal "$(wc -l <err)" 1
+	refused 'daisy.conf:2: a line holds at most' '[a]' "source = $path$path$path$path$path"
+}
+
+test_every_mistake_is_named_by_line() {
+	refused 'daisy.conf:1: .* must follow' 'source = a' '[a]' 'sauce = a' 'what' 'fpr = 2' \
+		'attach = reject' 'hook = input' '[a]' '[b c]' '[d' 'force = all'
+	holds err ":3: there is no option 'sauce'"
+	holds err ':4: expected \[NAME\] or OPTION = VALUE'
+	holds err ':5: .*fpr'
+	holds err ":6: .*'reject'"
+	holds err ':7: .*attach = --hook'
+	holds err ':8: .* comes twice'
+	holds err ':9: .*letters, digits'
+	holds err ':10: expected \[NAME\] alone'
+}
+
+test_a_section_is_checked_as_a_whole() {
+	refused 'daisy.conf:3: \[empty\]: there is no source' '[a]' 'source = a' '[empty]'
+	refused 'cannot be read again' '[a]' 'source = a' 'allow = -'
+	refused 'only http and https' '[a]' 'source = ftp://feeds.example/a'
+	refused 'needs key = ip' '[a]' 'source = a' 'key = domain' 'attach = drop'
+	refused 'needs key = domain' '[a]' 'source = a' 'source = b' 'attach = --match dns'
+	refused 'has this attachment already' '[a]' 'source = a' 'attach =' 'attach = drop --log'
+	refused '\[a\]: .*exact' '[a]' 'source = a' 'layout = exact' 'capacity = 100'
+	refused 'feed' '[a]' 'source = a' 'force = all'
+}
+
+test_what_is_no_configuration_is_refused() {
+	exits 2 daisyctl apply --check absent.conf
+	holds err absent.conf
+	printf '[a]\nsource = a\n' | iconv -t UTF-16 >wide.conf
+	exits 2 daisyctl apply --check wide.conf
+	holds err 'save the file as UTF-8'
+	seq 5000 >list.txt
+	exits 2 daisyctl apply --check list.txt
+	equal "$(wc -l <err)" 20
+}
+
+test_a_host_without_filters_boots_without_the_module() {
+	exits 0 daisyctl restore --state absent
+	exits 0 daisyctl snapshot --state absent
+	[[ ! -e absent ]]
+}
+
+tap_main "$@"
