@@ -159,7 +159,7 @@ void product_free(struct product *product)
 }
 
 /* The encoder may add to a plan. If that breaks the budget, plan again and leave it room. */
-int product_make(struct product *product, struct plan_job *job)
+static int make_within_budget(struct product *product, struct plan_job *job)
 {
 	u64 budget = job->request->memory ?: U64_MAX;
 
@@ -177,6 +177,37 @@ int product_make(struct product *product, struct plan_job *job)
 			return 0;
 		job->reserve = product->image.size - planned;
 	}
+}
+
+static bool is_better(const struct product *a, const struct product *b, u64 budget)
+{
+	if (a->image.size <= budget && b->image.size <= budget && a->plan.fpr != b->plan.fpr)
+		return a->plan.fpr < b->plan.fpr;
+	return a->image.size < b->image.size;
+}
+
+/* A model's loose classes make the encoder add more, perhaps more than the model saves. */
+int product_make(struct product *product, struct plan_job *job)
+{
+	const struct plan_request *request = job->request;
+	struct plan_request unlearned = *request;
+	struct product plain;
+	int status = make_within_budget(product, job);
+
+	if (status || product->refusal || product->plan.model_type == DAISY_MODEL_NONE ||
+	    request->model == DAISY_MODEL_CALLER ||
+	    product->image.size == blueprint_bytes(&product->plan))
+		return status;
+
+	unlearned.has_model = true;
+	unlearned.model = DAISY_MODEL_NONE;
+	job->request = &unlearned;
+	status = make_within_budget(&plain, job);
+	job->request = request;
+	if (!status && !plain.refusal && is_better(&plain, product, request->memory))
+		swap(*product, plain);
+	product_free(&plain);
+	return status;
 }
 
 /* What the encoder adds is a count of rare accidents, which another seed changes. */

@@ -64,6 +64,9 @@ static u64 enter(struct contest *contest, const struct model *model, u32 most, u
 	plan_promise(contest->job, &plan,
 		     profile_rate(&model->profile, &classes) + goal->spill_rate,
 		     classing_worst(&classes) + goal->spill_rate);
+	/* The rate may have come out lower than asked; the two promises must still agree. */
+	if (!contest->job->request->max_fpr)
+		plan.fpr = fmax(plan.fpr, plan.max_fpr / PLAN_DEFAULT_CEILING);
 
 	*count = classes.count;
 	bytes = blueprint_bytes(&plan);

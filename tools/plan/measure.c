@@ -30,14 +30,34 @@ void measure_held_out(struct plan_job *job, const struct daisy_image *image,
 	rate_interval(result->rate, part->size, &result->low, &result->high);
 }
 
-/* log2 of the number of ways to choose @count of 2^@bits, by Stirling's first terms. */
+/* log2 of the number of ways to choose @count of 2^@bits. */
 static double choice_bits(size_t count, int bits)
 {
-	double share = ldexp((double)count, -bits);
+	double nats = -lgamma((double)count + 1), all = ldexp(1, bits);
 
-	if (!count)
-		return 0;
-	return -ldexp(share * log2(share) + (1 - share) * log1p(-share) * M_LOG2E, bits);
+	for (size_t i = 0; i < count; i++)
+		nats += log(all - (double)i);
+	return fmax(nats, 0) * M_LOG2E;
+}
+
+static u64 network_of(const struct list *list, size_t i)
+{
+	return i < list->count4 ? list->ip4[i] >> 16 : list->ip6[i - list->count4].high;
+}
+
+/* An exact set, given for free how many addresses each /16, or each /64, holds. */
+static double exact_bits(const struct list *list)
+{
+	double bits = 0;
+
+	for (size_t first = 0, next = 1; first < list->count; next++) {
+		if (next < list->count && next != list->count4 &&
+		    network_of(list, next) == network_of(list, first))
+			continue;
+		bits += choice_bits(next - first, first < list->count4 ? 16 : 64);
+		first = next;
+	}
+	return bits;
 }
 
 static double label_bits(const struct list *list)
@@ -55,7 +75,7 @@ static double label_bits(const struct list *list)
 	return bits;
 }
 
-/* These are bounds for the worst list of its length. A clustered one may need less. */
+/* These are bounds for the worst list of its kind. A patterned one may need less. */
 double measure_floor(struct plan_job *job, const struct blueprint *plan)
 {
 	const struct list *list = job->keys;
@@ -70,8 +90,7 @@ double measure_floor(struct plan_job *job, const struct blueprint *plan)
 	else if (plan->fpr > 0)
 		bits = -(double)list->count * log2(plan->fpr);
 	if (list->key_type == DAISY_KEY_IP)
-		bits = fmin(bits, choice_bits(list->count4, 32) +
-					  choice_bits(list->count - list->count4, 128));
+		bits = fmin(bits, exact_bits(list));
 	return isinf(bits) ? 0 : bits + label_bits(list);
 }
 

@@ -16,6 +16,11 @@ struct model {
 	struct profile profile;
 };
 
+struct census {
+	u64 keys;
+	double universe; /* possible keys; 0 if the model cannot tell */
+};
+
 struct model_kind {
 	enum daisy_model_type type;
 	unsigned int key_types; /* a bit for each that it can read */
@@ -26,8 +31,9 @@ struct model_kind {
 	/* Set the state of up to MODEL_SIZES_MAX @models of rising size; return how many. */
 	u32 (*train)(struct model *models, const struct plan_job *job, const struct part *traffic);
 	u16 (*score)(const struct model *model, const struct daisy_key *key);
-	/* Optional: add up how many possible keys have each score. */
-	void (*count_universe)(const struct model *model, double *by_score);
+	/* Optional, else score() is asked for each: count the keys of @list by score. */
+	void (*take_census)(const struct model *model, const struct list *list,
+			    struct census *by_score);
 	/* Write DAISY_SECTION_MODEL. */
 	void (*write)(const struct model *model, const struct classing *classes,
 		      struct buffer *section);

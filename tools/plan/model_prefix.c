@@ -67,11 +67,15 @@ static u64 leading_bits(const struct daisy_key *key)
 	return key->form == DAISY_FORM_IP6 ? key->ip6.high >> 32 : key->ip4;
 }
 
+/* The same without making a key, which would take most of the training's time. */
+static u64 listed_bits(const struct list *list, size_t i)
+{
+	return i < list->count4 ? list->ip4[i] : list->ip6[i - list->count4].high >> 32;
+}
+
 static u64 key_bits(const struct tree *tree, size_t i)
 {
-	struct daisy_key key = list_key(tree->keys, i);
-
-	return leading_bits(&key);
+	return listed_bits(tree->keys, i);
 }
 
 static u64 sender_bits(const struct tree *tree, size_t i)
@@ -231,26 +235,33 @@ static u32 train_tables(struct model *models, const struct plan_job *job,
 	return tree.model_count;
 }
 
-static u16 score_key(const struct model *model, const struct daisy_key *key)
+static u16 score_of(const struct table *table, u32 family, u64 bits)
 {
-	const struct table *table = model->state;
-	const struct window *window = &table->window[key->form == DAISY_FORM_IP6];
-	u64 offset = (leading_bits(key) >> (32 - window->depth)) - window->first;
+	const struct window *window = &table->window[family];
+	u64 offset = (bits >> (32 - window->depth)) - window->first;
 
 	return offset < window->count ? table->scores[window->entry + offset] : 0;
 }
 
-static void count_addresses(const struct model *model, double *by_score)
+static u16 score_key(const struct model *model, const struct daisy_key *key)
+{
+	return score_of(model->state, key->form == DAISY_FORM_IP6, leading_bits(key));
+}
+
+static void count_addresses(const struct model *model, const struct list *list,
+			    struct census *by_score)
 {
 	static const int address_bits[FAMILIES] = { 32, 128 };
 	const struct table *table = model->state;
 
+	for (size_t i = 0; i < list->count; i++)
+		by_score[score_of(table, i >= list->count4, listed_bits(list, i))].keys++;
 	for (u32 family = 0; family < FAMILIES; family++) {
 		const struct window *window = &table->window[family];
 		double addresses = ldexp(1, address_bits[family] - (int)window->depth);
 
 		for (u32 i = 0; i < window->count; i++)
-			by_score[table->scores[window->entry + i]] += addresses;
+			by_score[table->scores[window->entry + i]].universe += addresses;
 	}
 }
 
@@ -293,6 +304,6 @@ const struct model_kind prefix_model = {
 	.packs_classes = true,
 	.train = train_tables,
 	.score = score_key,
-	.count_universe = count_addresses,
+	.take_census = count_addresses,
 	.write = write_table,
 };

@@ -16,16 +16,11 @@ struct tally {
 	double guide;
 };
 
-static void tally_scores(struct tally *by_score, const struct model *model, const struct list *keys,
-			 const struct sample *sample)
+static void tally_senders(struct tally *by_score, const struct model *model,
+			  const struct sample *sample)
 {
 	const struct model_kind *kind = model->kind;
 
-	for (size_t i = 0; i < keys->count; i++) {
-		struct daisy_key key = list_key(keys, i);
-
-		by_score[kind->score(model, &key)].keys++;
-	}
 	for (enum part_id id = 0; id < PART_HELD_OUT; id++) {
 		const struct part *part = &sample->parts[id];
 		bool guides = id == PART_GUIDE || (id == PART_FIT && kind->is_given);
@@ -39,14 +34,24 @@ static void tally_scores(struct tally *by_score, const struct model *model, cons
 	}
 }
 
-static void tally_universe(struct tally *by_score, const struct model *model)
+static void tally_keys(struct tally *by_score, const struct model *model, const struct list *keys)
 {
-	double *universe = xcalloc(SCORES, sizeof(*universe));
+	struct census *census = xcalloc(SCORES, sizeof(*census));
 
-	model->kind->count_universe(model, universe);
-	for (u32 score = 0; score < SCORES; score++)
-		by_score[score].universe = universe[score];
-	free(universe);
+	if (model->kind->take_census) {
+		model->kind->take_census(model, keys, census);
+	} else {
+		for (size_t i = 0; i < keys->count; i++) {
+			struct daisy_key key = list_key(keys, i);
+
+			census[model->kind->score(model, &key)].keys++;
+		}
+	}
+	for (u32 score = 0; score < SCORES; score++) {
+		by_score[score].keys = census[score].keys;
+		by_score[score].universe = census[score].universe;
+	}
+	free(census);
 }
 
 static void tally_add(struct tally *sum, const struct tally *more)
@@ -138,9 +143,8 @@ void profile_make(struct profile *profile, const struct model *model, const stru
 	double demand[SEGMENTS_MAX];
 
 	*profile = (struct profile){ .check_size = sample->parts[PART_CHECK].size };
-	tally_scores(by_score, model, keys, sample);
-	if (model->kind->count_universe)
-		tally_universe(by_score, model);
+	tally_keys(by_score, model, keys);
+	tally_senders(by_score, model, sample);
 	for (u32 score = 0; score < SCORES; score++)
 		tally_add(&total, &by_score[score]);
 	cut_segments(profile, segments, by_score, &total);
