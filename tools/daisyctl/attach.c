@@ -42,6 +42,9 @@ static int attach_guarded(const char *name, const struct daisy_attachment *attac
 			return -1;
 		if (is_attached(&status, attachment))
 			return 0;
+		if (*attachment->device && !if_nametoindex(attachment->device))
+			return fail("there is no network device '%s'; 'ip link' shows them",
+				    attachment->device);
 		if (guard_all(&outlook, force))
 			return -1;
 		err = daisy_client_attach(kernel(), filter_target(&status), attachment,

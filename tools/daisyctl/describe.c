@@ -32,6 +32,23 @@ u64 filter_age(const struct daisy_status *status)
 	return now - min(now, since);
 }
 
+void print_summary(const char *title, const struct daisy_image_header *header)
+{
+	u32 keys = le32_to_cpu(header->keys), ranges = le32_to_cpu(header->ranges);
+
+	printf("%s: %s", title, layout_names[header->layout]);
+	if (header->model != DAISY_MODEL_NONE)
+		printf(" with the %s model", model_names[header->model]);
+	printf(", %u key%s", keys, keys == 1 ? "" : "s");
+	if (ranges)
+		printf(" and %u range%s", ranges, ranges == 1 ? "" : "s");
+	printf(" in %s, ", format_size(le64_to_cpu(header->size)).text);
+	if (header->fpr)
+		printf("rate %.3g\n", real_from_image(header->fpr));
+	else
+		puts("no false positives");
+}
+
 void describe_header(struct json *json, const struct daisy_image_header *header)
 {
 	bool exists = header->size;

@@ -32,6 +32,9 @@ double image_bits_per_entry(const struct daisy_image_header *header);
 /* Seconds since the list was loaded, or since that time. */
 u64 filter_age(const struct daisy_status *status);
 
+/* One line on stdout: "TITLE: exact, 2 keys and 1 range in 504 B, no false positives". */
+void print_summary(const char *title, const struct daisy_image_header *header);
+
 /* These add members to an open object. */
 void describe_header(struct json *json, const struct daisy_image_header *header);
 void describe_legend(struct json *json, const struct legend *legend);

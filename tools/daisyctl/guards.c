@@ -14,6 +14,7 @@
 
 /* How large a list is. */
 struct extent {
+	enum daisy_key_type key_type;
 	u64 stored; /* keys and ranges after merging, without inserts */
 	u64 written; /* entries before merging; 0 if the image does not say */
 	double addresses4;
@@ -25,6 +26,7 @@ static struct extent extent_of(const struct daisy_image_header *header, struct l
 {
 	u64 keys = le32_to_cpu(header->keys), inserted = le64_to_cpu(header->inserted);
 	struct extent extent = {
+		.key_type = header->key_type,
 		.stored = keys - min(keys, inserted) + le32_to_cpu(header->ranges),
 		.addresses4 = real_from_image(header->covered4),
 		.addresses6 = real_from_image(header->covered6),
@@ -88,6 +90,9 @@ int guard_feed(const struct outlook *outlook, unsigned int force)
 	legend_of_image(outlook->image, &legend);
 	new = extent_of(outlook->image->header, &legend);
 
+	/* Another kind of key is another list, not a broken edition of this one. */
+	if (old.key_type != new.key_type)
+		return 0;
 	return check_loss(&old, &new)							    ?:
 		       check_growth("IPv4", old.addresses4, old.addresses6, new.addresses4) ?:
 		       check_growth("IPv6", old.addresses6, old.addresses4, new.addresses6);

@@ -11,6 +11,7 @@
 #include "daisyctl/live_entry.h"
 
 #define LONGEST_TIME (100ULL * 365 * 86400)
+#define BANS_CHECKED 16
 
 struct request {
 	struct daisy_status status;
@@ -28,6 +29,29 @@ static int take_key(const struct key_line *line, void *context)
 	return wrong ? key_refuse(line, wrong) : 0;
 }
 
+/* Each look costs a request, so a bulk of bans goes without. */
+static void warn_of_idle_bans(const struct request *request)
+{
+	for (size_t i = 0; request->list.count <= BANS_CHECKED && i < request->list.count; i++) {
+		const struct daisy_entry *ban = &request->list.entries[i];
+		struct daisy_entry question = { ban->key, ban->length };
+		enum daisy_key_type type = request->status.image.header.key_type;
+		struct daisy_explanation answer;
+		char *allowed;
+
+		question.has_score = key_score_field(&request->status.image.header);
+		if (daisy_client_explain(kernel(), filter_target(&request->status), &question,
+					 &answer) ||
+		    answer.live.verdict != DAISY_VERDICT_ALLOW)
+			continue;
+		allowed = live_entry_format(&answer.live, type);
+		report_warning(
+			"%s stays allowed, which beats a ban; 'daisyctl forget %s --only allow' removes that entry",
+			allowed, request->status.name);
+		free(allowed);
+	}
+}
+
 static int send_entries(struct request *request, enum daisy_command command, unsigned int force)
 {
 	const struct entry_list *list = &request->list;
@@ -42,6 +66,8 @@ static int send_entries(struct request *request, enum daisy_command command, uns
 	/* Any image will do: live entries outlive it, and a reload must not cost a ban. */
 	err = kernel_check(daisy_client_change(kernel(), DAISY_NAMED(request->status.name), command,
 					       list->entries, list->count, &request->changed));
+	if (!err && request->like.verdict == DAISY_VERDICT_BAN && command == DAISY_CMD_LIVE_ADD)
+		warn_of_idle_bans(request);
 	if (err && request->changed)
 		report_note("%zu of the %zu entries took effect before that", request->changed,
 			    list->count);

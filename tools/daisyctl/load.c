@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/names.h"
 #include "base/report.h"
-#include "base/units.h"
 #include "daisyctl/command.h"
 #include "daisyctl/describe.h"
 #include "daisyctl/guards.h"
@@ -60,7 +58,7 @@ int load_image(const char *name, const struct daisy_image *image, const char *ow
 	return 0;
 }
 
-static struct daisy_image *make_image(const struct invocation *call)
+static struct daisy_image *make_image(const struct invocation *call, struct build_result *result)
 {
 	struct build_order order = {
 		.options = call->settings,
@@ -69,43 +67,37 @@ static struct daisy_image *make_image(const struct invocation *call)
 		.force = call->force,
 		.accept_image = true,
 	};
-	struct build_result result;
 
-	if (build_image(&order, &result))
+	if (build_image(&order, result))
 		return NULL;
-	if (result.was_image && call->given[0]) {
+	if (result->was_image && call->given[0]) {
 		report_error(
 			"%s is a finished image, so --%s cannot apply; leave the build options "
 			"out, or load the list itself",
 			order.sources[0], call->given[0]);
-		buffer_free(&result.image);
+		buffer_free(&result->image);
 		return NULL;
 	}
-	return image_from_buffer(&result.image, order.sources[0]);
+	return image_from_buffer(&result->image, order.sources[0]);
 }
 
-static void print_result(const char *name, const struct daisy_image_header *header, bool as_json)
+static void print_json(const char *name, const struct daisy_image *image,
+		       const struct build_result *result)
 {
 	struct json json = { .out = stdout };
 
-	if (as_json) {
-		json_object(&json, NULL);
-		json_string(&json, "name", name);
-		describe_header(&json, header);
-		json_end(&json);
-		return;
-	}
-	printf("%s: %u keys and %u ranges in %s, %s", name, le32_to_cpu(header->keys),
-	       le32_to_cpu(header->ranges), format_size(le64_to_cpu(header->size)).text,
-	       layout_names[header->layout]);
-	if (header->fpr)
-		printf(", fpr %.3g", real_from_image(header->fpr));
-	putchar('\n');
+	json_object(&json, NULL);
+	json_string(&json, "name", name);
+	describe_header(&json, image->header);
+	if (!result->was_image)
+		json_input_stats(&json, &result->stats);
+	json_end(&json);
 }
 
 static int run_load(const struct invocation *call)
 {
 	const char *name = call->operands[0];
+	struct build_result result;
 	struct daisy_status status;
 	struct daisy_image *image;
 	int err;
@@ -113,12 +105,14 @@ static int run_load(const struct invocation *call)
 	/* Find a missing module or privilege before a long build, not after it. */
 	if (build_options_check(call->settings) || filter_status_or_none(name, &status))
 		return -1;
-	image = make_image(call);
+	image = make_image(call, &result);
 	if (!image)
 		return -1;
 	err = load_image(name, image, NULL, call->force);
-	if (!err)
-		print_result(name, image->header, call->json);
+	if (!err && call->json)
+		print_json(name, image, &result);
+	else if (!err)
+		print_summary(name, image->header);
 	image_free(image);
 	return err;
 }

@@ -1,0 +1,92 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# Arguments, help and the manual.
+# shellcheck source=selftests/tap.sh
+. "${0%/*}/../tap.sh"
+
+commands() {
+	daisyctl --help | sed -n '/^Examples:/q; s/^  \([a-z]*\) .*/\1/p'
+}
+
+test_every_command_has_help_with_examples_and_a_manual_entry() {
+	local command option
+
+	sed 's/\\-/-/g' "$ROOT/docs/man/daisyctl.8" >manual
+	(($(commands | wc -l) >= 20))
+	for command in $(commands); do
+		exits 0 daisyctl "$command" --help
+		holds out "^Usage: daisyctl $command"
+		holds out "^  .*daisyctl $command"
+		holds manual "^\.SS .*\b$command\b"
+		while read -r option; do
+			holds manual "$option\b"
+		done < <(sed -En 's/^  (-., )?(--[a-z-]+).*/\2/p' out)
+	done
+}
+
+test_version_and_unknown_words() {
+	exits 0 daisyctl --version
+	holds out '^daisyctl [0-9]+\.[0-9]+'
+	exits 2 daisyctl
+	holds err '^Usage'
+	exits 2 daisyctl lode
+	holds err "'lode' is not a command"
+	exits 2 daisyctl attach bad --act drop
+	holds err "no option --act; see 'daisyctl attach --help'"
+	exits 2 daisyctl why bad
+	holds err 'usage: daisyctl why NAME KEY'
+	exits 2 daisyctl destroy a b
+	holds err "unexpected argument 'b'"
+}
+
+test_options_stand_anywhere() {
+	echo -dash >list
+	daisyctl build --key=text list -oimage --seed 1
+	exits 0 env POSIXLY_CORRECT=1 daisyctl query --count --image image -- -dash --json
+	equal "$(<out)" 1
+	exits 0 daisyctl --json info --image=image
+	equal "$(jq .keys out)" 1
+	exits 2 daisyctl info --image --json
+	holds err 'image needs a value'
+}
+
+test_there_is_no_blanket_force() {
+	exits 2 daisyctl load bad list --force
+	holds err 'force needs a value'
+	exits 2 daisyctl load bad list --force=all
+	holds err 'feed, lockout and rate'
+	exits 2 daisyctl load bad list --force=feed,
+	holds err 'feed, lockout and rate'
+}
+
+# refuses MESSAGE ARGUMENT...
+refuses() {
+	exits 2 daisyctl "${@:2}"
+	holds err "$1"
+}
+
+test_bad_policies_are_refused_before_the_kernel_is_asked() {
+	refuses 'drop, count, allow-only' attach bad --action reject
+	refuses 'needs a value' attach bad --action mark
+	refuses 'every bit of VALUE' attach bad --action mark=0x10/0x0f
+	refuses '32 bits' attach bad --action mark=0x100000000
+	refuses 'one run of bits' attach bad --action mark-value=0x101
+	refuses 'src, dst or dns' attach bad --match both
+	refuses 'only once' attach bad --match src --match dst
+	refuses 'add --dev' attach bad --hook ingress
+	refuses 'only --action drop' attach bad --action count --block-private
+	refuses 'at most 1d' attach bad --confirm-within 2d
+	refuses 'a duration' ban bad 192.0.2.7 --for 0
+	refuses 'at most 100y' ban bad 192.0.2.7 --for 9999999999y
+	refuses 'say where' save bad
+}
+
+test_a_failed_write_is_an_error() {
+	local status=0
+
+	daisyctl --help >/dev/full 2>err || status=$?
+	equal "$status" 2
+	holds err 'cannot write to stdout'
+}
+
+tap_main "$@"

@@ -1,0 +1,96 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# Each answer that "why" can give.
+# shellcheck source=selftests/kernel/lib.sh
+. "${0%/*}/lib.sh"
+
+reason() {
+	daisyctl why bad "$1" --json | jq -r .reason
+}
+
+test_a_listed_key_has_a_source_a_line_and_a_range() {
+	printf '%s\n' '# feed' 192.0.2.7 198.51.100.0/24 >one
+	printf '%s\n' 198.51.100.5-198.51.100.9 | gzip >two.gz
+	daisyctl load bad one two.gz
+	exits 0 env -C / daisyctl why bad 198.51.100.7
+	equal "$(<out)" "198.51.100.7: listed
+  $PWD/one:3: 198.51.100.0/24
+  $PWD/two.gz:1: 198.51.100.5-198.51.100.9"
+	equal "$(reason 192.0.2.8)" no-match
+	exits 2 daisyctl why bad 192.0.2
+}
+
+test_the_sources_are_read_as_the_build_read_them() {
+	printf '%s\n' from,to 192.0.2.1,192.0.2.77 198.51.100.1,203.0.113.7 >table.csv
+	daisyctl load bad table.csv --format csv --column to
+	equal "$(daisyctl why bad 203.0.113.7 --json | jq -c '[.reason, .places[0].line]')" '["listed",3]'
+}
+
+test_a_name_is_listed_through_its_parent() {
+	printf '%s\n' '||ads.example.com^' '@@||ok.ads.example.com^' >list
+	daisyctl load bad list --key domain
+	exits 0 daisyctl why bad A.Ads.Example.com
+	holds out 'list:1: ads.example.com'
+	exits 0 daisyctl why bad ok.ads.example.com
+	holds out 'list:2: ok.ads.example.com, as an exception'
+}
+
+test_a_false_positive_comes_with_the_command_that_allows_it() {
+	local victim
+
+	printf 'listed%s\n' {1..100} >list
+	daisyctl load bad list --key text --layout bloom --fpr 0.3 --capacity 101 --seed 1
+	printf "it's \$(touch trap) %s\\n" {1..100} | daisyctl query bad >answers
+	victim=$(awk -F'\t' '$2 == "match" { print $1; exit }' answers)
+	equal "$(reason "$victim")" false-positive
+	daisyctl insert bad "$(awk -F'\t' '$2 == "miss" { print $1; exit }' answers)"
+	equal "$(reason "$victim")" inserted
+
+	eval "$(daisyctl why bad "$victim" --json | jq -r .remedy)"
+	[[ ! -e trap ]]
+	equal "$(reason "$victim")" allow
+}
+
+test_live_entries_exceptions_and_private_addresses() {
+	printf '%s\n' 192.0.2.0/24 10.0.0.0/8 >list
+	echo 192.0.2.7 >keep
+	daisyctl load bad list --allow keep
+	daisyctl attach bad
+	equal "$(reason 192.0.2.7)" exception
+	equal "$(reason 10.1.2.3)" spared
+	daisyctl attach bad --block-private
+	equal "$(reason 10.1.2.3)" listed
+
+	daisyctl ban bad 192.0.2.0/28 --for 1h
+	exits 0 daisyctl why bad 192.0.2.7
+	holds out 'banned by a live entry'
+	holds out '192.0.2.0/28, expires in (59m|1h)'
+}
+
+test_a_changed_or_lost_source_proves_nothing() {
+	echo 192.0.2.7 >list
+	daisyctl load bad list --layout bloom
+	printf '%s\n' '# moved' 192.0.2.7 >list
+	exits 0 daisyctl why bad 192.0.2.7
+	holds out 'cannot tell'
+	holds out 'list has changed'
+	lacks out 'list:2'
+	echo '<html>' >list
+	exits 0 daisyctl why bad 192.0.2.7
+	equal "$(<err)" ''
+	rm list
+	exits 0 daisyctl why bad 192.0.2.7
+	holds out 'list is gone'
+	daisyctl load bad - <<<192.0.2.7
+	equal "$(reason 192.0.2.7)" unknown
+}
+
+test_a_near_hash_has_a_distance() {
+	printf '%s\n' ffffffffffffffff 0123456789abcdef >list
+	daisyctl load bad list --key hex --layout near --radius 2 --approx 4
+	exits 0 daisyctl why bad 0123456789abcdec
+	holds out 'list:2: 0123456789abcdef, 2 bits away'
+	equal "$(reason 0123456789abcdec)" near
+}
+
+tap_main "$@"
