@@ -111,7 +111,7 @@ test_attachments_come_and_go_by_their_options() {
 	exits 2 daisyctl attach bad --match dns
 	exits 2 daisyctl attach bad --dev nope
 	holds err "no network device 'nope'"
-	exits 2 daisyctl load bad - --key domain <<<example.com
+	exits 2 daisyctl load bad - --key domain --force=rate <<<example.com
 	holds err 'filter of addresses'
 	exits 2 daisyctl destroy bad
 	holds err 'daisyctl detach bad'
