@@ -17,7 +17,8 @@
  *
  * Each block has a table that groups the signatures by its value, and a query
  * is compared with one bucket of each. To stop early would be to miss keys, so
- * an index whose fullest buckets are too large is refused as a whole.
+ * an index whose fullest buckets are too large is refused as a whole, unless the
+ * list is short enough to scan.
  */
 #include "near.h"
 #include "bits.h"
@@ -133,6 +134,14 @@ static bool tables_match(const struct daisy_near *near, const u8 *signature, u32
 	return false;
 }
 
+static bool any_matches(const struct daisy_near *near, const u8 *signature)
+{
+	for (u32 i = 0; i < near->keys; i++)
+		if (within_radius(near, signature, candidate(near, 0, i)))
+			return true;
+	return false;
+}
+
 static const char *near_refuses(const struct daisy_store *store, const struct daisy_key *key)
 {
 	const struct daisy_near *near = daisy_store_state(store, const struct daisy_near);
@@ -152,6 +161,8 @@ static u32 near_lookup(const struct daisy_store *store, const struct daisy_probe
 	memset(signature, 0, near->signature_size + DAISY_NEAR_PADDING);
 	daisy_near_sign(near, probe->key->bytes, signature);
 
+	if (near->scans)
+		return any_matches(near, signature) ? DAISY_MATCH : DAISY_MISS;
 	for (u32 table = 0; table < near->tables; table += TABLES_AT_ONCE)
 		if (tables_match(near, signature, table, min(near->tables - table, TABLES_AT_ONCE)))
 			return DAISY_MATCH;
@@ -264,9 +275,13 @@ static const char *near_open(struct daisy_store *store, struct daisy_span sectio
 			return "a near store's key bit lies outside the signature";
 	for (u32 table = 0; table < near->tables && !why; table++)
 		why = check_table(near, table);
-	if (!why && daisy_near_worst_query(near) > daisy_near_query_limit(near))
+	if (why)
+		return why;
+
+	near->scans = daisy_near_worst_query(near) > daisy_near_query_limit(near);
+	if (near->scans && near->keys > daisy_near_query_limit(near))
 		return "a near store's worst query would take too long";
-	return why;
+	return NULL;
 }
 
 const struct daisy_store_ops daisy_near_ops = {

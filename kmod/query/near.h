@@ -22,6 +22,8 @@ struct daisy_near {
 	__le16 *flips;
 	u8 *signatures;
 	u8 *index;
+
+	bool scans; /* set on opening: the list is short, and too clustered for its index */
 };
 
 /* Complete the dimensions from the first five, and return the section's size. */
@@ -38,7 +40,7 @@ u64 daisy_near_member_at(const struct daisy_near *near, u32 table, u32 i);
 void daisy_near_sign(const struct daisy_near *near, const u8 *key, u8 *signature);
 u32 daisy_near_bucket(const struct daisy_near *near, const u8 *signature, u32 table);
 
-/* Signatures that the worst query compares, and how many it may. */
+/* Signatures that the worst query compares through the index, and how many one may. */
 u64 daisy_near_worst_query(const struct daisy_near *near);
 u32 daisy_near_query_limit(const struct daisy_near *near);
 

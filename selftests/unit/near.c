@@ -117,6 +117,12 @@ static void clusters_lose_nothing(void)
 	compare_with_scan(&list, request_for(NULL, 8, 4, 1e-3));
 	compare_with_scan(&list, request_for(NULL, 31, 2, 1e-3));
 	list_free(&list);
+
+	/* Each of the 32 tables has a bucket with most of these, which is too much for the index. */
+	list = random_hashes(2000, 256, 1);
+	cluster(&list, 4);
+	compare_with_scan(&list, request_for(NULL, 31, 2, 1e-3));
+	list_free(&list);
 }
 
 /* Draw folds and pairs, and count what near_pair_rate() computes. */
@@ -246,7 +252,7 @@ static void damaged_headers_are_refused(void)
 
 static void damaged_indexes_are_refused(void)
 {
-	struct list list = random_hashes(DAISY_NEAR_WORK_MAX, 64, 1);
+	struct list list = random_hashes(DAISY_NEAR_WORK_MAX + 1, 64, 1);
 	struct daisy_near near;
 	struct daisy_span full;
 	struct built built;

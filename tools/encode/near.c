@@ -89,7 +89,7 @@ int near_encode(struct daisy_span section, const struct store_keys *keys)
 	free(signatures);
 
 	/* The plan took the hashes for evenly spread. */
-	worst = daisy_near_worst_query(&near);
+	worst = min_t(u64, daisy_near_worst_query(&near), near.keys);
 	if (worst > daisy_near_query_limit(&near))
 		return fail(
 			"the hashes are so alike that the worst query would compare %llu of them, and the limit is %u; lower --radius, %sor split the list",

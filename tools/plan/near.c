@@ -221,7 +221,7 @@ static const char *plan_near(struct plan_job *job, double rate, struct blueprint
 	why = sizings[variant](&design);
 	if (why)
 		return why;
-	if (likely_worst_query(near) > daisy_near_query_limit(near))
+	if (fmin(likely_worst_query(near), near->keys) > daisy_near_query_limit(near))
 		return "at this radius the worst query would compare too many hashes; lower --radius, or split the list";
 	write_plan(&design, plan);
 	return NULL;
