@@ -64,7 +64,7 @@ test_a_loader_without_memory_leaves_the_old_filter() {
 test_random_live_entries_agree_with_a_model() {
 	awk 'BEGIN {
 		srand(1)
-		split("ban allow brief gone", kinds)
+		split("banned allowed brief gone", kinds)
 		for (n = 0; n < 400; n++) {
 			bits = int(rand() * 6)
 			first = int(rand() * 4096 / 2 ^ bits) * 2 ^ bits
@@ -76,14 +76,14 @@ test_random_live_entries_agree_with_a_model() {
 				covered[kind, i] = 1
 		}
 		for (i = 0; i < 4096; i++) {
-			matches = (i < 1024 || covered["ban", i]) && !covered["allow", i]
+			matches = (i < 1024 || covered["banned", i]) && !covered["allowed", i]
 			printf "198.19.%d.%d\t%s\n", i / 256, i % 256, matches ? "match" : "miss"
 		}
 	}' >expected
 	daisyctl load bad - <<<198.19.0.0/22
 	daisyctl ban bad - --for 1s <brief
-	cat gone ban | daisyctl ban bad - --for 1h
-	daisyctl allow bad - <allow
+	cat gone banned | daisyctl ban bad - --for 1h
+	daisyctl allow bad - <allowed
 	daisyctl forget bad - <gone
 	sleep 1
 	cut -f1 expected | daisyctl query bad >answers

@@ -18,7 +18,7 @@ load() {
 }
 
 # As if logged in from $ME.
-ssh() {
+remotely() {
 	SSH_CONNECTION="$ME 50000 $HOST4 22" daisyctl "$@"
 }
 
@@ -101,55 +101,55 @@ test_attach_does_not_lock_me_out() {
 	connect peer
 	connect inner
 	load 203.0.113.0/24
-	refused lockout ssh attach bad
+	refused lockout remotely attach bad
 	holds err "daisyctl allow bad $ME"
-	refused lockout ssh attach bad --hook output
-	refused lockout ssh attach bad --hook ingress --dev wan
+	refused lockout remotely attach bad --hook output
+	refused lockout remotely attach bad --hook ingress --dev wan
 	passes "$ME"
 
-	ssh attach bad --hook ingress --dev lan
-	ssh attach bad --hook forward
-	ssh attach bad --match dst
-	ssh attach bad --action count
-	exits 0 ssh attach bad --action mark=1/1
+	remotely attach bad --hook ingress --dev lan
+	remotely attach bad --hook forward
+	remotely attach bad --match dst
+	remotely attach bad --action count
+	exits 0 remotely attach bad --action mark=1/1
 	holds err 'warning: your SSH client'
 	passes "$ME"
 
-	ssh attach bad --force=lockout
+	remotely attach bad --force=lockout
 	drops "$ME"
 }
 
 test_allow_only_does_not_lock_me_out() {
 	connect peer
 	load 192.0.2.7 --layout quotient --fpr 2^-32 --capacity 9
-	refused lockout ssh attach bad --action allow-only
-	ssh insert bad "$ME"
-	exits 0 ssh attach bad --action allow-only
+	refused lockout remotely attach bad --action allow-only
+	remotely insert bad "$ME"
+	exits 0 remotely attach bad --action allow-only
 	lacks err 'gateway|resolver'
-	refused lockout ssh remove bad "$ME"
+	refused lockout remotely remove bad "$ME"
 	printf '192.0.2.%s\n' 7 8 >list
-	refused lockout ssh load bad list
+	refused lockout remotely load bad list
 	passes "$ME"
 }
 
 test_changes_do_not_lock_me_out() {
 	connect peer
 	load 192.0.2.7 --layout bloom --capacity 9
-	ssh attach bad
+	remotely attach bad
 	printf '%s\n' 192.0.2.7 "$ME" >list
-	refused lockout ssh load bad list
-	refused lockout ssh insert bad 192.0.2.8 "$ME"
-	refused lockout ssh ban bad 192.0.2.8 203.0.113.0/25
+	refused lockout remotely load bad list
+	refused lockout remotely insert bad 192.0.2.8 "$ME"
+	refused lockout remotely ban bad 192.0.2.8 203.0.113.0/25
 	passes "$ME" 192.0.2.8
 
-	ssh ban bad 203.0.113.128/25
-	ssh allow bad "$ME" 203.0.113.8/30
-	ssh ban bad 203.0.113.0/25
-	ssh load bad list
-	ssh forget bad "$ME"
-	refused lockout ssh forget bad 203.0.113.8/30
+	remotely ban bad 203.0.113.128/25
+	remotely allow bad "$ME" 203.0.113.8/30
+	remotely ban bad 203.0.113.0/25
+	remotely load bad list
+	remotely forget bad "$ME"
+	refused lockout remotely forget bad 203.0.113.8/30
 	passes "$ME"
-	ssh forget bad 203.0.113.8/30 --force=lockout
+	remotely forget bad 203.0.113.8/30 --force=lockout
 	drops "$ME"
 }
 
@@ -165,8 +165,8 @@ test_a_false_positive_made_by_inserts_is_a_lockout_too() {
 		! daisyctl query bad "$ME" || break
 	done
 	daisyctl load bad image
-	ssh attach bad
-	refused lockout ssh insert bad - <keys
+	remotely attach bad
+	refused lockout remotely insert bad - <keys
 }
 
 test_a_private_client_is_safe_until_it_is_banned() {

@@ -49,7 +49,7 @@ static int fetch(struct daisy_target target, u64 offset, u64 size, struct buffer
 struct daisy_image *image_from_kernel(const char *name)
 {
 	struct daisy_status status;
-	struct buffer bytes;
+	struct buffer bytes = {};
 
 	if (filter_status_loaded(name, &status) ||
 	    kernel_check(fetch(DAISY_NAMED(name), 0, 0, &bytes)))

@@ -56,6 +56,7 @@ static int send_entries(const struct request *request, unsigned int force)
 	const struct entry_list *list = &request->list;
 	struct outlook outlook = { &request->status, .command = request->command,
 				   .entries = list->entries, .entry_count = list->count };
+	struct daisy_target target = filter_target(&request->status);
 	size_t done = 0;
 	char *key;
 
@@ -63,9 +64,11 @@ static int send_entries(const struct request *request, unsigned int force)
 		return 0;
 	if (guard_lockout(&outlook, force))
 		return -1;
-	/* Only into this very image: another might number its labels differently. */
-	if (!kernel_check(daisy_client_change(kernel(), filter_target(&request->status),
-					      request->command, list->entries, list->count, &done)))
+	/* A reload meanwhile does no harm, except that it may renumber a map's labels. */
+	if (!request->legend.label_count)
+		target.generation = DAISY_ANY_GENERATION;
+	if (!kernel_check(daisy_client_change(kernel(), target, request->command, list->entries,
+					      list->count, &done)))
 		return 0;
 
 	if (done && done < list->count) {
