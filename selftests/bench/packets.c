@@ -16,8 +16,9 @@
 #include "base/file.h"
 #include "timing.h"
 
-/* Each timed burst follows an untimed one, which wins the caches back from the others. */
-#define BURST 150000
+/* A burst is short, so that few are interrupted. A turn's time is that of its median burst. */
+#define BURST 4000
+#define BURSTS_A_TURN 35
 
 struct injector {
 	int fd;
@@ -36,6 +37,17 @@ static double send_burst(struct injector *injector)
 		err(2, "cannot inject");
 	injector->next += injector->burst_bytes;
 	return (now_ns() - start) / BURST;
+}
+
+static double take_turn(struct injector *injector)
+{
+	double times[BURSTS_A_TURN];
+
+	/* The first pass only wins the caches back from the others. */
+	for (int pass = 0; pass < 2; pass++)
+		for (int i = 0; i < BURSTS_A_TURN; i++)
+			times[i] = send_burst(injector);
+	return spread_of(times, BURSTS_A_TURN).median;
 }
 
 static void enter_namespace(const char *name)
@@ -70,14 +82,13 @@ int main(int argc, char **argv)
 	for (size_t round = 0; round < rounds; round++) {
 		for (size_t i = 0; i < count; i++) {
 			enter_namespace(names[i]);
-			send_burst(&injector);
-			times[i * rounds + round] = send_burst(&injector) - (i ? times[round] : 0);
+			times[i * rounds + round] = take_turn(&injector) - (i ? times[round] : 0);
 		}
 	}
 	for (size_t i = 0; i < count; i++) {
 		struct spread spread = spread_of(times + i * rounds, rounds);
 
-		printf("%s %zu %.1f %.1f %.1f\n", names[i], 2 * BURST * rounds,
+		printf("%s %zu %.1f %.1f %.1f\n", names[i], rounds * 2 * BURSTS_A_TURN * BURST,
 		       spread.lower_quartile, spread.median, spread.upper_quartile);
 	}
 	return 0;
