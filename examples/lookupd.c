@@ -82,7 +82,7 @@ static void listen_on(const char *port)
 		err(1, "port %s", port);
 }
 
-static void become(const char *name)
+static void drop_privileges(const char *name)
 {
 	const struct passwd *user = getpwnam(name);
 
@@ -108,7 +108,7 @@ int main(int argc, char **argv)
 		errx(1, "%s holds digests, which this example does not decode", argv[1]);
 
 	listen_on(argv[2]);
-	become(argv[3]);
+	drop_privileges(argv[3]);
 	signal(SIGPIPE, SIG_IGN);
 	for (int i = 1; i < WORKERS; i++)
 		if (pthread_create(&thread, NULL, work, NULL))

@@ -18,8 +18,8 @@ test_the_manual_and_the_shipped_file_are_right() {
 	sed -n '/^```ini/,/^```/{/^```/!p}' "$ROOT/docs/configuration.md" >manual.conf
 	sed -n '/^\.EX/,/^\.EE/{/^\./!p}' "$ROOT/docs/man/daisy.conf.5" | tr -d "\\\\" >man.conf
 	for file in uncommented.conf manual.conf man.conf; do
-		holds $file '^source = '
-		exits 0 daisyctl apply --check $file
+		holds "$file" '^source = '
+		exits 0 daisyctl apply --check "$file"
 	done
 }
 

@@ -4,6 +4,7 @@
 #   guest.sh FOLDER_OF_DEBS
 #
 # A user's first day, in a throwaway guest. Each test builds on those before it.
+# shellcheck disable=SC2086 # addresses hold no spaces
 : "${GUEST:?this only runs in a guest; see ./check}"
 # shellcheck source=selftests/tap.sh
 . "${0%/*}/../tap.sh"
@@ -128,7 +129,7 @@ boot() {
 	EOF
 	echo "$1" >commands
 	rm -f passed
-	container=test unshare --pid --cgroup --fork --mount-proc --kill-child sh -c '
+	container=trial unshare --pid --cgroup --fork --mount-proc --kill-child sh -c '
 		mount -t tmpfs none /mnt && mkdir /mnt/run && mount --rbind /run /mnt/run &&
 		mount -t tmpfs none /run && mkdir /run/netns /run/tmp &&
 		mount --rbind /mnt/run/netns /run/netns && mount --bind /mnt/run/tmp /run/tmp &&

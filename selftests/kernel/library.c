@@ -13,7 +13,7 @@
 
 static struct daisy *filter;
 
-static bool load(const char *lines, const char *options)
+static bool put_list(const char *lines, const char *options)
 {
 	return expect(shell("printf '%s' | daisyctl load it - %s >/dev/null", lines, options));
 }
@@ -23,7 +23,7 @@ static bool start(const char *lines, const char *options, enum daisy_type type)
 	daisy_close(filter);
 	filter = NULL;
 	network_isolate();
-	return load(lines, options) && expect_that(daisy_open("it", type, &filter), ==, 0);
+	return put_list(lines, options) && expect_that(daisy_open("it", type, &filter), ==, 0);
 }
 
 static int match(const char *key)
@@ -99,9 +99,7 @@ static void any_spelling_of_a_name_will_do(void)
 		   DAISY_TYPE_DOMAIN))
 		return;
 	expect_that(match("bücher.example"), ==, 1);
-	expect_that(match("bu\xcc\x88"
-			  "cher.example"),
-		    ==, 1);
+	expect_that(match("bu\u0308cher.example"), ==, 1);
 	expect_that(match("XN--BCHER-KVA.example."), ==, 1);
 	expect_that(match("faß.example"), ==, 1);
 	expect_that(match("☃.example"), ==, 1);
@@ -183,7 +181,7 @@ static void threads_share_a_handle_across_reloads(void)
 	for (int i = 0; i < THREADS; i++)
 		must(-pthread_create(&threads[i], NULL, ask_until_stopped, &faults[i]));
 	for (int i = 0; i < RELOADS; i++) {
-		load(i % 2 ? "one" : "two", "--key text --fpr 1e-9");
+		put_list(i % 2 ? "one" : "two", "--key text --fpr 1e-9");
 		expect_that(match("one"), ==, i % 2);
 	}
 	WRITE_ONCE(stop, true);

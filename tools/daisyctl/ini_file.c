@@ -19,7 +19,7 @@
 
 /* Only Debian's inih has this. Elsewhere a line holds what it was compiled for. */
 #pragma weak ini_max_line
-extern int ini_max_line;
+extern int ini_max_line; // NOLINT(readability-redundant-declaration)
 
 struct reader {
 	const char *next, *end;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <errno.h>
-#include <netlink/msg.h>
 #include <stdlib.h>
 #include <string.h>
 

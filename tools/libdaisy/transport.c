@@ -4,8 +4,6 @@
  * own loop loses the kernel's errno, its explanation, and a dump's failure.
  */
 #include <errno.h>
-#include <netlink/genl/ctrl.h>
-#include <netlink/genl/genl.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -3,7 +3,10 @@
 #ifndef LIBDAISY_TRANSPORT_H
 #define LIBDAISY_TRANSPORT_H
 
-#include <netlink/attr.h>
+/* First, or libnl defines some of its names too. */
+#include <net/if.h>
+#include <netlink/genl/ctrl.h>
+#include <netlink/genl/genl.h>
 
 #include "client.h"
 
