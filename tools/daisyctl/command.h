@@ -54,11 +54,10 @@ struct command {
 	int (*run)(const struct invocation *call);
 };
 
-extern const struct command allow_command __weak, apply_command __weak, attach_command __weak,
-	ban_command __weak, build_command __weak, confirm_command __weak, destroy_command __weak,
-	detach_command __weak, entries_command __weak, forget_command __weak, info_command __weak,
-	insert_command __weak, list_command __weak, load_command __weak, metrics_command __weak,
-	partition_command __weak, plan_command __weak, query_command __weak, remove_command __weak,
-	restore_command __weak, snapshot_command __weak, save_command __weak, why_command __weak;
+extern const struct command allow_command, apply_command, attach_command, ban_command,
+	build_command, confirm_command, destroy_command, detach_command, entries_command,
+	forget_command, info_command, insert_command, list_command, load_command, metrics_command,
+	partition_command, plan_command, query_command, remove_command, restore_command,
+	snapshot_command, save_command, why_command;
 
 #endif

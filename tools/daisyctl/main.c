@@ -46,8 +46,7 @@ static void print_overview(FILE *out)
 
 		if (commands[i].heading)
 			fprintf(out, "\n%s:\n", commands[i].heading);
-		if (command)
-			fprintf(out, "  %-11s%s\n", command->name, command->summary);
+		fprintf(out, "  %-11s%s\n", command->name, command->summary);
 	}
 	fputs("\nExamples:\n"
 	      "  daisyctl load bad blocklist.txt\n"
@@ -60,7 +59,7 @@ static void print_overview(FILE *out)
 static const struct command *find_command(const char *name)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		if (commands[i].command && !strcmp(commands[i].command->name, name))
+		if (!strcmp(commands[i].command->name, name))
 			return commands[i].command;
 	report_error("'%s' is not a command; see 'daisyctl --help'", name);
 	return NULL;
