@@ -25,11 +25,11 @@ split() {
 
 # row LIST SAMPLE RATE LAYOUT [OPTION...]
 row() {
-	local list=$1 sample=$2 rate=$3 seed start
+	local keys=$1 sample=$2 rate=$3 seed start
 	shift 3
 	for ((seed = 1; seed <= SEEDS; seed++)); do
 		start=$EPOCHREALTIME
-		quietly daisyctl build "$list" -o rates.img --json --seed $seed --key "$key" \
+		quietly daisyctl build "$keys" -o rates.img --json --seed $seed --key "$key" \
 			--fpr "$rate" --traffic "$sample.$seed" --layout "$@" >rates.json
 		echo "$start $EPOCHREALTIME $(jq -r '"\(.bytes) \(.keys + .ranges)"' rates.json)" \
 			"$(quietly daisyctl query --image rates.img --count - <unseen.$seed)" \

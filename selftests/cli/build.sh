@@ -80,12 +80,12 @@ test_exact_wins_within_a_tenth() {
 	build list
 	exact=$(jq .bytes out)
 	for width in 17 18 19 20 21; do
-		build list --fpr 2^-$width --layout fuse
+		build list --fpr "2^-$width" --layout fuse
 		fuse=$(jq .bytes out)
 		want=fuse
 		((exact * 10 > fuse * 11)) || want=exact
 		[[ $want == fuse ]] || ((exact < fuse)) || near=1
-		build list --fpr 2^-$width
+		build list --fpr "2^-$width"
 		is ".layout == \"$want\""
 	done
 	((near)) || fail "no rate made exact a little larger than fuse"
@@ -110,11 +110,11 @@ test_every_layout_takes_odd_lists() {
 	{ addresses 300 2 20 100 && echo 2001:db8::2; } >traffic
 	for list in one ranges mixed; do
 		for layout in bloom daisy plbf fuse exact; do
-			build $list --layout $layout --traffic traffic --fpr 1e-4
+			build "$list" --layout "$layout" --traffic traffic --fpr 1e-4
 			equal "$(printf '198.51.100.7\n203.0.113.9\n' | matches)" 1
 		done
-		build $list --layout daisy --variant paper --traffic traffic --fpr 1
-		build $list --layout plbf --capacity 50 --traffic traffic
+		build "$list" --layout daisy --variant paper --traffic traffic --fpr 1
+		build "$list" --layout plbf --capacity 50 --traffic traffic
 	done
 }
 
@@ -144,9 +144,9 @@ test_a_budget_counts_the_whole_image() {
 	words 3000 1 abcdefgh .com >names
 	addresses 200 2 20 100 >allowed
 	for bytes in 6001 7003; do
-		build list --memory $bytes --allow allowed
+		build list --memory "$bytes" --allow allowed
 		is ".bytes <= $bytes and .bytes > $bytes * 0.85 and .fpr > 0"
-		build names --key domain --layout bloom --memory $bytes
+		build names --key domain --layout bloom --memory "$bytes"
 		is ".bytes <= $bytes and .bytes > $bytes * 0.95"
 		equal "$(stat -c %s image)" "$(jq .bytes out)"
 	done
@@ -159,7 +159,7 @@ test_allowed_keys_never_match() {
 	{ addresses 2000 1 20 2 && echo 21.0.0.0/12; } >list
 	{ echo 21.0.0.0/8 && grep -m1 '^20\.' list; } >allowed
 	for layout in bloom plbf exact; do
-		build list --layout $layout --fpr 0.25 --allow allowed
+		build list --layout "$layout" --fpr 0.25 --allow allowed
 		equal "$({ addresses 2000 3 21 1 && tail -1 allowed; } | matches)" 0
 		equal "$(grep '^20\.' list | matches)" $(($(grep -c '^20\.' list) - 1))
 	done
@@ -187,9 +187,9 @@ test_ngrams_pay_and_keep_the_rate() {
 	words 20000 3 hijklmnopqrst .com >unseen
 	for key in text domain; do
 		for layout in daisy plbf; do
-			build list --key $key --fpr 1e-2 --layout $layout
+			build list --key "$key" --fpr 1e-2 --layout "$layout"
 			plain=$(jq .bytes out)
-			build list --key $key --fpr 1e-2 --traffic traffic --layout $layout
+			build list --key "$key" --fpr 1e-2 --traffic traffic --layout "$layout"
 			is ".model == \"ngram\" and .bytes < $plain"
 			equal "$(matches <list)" 20000
 			(($(matches <unseen) <= 230)) || fail "$key $layout: too many matches"
@@ -205,7 +205,7 @@ test_guarding_suffixes_counts_against_a_model() {
 	build list --key domain --fpr 1e-3 --layout plbf
 	plain=$(jq .bytes out)
 	build list --key domain --fpr 1e-3 --layout plbf --traffic traffic --max-fpr 1
-	is ".bytes <= $plain"
+	is ".model == \"none\" and .bytes == $plain"
 }
 
 test_the_rate_of_domains_is_per_query() {
@@ -213,7 +213,7 @@ test_the_rate_of_domains_is_per_query() {
 	{ words 2000 1 abcdefgh .com && echo a.b.c.d.e.example; } >list
 	words 20000 2 mnopqrst .net | sed 's/^/a.b.c.d./' >unseen
 	for layout in bloom fuse; do
-		build list --key domain --fpr 1e-2 --layout $layout
+		build list --key domain --fpr 1e-2 --layout "$layout"
 		found=$(matches <unseen)
 		((found > 100 && found <= 240)) || fail "$layout: $found matches"
 	done
@@ -235,6 +235,18 @@ test_the_callers_scores_pay() {
 		equal "$(matches <list)" 8000
 		(($(scored 20000 3 unseen "${power#* }" | matches) <= 230)) || fail "too many matches"
 	done
+}
+
+test_labelled_rows_bring_their_own_traffic() {
+	{
+		echo key,label,score
+		scored 8000 1 key 0.2 | sed 's/,/,1,/'
+		scored 4000 2 other 5 | sed 's/,/,0,/'
+	} >rows.csv
+	build rows.csv --key text --model caller --fpr 1e-2 --max-fpr 1
+	is '.keys == 8000 and .max_fpr > 0.05 and .bits_per_entry < 5.5'
+	equal "$(scored 8000 1 key 0.2 | matches)" 8000
+	exits 2 daisyctl query --image image key1
 }
 
 test_contradictions_are_refused() {
@@ -271,7 +283,7 @@ test_plan_tells_what_build_does() {
 	is 'all(.layouts[]; .measured.low <= .fpr and .lower_bound_bits_per_key < .bits_per_key * 1.1)'
 	mv out plan
 	for layout in bloom daisy plbf fuse exact; do
-		build list --fpr 1e-2 --traffic traffic --layout $layout
+		build list --fpr 1e-2 --traffic traffic --layout "$layout"
 		is ".bytes == $(jq "first(.layouts[] | select(.layout == \"$layout\")).bytes" plan)"
 		holds plot.svg ">${layout}[,<]"
 	done

@@ -22,8 +22,7 @@ static const char *parse_layout(const char *text, void *field)
 	const char *expected;
 	unsigned int id;
 
-	for (id = 0; id < DAISY_LAYOUTS; id++)
-		names[id] = layouts[id] ? layout_names[id] : NULL;
+	memcpy(names, layout_names, sizeof(layout_names));
 	expected = option_choice(text, names, ARRAY_SIZE(names), &id);
 	if (!expected)
 		*(const struct layout **)field = id < DAISY_LAYOUTS ? layouts[id] : NULL;

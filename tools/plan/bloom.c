@@ -7,8 +7,6 @@
 /* Far beyond any image, so that a list which is too large is told its size. */
 #define MOST_BYTES BIT_ULL(40)
 
-const char rate_out_of_reach[] = "a 64-bit hash cannot reach so low a rate; raise --fpr";
-
 /*
  * The textbook gives the mean, 1 - e^-load. One filter is built, not the mean
  * of many, and a small one strays far enough to double its rate. So allow for
@@ -89,7 +87,7 @@ static const char *plan_bloom(struct plan_job *job, double rate, struct blueprin
 	if (!plan_capacity(job))
 		return NULL;
 	if (!bloom_shape(plan_capacity(job), rate / plan_tries(job), &shape))
-		return rate_out_of_reach;
+		return BLOOM_OUT_OF_REACH;
 	blueprint_add_class(plan, blueprint_add_store(plan, DAISY_SECTION_BLOOM, shape.bytes),
 			    shape.probes);
 	plan_promise(job, plan, shape.rate, shape.rate);

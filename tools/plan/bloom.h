@@ -5,8 +5,7 @@
 
 #include "plan/plan.h"
 
-/* Why a store refuses a rate that is too low for it. */
-extern const char rate_out_of_reach[];
+#define BLOOM_OUT_OF_REACH "a 64-bit hash cannot reach so low a rate; raise --fpr"
 
 struct bloom_shape {
 	u64 bytes;

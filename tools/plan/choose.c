@@ -26,7 +26,7 @@ bool layout_applies(const struct plan_job *job, const struct layout *layout)
 	const struct model_kind *kind = study_kind(job);
 	unsigned int purpose = request->layout ? request->layout->flags : 0;
 
-	if (!layout || (layout->flags ^ purpose) & (LAYOUT_VALUES | LAYOUT_RADIUS))
+	if ((layout->flags ^ purpose) & (LAYOUT_VALUES | LAYOUT_RADIUS))
 		return false;
 	if (request->capacity && !(layout->flags & LAYOUT_INSERTS))
 		return false;
@@ -104,7 +104,7 @@ static bool fits(const struct plan_job *job, const struct blueprint *plan)
 static double loosest_rate(const struct plan_job *job)
 {
 	double rate = fmin(job->request->fpr ?: job->request->max_fpr ?: 1, LOOSEST_RATE);
-	double names = (double)max(plan_capacity(job), 1ULL);
+	double names = (double)max(job->keys->count, 1U);
 
 	if (job->keys->key_type == DAISY_KEY_DOMAIN && !job->request->capacity)
 		rate = fmin(rate, names * LOOSEST_RATE_PER_DOMAIN * plan_tries(job));
@@ -133,7 +133,10 @@ static const char *plan_in_budget(struct plan_job *job, const struct layout *lay
 			tight = middle;
 			continue;
 		}
-		*(fits(job, &plan) ? &loose : &tight) = middle;
+		if (fits(job, &plan))
+			loose = middle;
+		else
+			tight = middle;
 		keep_if(fits(job, &plan) && plan.fpr < best->fpr, best, &plan);
 	}
 	return NULL;

@@ -69,7 +69,7 @@ static bool add_array(const struct profile *profile, const struct goal *goal,
 	bytes = bloom_least_bytes(array_holds, &array);
 	if (!bytes)
 		return false;
-	bytes = max(bytes, (u64)ceil(array.probes * bits_per_probe / 8));
+	bytes = max_t(u64, bytes, ceil(array.probes * bits_per_probe / 8));
 	if (!array_holds(bytes, &array))
 		return false;
 
@@ -160,7 +160,7 @@ static const char *plan_flat_by_paper(struct plan_job *job, double rate, struct 
 	struct classing classes;
 
 	if (!classify_by_paper(&flat, &goal, 1, &classes, plan))
-		return rate_out_of_reach;
+		return BLOOM_OUT_OF_REACH;
 	plan_promise(job, plan, classes.rate[0], classes.rate[0]);
 	return NULL;
 }

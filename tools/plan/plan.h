@@ -76,7 +76,7 @@ struct layout {
 extern const struct layout *const layouts[DAISY_LAYOUTS];
 
 extern const struct layout bloom_layout, daisy_layout, plbf_layout, fuse_layout, exact_layout;
-extern const struct layout quotient_layout __weak, map_layout __weak, near_layout __weak;
+extern const struct layout quotient_layout, map_layout, near_layout;
 
 /* Refuse options that contradict each other, before any list is read. */
 int plan_check_request(const struct plan_request *request, enum daisy_key_type key_type);

@@ -11,16 +11,12 @@
 #include "plan/fuse.h"
 #include "plan/learned.h"
 
-/* Its entries in the tables of sections and of classes, and padding on average. */
-static double store_overhead(u64 bytes)
-{
-	return (double)(sizeof(struct daisy_section) + sizeof(struct daisy_class) +
-			store_offset(1, bytes) / 2);
-}
+/* A store's entries in the tables of sections and of classes, and typical padding. */
+#define STORE_OVERHEAD (sizeof(struct daisy_section) + sizeof(struct daisy_class) + 16)
 
 static double static_bits(u64 keys, double width)
 {
-	return 8 * ((double)fuse_bytes(keys, (u32)width) + store_overhead(keys));
+	return 8 * (double)(fuse_bytes(keys, (u32)width) + STORE_OVERHEAD);
 }
 
 static bool classify_static(const struct profile *profile, const struct goal *goal, u32 most,
@@ -44,7 +40,7 @@ static bool classify_static(const struct profile *profile, const struct goal *go
 /* The root is about what bloom_fill() allows for bad luck. */
 static double bloom_bits(u64 keys, double width)
 {
-	return ((double)keys + sqrt((double)keys)) * width * M_LOG2E + 8 * store_overhead(keys);
+	return ((double)keys + sqrt((double)keys)) * width * M_LOG2E + 8 * STORE_OVERHEAD;
 }
 
 static bool add_bloom(struct blueprint *plan, u64 keys, double rate, struct daisy_class *where)
