@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/names.h"
 #include "base/report.h"
-#include "base/units.h"
 #include "daisyctl/build_output.h"
 #include "daisyctl/describe.h"
 
@@ -31,25 +29,6 @@ static void print_json(const char *output, const struct build_result *result)
 	json_end(&json);
 }
 
-static void print_line(const char *output, const struct buffer *image)
-{
-	const struct daisy_image_header *header = (const void *)image->data;
-	u32 keys = le32_to_cpu(header->keys), ranges = le32_to_cpu(header->ranges);
-	double fpr = real_from_image(header->fpr);
-
-	printf("%s: %s", output, layout_names[header->layout]);
-	if (header->model != DAISY_MODEL_NONE)
-		printf(" with the %s model", model_names[header->model]);
-	printf(", %u key%s", keys, keys == 1 ? "" : "s");
-	if (ranges)
-		printf(" and %u range%s", ranges, ranges == 1 ? "" : "s");
-	printf(" in %s, ", format_size(image->size).text);
-	if (fpr > 0)
-		printf("rate %.3g\n", fpr);
-	else
-		puts("no false positives");
-}
-
 static int run(const struct invocation *call)
 {
 	struct settings *settings = call->settings;
@@ -64,7 +43,7 @@ static int run(const struct invocation *call)
 	if (!status && !quiet && call->json)
 		print_json(output, &result);
 	else if (!status && !quiet)
-		print_line(output, &result.image);
+		print_summary(output, (const void *)result.image.data);
 	buffer_free(&result.image);
 	build_options_free(&settings->build);
 	return status;

@@ -19,6 +19,11 @@
  * about this rate for each listed name, a looser filter is a larger image.
  */
 #define LOOSEST_RATE_PER_DOMAIN 2.5e-6
+/* Likewise for a Bloom map, whose wrongly labelled keys cost 10 bytes each. */
+#define LOOSEST_MAP_RATE (1.0 / 32)
+
+/* A budget that buys no better rate than this is probably a mistake. */
+#define ALARMING_RATE 0.02
 
 bool layout_applies(const struct plan_job *job, const struct layout *layout)
 {
@@ -103,11 +108,14 @@ static bool fits(const struct plan_job *job, const struct blueprint *plan)
 
 static double loosest_rate(const struct plan_job *job)
 {
-	double rate = fmin(job->request->fpr ?: job->request->max_fpr ?: 1, LOOSEST_RATE);
+	const struct plan_request *request = job->request;
+	double rate = fmin(request->fpr ?: request->max_fpr ?: 1, LOOSEST_RATE);
 	double names = (double)max(job->keys->count, 1U);
 
-	if (job->keys->key_type == DAISY_KEY_DOMAIN && !job->request->capacity)
+	if (job->keys->key_type == DAISY_KEY_DOMAIN && !request->capacity)
 		rate = fmin(rate, names * LOOSEST_RATE_PER_DOMAIN * plan_tries(job));
+	if (job->keys->label_count && (request->capacity || request->variant))
+		rate = fmin(rate, LOOSEST_MAP_RATE);
 	return rate;
 }
 
@@ -223,6 +231,9 @@ void plan_advise(struct plan_job *job, const struct blueprint *plan)
 	bool may_learn = !request->layout || request->layout->flags & LAYOUT_LEARNS;
 	bool learnt = plan->model.size > sizeof(struct daisy_cut);
 
+	if (request->memory && !request->fpr && plan->fpr > ALARMING_RATE)
+		report_warning("within this --memory, about %.0f%% of unlisted keys will match",
+			       100 * plan->fpr);
 	if (!job->keys->count || learnt)
 		return;
 	if (kind && may_learn && plan->layout != DAISY_LAYOUT_EXACT)
