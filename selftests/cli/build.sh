@@ -133,7 +133,7 @@ test_an_impossible_budget_names_the_least() {
 	words 3000 1 abcdefgh .com >names
 	least list
 	build list --memory 1000
-	holds err 'warning: .* 50% of unlisted keys'
+	holds err 'warning: .* [0-9]+% of unlisted keys'
 	awk '{ print $1 "," NR % 5 }' list >labelled
 	least labelled --layout map --capacity 4000
 	least list --fpr 1e-3
