@@ -12,6 +12,7 @@
  * An empty sequence is its header alone. Otherwise it is cut into blocks of
  * DAISY_BLOCK4_KEYS or DAISY_BLOCK6_KEYS addresses; the last may be shorter.
  * A block's first address, its head, stands in the index and not in the block.
+ * A field declared as bytes is a little-endian number that is not aligned.
  *
  * The lead of an address is all of it for IPv4 and the upper half for IPv6. An
  * address lies in cell min((lead - lead of the first head) >> shift, cells - 1)
@@ -40,10 +41,10 @@ struct daisy_head4 {
 };
 
 struct daisy_head6 {
-	__le64 high;
-	__le64 low;
+	__u8 high[8];
+	__u8 low[8];
 	__le32 offset;
-} __attribute__((packed));
+};
 
 /*
  * An IPv4 block holds (address - head) >> zero_bits for each further address.
@@ -54,10 +55,10 @@ struct daisy_head6 {
  *	low_bits bits for each address, and on to a whole byte
  */
 struct daisy_block4 {
-	__le16 shape; /* low_bits | zero_bits << 5 | bucket_bytes << 10 */
-	__le64 starts; /* bit i: address i is the first of its bucket, or i is their number */
+	__u8 shape[2]; /* low_bits | zero_bits << 5 | bucket_bytes << 10 */
+	__u8 starts[8]; /* bit i: address i is the first of its bucket, or i is their number */
 	__u8 data[];
-} __attribute__((packed));
+};
 
 #define DAISY_BLOCK4_FIELD_BITS 5
 #define DAISY_BLOCK4_MAX_BUCKETS 128
@@ -67,8 +68,8 @@ struct daisy_block4 {
  * same throughout the block, in network order.
  */
 struct daisy_block6 {
-	__le16 varying; /* bit i: byte i is stored */
+	__u8 varying[2]; /* bit i: byte i is stored */
 	__u8 data[];
-} __attribute__((packed));
+};
 
 #endif

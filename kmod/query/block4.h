@@ -32,7 +32,7 @@ struct daisy_shape4 {
 
 static inline struct daisy_shape4 daisy_block4_shape(const struct daisy_block4 *block)
 {
-	u32 shape = le16_to_cpu(block->shape), mask = BIT(DAISY_BLOCK4_FIELD_BITS) - 1;
+	u32 shape = get_unaligned_le16(block->shape), mask = BIT(DAISY_BLOCK4_FIELD_BITS) - 1;
 
 	return (struct daisy_shape4){ .low_bits = shape & mask,
 				      .zero_bits = shape >> DAISY_BLOCK4_FIELD_BITS & mask,
@@ -58,10 +58,8 @@ static inline u32 daisy_block4_occupied_below(const struct daisy_block4 *block, 
 static inline u32 daisy_block4_low(const struct daisy_block4 *block, struct daisy_shape4 shape,
 				   u32 i)
 {
-	u32 bit = i * shape.low_bits;
-
-	return get_unaligned_le64(block->data + shape.bucket_bytes + bit / 8) >> bit % 8 &
-	       daisy_low_mask(shape.low_bits);
+	return daisy_bits_get(block->data + shape.bucket_bytes, (u64)i * shape.low_bits,
+			      shape.low_bits);
 }
 
 static inline bool daisy_block4_occupied(const struct daisy_block4 *block, u32 bucket)
@@ -71,15 +69,21 @@ static inline bool daisy_block4_occupied(const struct daisy_block4 *block, u32 b
 
 static inline u32 daisy_block4_bucket_start(const struct daisy_block4 *block, u32 bucket)
 {
-	return daisy_select(le64_to_cpu(block->starts), daisy_block4_occupied_below(block, bucket));
+	return daisy_select(get_unaligned_le64(block->starts),
+			    daisy_block4_occupied_below(block, bucket));
 }
 
 /* In an occupied bucket: its last address whose low bits are at most @low, or else its first. */
 static __always_inline u32 daisy_block4_search(const struct daisy_block4 *block,
 					       struct daisy_shape4 shape, u32 bucket, u32 low)
 {
-	u32 i = daisy_block4_bucket_start(block, bucket);
-	u32 count = __ffs64(le64_to_cpu(block->starts) >> i >> 1) + 1;
+	u32 i, count;
+
+	/* The lows reach into the next cache lines, which can load while the bits are counted. */
+	__builtin_prefetch(block->data + 64);
+	__builtin_prefetch(block->data + shape.bucket_bytes + shape.low_bits * 8);
+	i = daisy_block4_bucket_start(block, bucket);
+	count = __ffs64(get_unaligned_le64(block->starts) >> i >> 1) + 1;
 
 	for (; count > 1; count -= count / 2)
 		i += daisy_block4_low(block, shape, i + count / 2) <= low ? count / 2 : 0;
@@ -110,7 +114,7 @@ static __always_inline u32 daisy_block4_rank(const struct daisy_block4 *block, u
 	u32 low = distance >> shape.zero_bits & daisy_low_mask(shape.low_bits), i;
 
 	if (bucket / 8 >= shape.bucket_bytes)
-		return fls64(le64_to_cpu(block->starts)) - 1;
+		return fls64(get_unaligned_le64(block->starts)) - 1;
 	if (!daisy_block4_occupied(block, bucket))
 		return daisy_block4_bucket_start(block, bucket);
 	i = daisy_block4_search(block, shape, bucket, low);

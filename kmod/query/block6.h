@@ -84,7 +84,7 @@ static inline struct daisy_ip6 daisy_ip6_pack(struct daisy_ip6 *address, u32 cho
 static inline u32 daisy_block6_strays(const struct daisy_block6 *block, struct daisy_ip6 head,
 				      struct daisy_ip6 key)
 {
-	return daisy_ip6_differences(head, key) & ~(u32)le16_to_cpu(block->varying);
+	return daisy_ip6_differences(head, key) & ~(u32)get_unaligned_le16(block->varying);
 }
 
 /*
@@ -94,7 +94,7 @@ static inline u32 daisy_block6_strays(const struct daisy_block6 *block, struct d
 static inline u32 daisy_block6_rank(const struct daisy_block6 *block, u32 count,
 				    struct daisy_ip6 head, struct daisy_ip6 key, bool *found)
 {
-	u32 varying = le16_to_cpu(block->varying), stride = hweight32(varying), rank = 0;
+	u32 varying = get_unaligned_le16(block->varying), stride = hweight32(varying), rank = 0;
 	u32 strays = daisy_block6_strays(block, head, key);
 	bool loses_ties = false;
 	struct daisy_ip6 mask;

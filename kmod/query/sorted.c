@@ -17,7 +17,7 @@
 
 static struct daisy_ip6 head6_address(const struct daisy_head6 *head)
 {
-	return (struct daisy_ip6){ le64_to_cpu(head->high), le64_to_cpu(head->low) };
+	return (struct daisy_ip6){ get_unaligned_le64(head->high), get_unaligned_le64(head->low) };
 }
 
 /* The addresses of block @i after its head. */
@@ -161,8 +161,8 @@ static const char *take_block4(const struct daisy_sorted *sorted, u32 i, struct 
 
 	for (u32 byte = 0; byte < shape.bucket_bytes; byte++)
 		occupied += hweight32(block->data[byte]);
-	if (le64_to_cpu(block->starts) >> count != 1 ||
-	    hweight64(le64_to_cpu(block->starts)) != occupied + 1)
+	if (get_unaligned_le64(block->starts) >> count != 1 ||
+	    hweight64(get_unaligned_le64(block->starts)) != occupied + 1)
 		return "a block of addresses disagrees with its buckets";
 	return NULL;
 }
@@ -175,7 +175,7 @@ static const char *take_block6(const struct daisy_sorted *sorted, u32 i, struct 
 	if (le32_to_cpu(sorted->heads6[i].offset) != (size_t)(rest->data - sorted->blocks))
 		return "a block of addresses is out of place";
 	if (rest->size < sizeof(*block) ||
-	    !daisy_take(rest, daisy_block6_bytes(le16_to_cpu(block->varying), count)))
+	    !daisy_take(rest, daisy_block6_bytes(get_unaligned_le16(block->varying), count)))
 		return "a block of addresses is cut short";
 	return NULL;
 }
@@ -239,7 +239,7 @@ const char *daisy_sorted_open(struct daisy_sorted *sorted, struct daisy_span *sp
 	if (!sorted->directory || !sorted->heads4)
 		return "the index of addresses is cut short";
 	sorted->blocks = rest.data;
-	sorted->grid.base = six ? le64_to_cpu(sorted->heads6->high) :
+	sorted->grid.base = six ? get_unaligned_le64(sorted->heads6->high) :
 				  le32_to_cpu(sorted->heads4->address);
 
 	return check_directory(sorted, blocks) ?: check_blocks(sorted, blocks, rest, six);

@@ -7,10 +7,11 @@
 
 static inline const struct list *read_list(const char *path)
 {
+	static const struct input_options options = { .quiet = true };
 	static struct input input;
 	struct input_files files = { .sources = sources_new(&path, 1), .source_count = 1 };
 
-	if (input_read(&input, &files, &(struct input_options){ .quiet = true }))
+	if (input_read(&input, &files, &options))
 		exit(2);
 	return &input.list;
 }

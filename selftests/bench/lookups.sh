@@ -10,7 +10,7 @@ readonly LAYOUTS=(exact fuse plbf daisy)
 
 for set in ${SETS:-list 10m}; do
 	enter_set "$set"
-	bench-sample misses list 3000000 >misses
+	bench-sample misses list 3000000 >misses.bin
 	for layout in "${LAYOUTS[@]}"; do
 		build_image "$layout" -o "$layout.image" >/dev/null
 	done
@@ -21,13 +21,13 @@ for set in ${SETS:-list 10m}; do
 	in_guest "for layout in ${LAYOUTS[*]}; do
 		daisyctl load \$layout \$layout.image >/dev/null
 		printf '| %s | ' \$layout
-		bench-lookups \$layout.image misses \$layout
+		bench-lookups \$layout.image misses.bin \$layout
 	done"
 
 	printf '\n| on the host, ns | ordinary pages | huge pages | ratio |\n|---|--:|--:|--:|\n'
 	for layout in "${LAYOUTS[@]}"; do
 		printf '| %s | ' "$layout"
-		bench-lookups "$layout.image" misses
+		bench-lookups "$layout.image" misses.bin
 	done
 	echo
 done

@@ -59,8 +59,8 @@ echo "## Time added to a packet, and kernel memory"
 for set in ${SETS:-list 10k 1m 10m ipv6 cidrs}; do
 	enter_set "$set"
 	read -ra images <<<"$(contenders "$set")"
-	bench-sample hits list $SENDERS >hits
-	bench-sample misses list $SENDERS >misses
+	bench-sample hits list $SENDERS >hits.bin
+	bench-sample misses list $SENDERS >misses.bin
 	for name in "${images[@]}"; do
 		prepare_contender "$name"
 	done >figures

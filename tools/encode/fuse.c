@@ -184,11 +184,12 @@ static void store_block(const struct build *build, u32 slot, const u64 *words)
 	for (u32 column = 0; column < build->columns; column++) {
 		u8 *at = column < front ? build->front + (block * front + column) * 8 :
 					  build->back + (block * back + column - front) * 8;
-		u64 word = words[column] << slot % 64;
+		u32 halves[2];
 
+		put_unaligned_le64(words[column] << slot % 64, halves);
 		/* Another thread may own the rest of the block. Not every CPU has wider atomics. */
-		__atomic_fetch_or((__le32 *)at, cpu_to_le32(word), __ATOMIC_RELAXED);
-		__atomic_fetch_or((__le32 *)at + 1, cpu_to_le32(word >> 32), __ATOMIC_RELAXED);
+		__atomic_fetch_or((u32 *)at, halves[0], __ATOMIC_RELAXED);
+		__atomic_fetch_or((u32 *)at + 1, halves[1], __ATOMIC_RELAXED);
 	}
 }
 

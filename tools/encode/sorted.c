@@ -14,17 +14,18 @@ static u32 encode_block4(struct daisy_head4 *head, u8 *blocks, u32 offset,
 
 	for (u32 i = 0; i < count; i++) {
 		u32 distance = (addresses->ip4[i + 1] - addresses->ip4[0]) >> shape.zero_bits;
-		u32 bucket = distance >> shape.low_bits, bit = i * shape.low_bits;
+		u32 bucket = distance >> shape.low_bits;
 		u64 low = distance & daisy_low_mask(shape.low_bits);
-		u8 *lows = block->data + shape.bucket_bytes + bit / 8;
 
 		starts |= (u64)!daisy_block4_occupied(block, bucket) << i;
 		block->data[bucket / 8] |= BIT(bucket % 8);
-		put_unaligned_le64(*lows | low << bit % 8, lows);
+		daisy_bits_put(block->data + shape.bucket_bytes, (u64)i * shape.low_bits,
+			       shape.low_bits, low);
 	}
-	block->starts = cpu_to_le64(starts);
-	block->shape = cpu_to_le16(shape.low_bits | shape.zero_bits << DAISY_BLOCK4_FIELD_BITS |
-				   shape.bucket_bytes << 2 * DAISY_BLOCK4_FIELD_BITS);
+	put_unaligned_le64(starts, block->starts);
+	put_unaligned_le16(shape.low_bits | shape.zero_bits << DAISY_BLOCK4_FIELD_BITS |
+				   shape.bucket_bytes << 2 * DAISY_BLOCK4_FIELD_BITS,
+			   block->shape);
 	*head = (struct daisy_head4){ cpu_to_le32(addresses->ip4[0]), cpu_to_le32(offset) };
 	return daisy_block4_bytes(shape, count);
 }
@@ -36,12 +37,13 @@ static u32 encode_block6(struct daisy_head6 *head, u8 *blocks, u32 offset,
 	u32 varying = block6_varying(addresses);
 	u8 *next = block->data;
 
-	block->varying = cpu_to_le16(varying);
+	put_unaligned_le16(varying, block->varying);
 	for (size_t i = 1; i < addresses->count; i++)
 		for (u32 left = varying; left; left &= left - 1)
 			*next++ = daisy_ip6_byte(addresses->ip6[i], __ffs64(left));
-	*head = (struct daisy_head6){ cpu_to_le64(addresses->ip6[0].high),
-				      cpu_to_le64(addresses->ip6[0].low), cpu_to_le32(offset) };
+	put_unaligned_le64(addresses->ip6[0].high, head->high);
+	put_unaligned_le64(addresses->ip6[0].low, head->low);
+	head->offset = cpu_to_le32(offset);
 	return daisy_block6_bytes(varying, addresses->count - 1);
 }
 
