@@ -1,0 +1,93 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# What allow-only lets through besides the listed addresses.
+# shellcheck source=selftests/kernel/lib.sh
+. "${0%/*}/lib.sh"
+# shellcheck source=selftests/support/filters.sh
+. "$ROOT/selftests/support/filters.sh"
+
+readonly HOOKS=('--hook input' '--hook prerouting' '--hook ingress --dev wan')
+
+guard() {
+	daisyctl detach staff
+	# shellcheck disable=SC2086
+	daisyctl attach staff --action allow-only $1
+}
+
+prepare() {
+	connect peer
+	load_keys staff "${LISTED[*]}"
+}
+
+test_only_replies_and_errors_come_from_strangers() {
+	local hook
+
+	prepare
+	for hook in "${HOOKS[@]}"; do
+		guard "$hook"
+		equal "$(talk in 22 "${LISTED[@]}" "${STRANGERS[@]}")" 'yes yes no no'
+		equal "$(talk out 443 "${STRANGERS[@]}")" 'yes yes'
+		equal "$(talk error 9 "${STRANGERS[@]}")" 'yes yes'
+	done
+}
+
+# The check above would pass too if every stranger that we ever called were let in.
+test_a_reply_opens_no_other_port() {
+	prepare
+	guard '--hook ingress --dev wan'
+	equal "$(talk out 443 "${STRANGERS[@]}")" 'yes yes'
+	equal "$(talk 443:9000 0 "${STRANGERS[@]}")" 'no no'
+}
+
+forget_neighbours() {
+	ip neighbour flush dev wan nud all
+	inside peer ip neighbour flush dev eth0 nud all
+}
+
+test_dhcp_and_neighbour_discovery_pass() {
+	local hook
+
+	prepare
+	for hook in "${HOOKS[@]}"; do
+		guard "$hook"
+		equal "$(talk 67:68 0 "${STRANGERS[@]}") $(talk 547:546 0 "${STRANGERS[@]}")" \
+			'yes no no yes'
+		equal "$(talk 67:9000 0 192.0.2.8) $(talk 9000:68 0 192.0.2.8)" 'no no'
+		# The peer is a stranger too. First it must advertise itself, then solicit us.
+		forget_neighbours
+		equal "$(talk out 443 "$PEER4" "$PEER6")" 'yes yes'
+		forget_neighbours
+		equal "$(talk 547:546 0 "$PEER6")" yes
+	done
+}
+
+test_loopback_passes() {
+	prepare
+	guard ''
+	exits 1 timeout 20 bash -c ": </dev/tcp/127.0.0.1/9 || : </dev/tcp/$HOST6/9 || exit 1"
+	equal "$(grep -c 'connect: Connection refused' err)" 2
+}
+
+test_live_entries_are_verdicts() {
+	prepare
+	guard ''
+	daisyctl ban staff "${LISTED[@]}"
+	daisyctl allow staff "${STRANGERS[@]}"
+	equal "$(talk in 22 "${LISTED[@]}" "${STRANGERS[@]}")" 'no no yes yes'
+	equal "$(talk out 443 "${LISTED[@]}")" 'no no'
+}
+
+test_no_other_action_turns_conntrack_on() {
+	local count=/proc/sys/net/netfilter/nf_conntrack_count
+
+	prepare
+	daisyctl attach staff --action count
+	daisyctl attach staff
+	passes "${STRANGERS[@]}"
+	[[ ! -e $count ]] || equal "$(<$count)" 0
+	guard ''
+	passes "${LISTED[@]}"
+	equal "$(<$count)" 2
+}
+
+tap_main "$@"
