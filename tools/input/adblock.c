@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Adblock rules. Only one that blocks a whole host, for everyone and always, lists it. */
+#include "input/address.h"
 #include "input/format.h"
 
 /* "site.example##.banner" hides part of a page, and blocks nothing. */
@@ -24,8 +25,9 @@ static bool claims_adblock(const struct reader *reader, struct slice line)
 		return true;
 	/* Among such rules, any other word is a pattern for URLs. */
 	if (reader->format == &adblock_format)
-		return slice_find_any(line, " \t") == line.len || *line.at == '[' ||
-		       *line.at == '/';
+		return slice_starts_with_any(line, "[/") ||
+		       (slice_find_any(line, " \t") == line.len && !address_is_attempted(line) &&
+			!slice_contains(line, "=/"));
 	return false;
 }
 
@@ -58,7 +60,7 @@ static void read_adblock(struct reader *reader, struct slice line)
 	if (!slice_take_end(&host, "^") && slice_take_end(&host, "."))
 		anchored = false;
 	else if (!anchored)
-		anchored = kind_is(host, DAISY_KEY_DOMAIN) && !slice_starts(host, ".");
+		anchored = kind_is(host, DAISY_KEY_DOMAIN) && !slice_starts_with_any(host, ".-_");
 
 	if (slice_has(host, '/'))
 		reader_skip(reader, DAISY_KEY_TEXT);

@@ -116,7 +116,7 @@ static u64 low_ones(u32 count)
 
 static const char *parse_length(u32 *length, struct slice text, u32 bits)
 {
-	struct written mask;
+	struct written mask = {};
 	u32 host;
 
 	if (slice_number(text, length))
@@ -131,7 +131,7 @@ static const char *parse_length(u32 *length, struct slice text, u32 bits)
 static const char *parse_prefix(struct entry *entry, struct slice address, struct slice suffix)
 {
 	struct daisy_ip6 host, last;
-	struct written first;
+	struct written first = {};
 	const char *reason;
 	u32 length;
 
@@ -155,7 +155,7 @@ static const char *parse_prefix(struct entry *entry, struct slice address, struc
 
 static const char *parse_range(struct entry *entry, struct slice from, struct slice to)
 {
-	struct written first, last;
+	struct written first = {}, last = {};
 	const char *reason;
 
 	reason = parse_one(&first, from);
@@ -177,7 +177,7 @@ const char *address_parse(struct entry *entry, struct slice text)
 	size_t mark = slice_find_any(text, "/-");
 	struct slice left = slice_trim(slice_head(text, mark));
 	struct slice right = slice_trim(slice_from(text, mark + 1));
-	struct written address;
+	struct written address = {};
 	const char *reason;
 
 	if (mark < text.len && text.at[mark] == '/')

@@ -4,32 +4,40 @@
 #include "input/format.h"
 #include "input/plain.h"
 
-/* The range from the first word of @line to the second, if it is the prefix that the third says. */
-static bool dshield_prefix(struct slice line, char prefix[sizeof("255.255.255.255/32")])
+#define PREFIX_SIZE sizeof("255.255.255.255/32")
+
+static struct slice next_field(struct slice *line)
 {
-	struct slice start = slice_word(&line), end = slice_word(&line);
+	return plain_next_field(line) ? plain_field(line) : slice_head(*line, 0);
+}
+
+/* The range from the first field of @line to the second, if it is the prefix that the third says. */
+static bool dshield_prefix(struct slice line, char prefix[PREFIX_SIZE])
+{
+	struct slice start = next_field(&line), end = next_field(&line);
 	u32 first = 0, last = 0, length;
 
-	if (!end.len || ip4_scan(start, &first) != start.len || ip4_scan(end, &last) != end.len ||
-	    !slice_number(slice_word(&line), &length) || length > 32)
+	if (!start.len || !end.len || ip4_scan(start, &first) != start.len ||
+	    ip4_scan(end, &last) != end.len || !slice_number(next_field(&line), &length) ||
+	    length > 32)
 		return false;
-	snprintf(prefix, sizeof("255.255.255.255/32"), "%.*s/%u", (int)min_t(size_t, start.len, 15),
-		 start.at, length);
+	snprintf(prefix, PREFIX_SIZE, "%.*s/%u", (int)start.len, start.at, length);
 	return (first ^ last) == BIT_ULL(32 - length) - 1 && !(first & (first ^ last));
 }
 
 static bool claims_dshield(const struct reader *reader, struct slice line)
 {
-	char prefix[sizeof("255.255.255.255/32")];
+	char prefix[PREFIX_SIZE];
 
 	return dshield_prefix(line, prefix) ||
-	       (slice_is(slice_word(&line), "Start") && slice_is(slice_word(&line), "End"));
+	       (slice_is(next_field(&line), "Start") && slice_is(next_field(&line), "End") &&
+		slice_is(next_field(&line), "Netmask"));
 }
 
 /* 198.51.100.0 <tab> 198.51.100.255 <tab> 24 <tab> ... */
 static void read_dshield(struct reader *reader, struct slice line)
 {
-	char prefix[sizeof("255.255.255.255/32")];
+	char prefix[PREFIX_SIZE];
 
 	if (dshield_prefix(line, prefix))
 		reader_list(reader, slice_of(prefix), DAISY_SCOPE_TREE);
@@ -40,8 +48,8 @@ static bool claims_ipfilter(const struct reader *reader, struct slice line)
 	struct slice range = slice_split(&line, ','), level = slice_trim(slice_split(&line, ','));
 	u32 number;
 
-	return slice_contains(range, " - ") && address_is_attempted(range) && level.len <= 3 &&
-	       slice_number(level, &number) && number <= U8_MAX;
+	return line.len && slice_contains(range, " - ") && address_is_attempted(range) &&
+	       level.len <= 3 && slice_number(level, &number) && number <= U8_MAX;
 }
 
 /* 192.000.002.000 - 192.000.002.255 , 000 , Name. Levels above 127 are not blocked. */

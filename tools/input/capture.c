@@ -34,11 +34,11 @@ static const struct {
 };
 
 static struct {
-	typeof(pcap_fopen_offline) *fopen_offline;
-	typeof(pcap_datalink) *datalink;
-	typeof(pcap_next_ex) *next_ex;
-	typeof(pcap_geterr) *geterr;
-	typeof(pcap_close) *close;
+	pcap_t *(*fopen_offline)(FILE *file, char *error);
+	int (*datalink)(pcap_t *capture);
+	int (*next_ex)(pcap_t *capture, struct pcap_pkthdr **header, const u8 **frame);
+	char *(*geterr)(pcap_t *capture);
+	void (*close)(pcap_t *capture);
 } pcap;
 
 static int open_library(void)

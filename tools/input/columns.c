@@ -34,8 +34,8 @@ size_t table_column(const struct table *table, const char *option, struct slice 
 	if (column != NO_COLUMN)
 		return column;
 	if (table->header.count)
-		reader_fail(reader, "no column is called '%s'; give %s one of '%.*s'", name.at,
-			    option, SLICE_QUOTE(slice_trim(table->header.text)));
+		reader_fail(reader, "no column is called '%s'; give %s one of '%s'", name.at,
+			    option, slice_excerpt(table->header.text).text);
 	else
 		reader_fail(reader, "no header names a column '%s'; give %s a number", name.at,
 			    option);

@@ -110,8 +110,8 @@ static void check_notice(struct reader *reader, struct slice text)
 	if (excuse.len && keys < 2 && lines <= 5)
 		reader_fail(
 			reader,
-			"this is a notice, not a list: '%.*s'; fetch it again later, or give --format if it is a list",
-			SLICE_QUOTE(excuse));
+			"this is a notice, not a list: '%s'; fetch it again later, or give --format if it is a list",
+			slice_excerpt(excuse).text);
 }
 
 void feed_check_text(struct reader *reader)
@@ -135,8 +135,8 @@ void feed_check_range(struct reader *reader)
 	if (reader->options->force_feed || entry_prefix_length(&reader->entry))
 		return;
 	report_error(
-		"%s:%u: '%.*s' is a /0, which covers every address; remove it, or give --force=feed",
-		reader->stream.title, reader->line, SLICE_QUOTE(slice_trim(reader->text)));
+		"%s:%u: '%s' is a /0, which covers every address; remove it, or give --force=feed",
+		reader->stream.title, reader->line, slice_excerpt(reader->text).text);
 	stream_abandon(&reader->stream);
 }
 

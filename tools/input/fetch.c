@@ -22,14 +22,14 @@
 #define WAIT_SECONDS_MAX 60
 
 static struct {
-	typeof(curl_easy_init) *easy_init;
+	CURL *(*easy_init)(void);
 	CURLcode (*easy_setopt)(CURL *handle, CURLoption option, ...);
 	CURLcode (*easy_getinfo)(CURL *handle, CURLINFO info, ...);
-	typeof(curl_easy_perform) *easy_perform;
-	typeof(curl_easy_cleanup) *easy_cleanup;
-	typeof(curl_easy_strerror) *easy_strerror;
-	typeof(curl_slist_append) *slist_append;
-	typeof(curl_slist_free_all) *slist_free_all;
+	CURLcode (*easy_perform)(CURL *handle);
+	void (*easy_cleanup)(CURL *handle);
+	const char *(*easy_strerror)(CURLcode code);
+	struct curl_slist *(*slist_append)(struct curl_slist *list, const char *text);
+	void (*slist_free_all)(struct curl_slist *list);
 } curl;
 
 #define SYMBOL(name)                      \
@@ -225,7 +225,7 @@ static int explain(const struct transfer *transfer, CURLcode code)
 		    url, transfer->status);
 }
 
-static int fetch(struct transfer *transfer, bool is_conditional)
+static int persevere(struct transfer *transfer, bool is_conditional)
 {
 	for (int attempt = 1;; attempt++) {
 		CURLcode code = follow(transfer);
@@ -264,7 +264,7 @@ int fetch_url(const char *url, FILE *out, struct fetch_validators *validators)
 		headers = add_header(headers, "If-None-Match", validators->etag);
 		headers = add_header(headers, "If-Modified-Since", validators->last_modified);
 	}
-	result = configure(&transfer, headers) ?: fetch(&transfer, headers);
+	result = configure(&transfer, headers) ?: persevere(&transfer, headers);
 	if (!result && validators)
 		*validators = transfer.validators;
 	curl.easy_cleanup(transfer.handle);

@@ -4,12 +4,22 @@
 #include "input/format.h"
 #include "input/plain.h"
 
+/* Spamhaus publishes the same list as text and as JSON lines. */
+static void read_spamhaus(struct reader *reader)
+{
+	bool is_json = json_starts(slice_trim(stream_peek(&reader->stream)));
+
+	(is_json ? json_format : plain_format).read(reader);
+}
+
+static const struct format spamhaus_format = { .name = "spamhaus", .read = read_spamhaus };
+
 /* Where two would claim a line, the earlier gets it. */
 static const struct format *const formats[] = {
-	&plain_format,	 &csv_format,	   &tsv_format,	       &json_format,	&ipset_format,
-	&nft_format,	 &rpz_format,	   &access_log_format, &dshield_format, &ipfilter_format,
-	&p2p_format,	 &hosts_format,	   &dnsmasq_format,    &unbound_format, &bind_format,
-	&adblock_format, &verbatim_format, &capture_format,
+	&plain_format,	  &csv_format,	   &tsv_format,	     &json_format,	 &spamhaus_format,
+	&ipset_format,	  &nft_format,	   &rpz_format,	     &access_log_format, &dshield_format,
+	&ipfilter_format, &p2p_format,	   &hosts_format,    &dnsmasq_format,	 &unbound_format,
+	&bind_format,	  &adblock_format, &verbatim_format, &capture_format,
 };
 
 /* Names that people know, for what another format reads. */
@@ -17,8 +27,10 @@ static const struct {
 	const char *name;
 	const struct format *format;
 } aliases[] = {
-	{ "spamhaus", &plain_format }, { "wildcard", &plain_format }, { "jsonl", &json_format },
-	{ "nftables", &nft_format },   { "pcapng", &capture_format },
+	{ "wildcard", &plain_format },
+	{ "jsonl", &json_format },
+	{ "nftables", &nft_format },
+	{ "pcapng", &capture_format },
 };
 
 static const struct format *find(const char *name)
@@ -50,33 +62,46 @@ int format_check_name(const char *name)
 
 struct votes {
 	size_t lines;
-	size_t sinkholes;
+	size_t claims;
 	size_t claimed[ARRAY_SIZE(formats)];
 };
 
 static void count_votes(struct reader *reader, struct votes *votes)
 {
-	struct slice text = stream_peek(&reader->stream);
+	struct slice text = stream_peek(&reader->stream), line;
 
-	while (text.len && votes->lines < FORMAT_SAMPLE_ROWS) {
-		struct slice line = slice_trim(slice_split(&text, '\n'));
+	for (; votes->lines < FORMAT_SAMPLE_ROWS && plain_sample_line(&text, &line);
+	     votes->lines++) {
+		for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+			bool claims = formats[i]->claims && formats[i]->claims(reader, line);
 
-		if (plain_is_comment(line))
-			continue;
-		votes->lines++;
-		votes->sinkholes += hosts_is_sinkhole(line);
-		for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
-			votes->claimed[i] += formats[i]->claims && formats[i]->claims(reader, line);
+			votes->claimed[i] += claims;
+			votes->claims += claims;
+		}
 	}
 }
 
-static const struct format *recognise(struct reader *reader, const struct votes *votes)
+static const struct format *elect(struct reader *reader, bool needs_columns)
 {
-	struct slice start = slice_trim(stream_peek(&reader->stream));
-	bool columns = reader->fields || reader->options->column;
+	struct votes votes = {};
 	size_t best = 0;
 
-	if (reader_key_type(reader) == DAISY_KEY_TEXT && !columns)
+	count_votes(reader, &votes);
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+		if (votes.claimed[i] && formats[i]->read)
+			return formats[i];
+		if (votes.claimed[i] > votes.claimed[best])
+			best = i;
+	}
+	return !needs_columns && 4 * votes.claims > votes.lines ? formats[best] : &plain_format;
+}
+
+static const struct format *recognise(struct reader *reader)
+{
+	struct slice start = slice_trim(stream_peek(&reader->stream));
+	bool needs_columns = reader->fields || reader->options->column;
+
+	if (reader_key_type(reader) == DAISY_KEY_TEXT && !needs_columns)
 		return table_has_labels(start) ? &csv_format : &verbatim_format;
 	if (json_starts(start))
 		return &json_format;
@@ -84,22 +109,11 @@ static const struct format *recognise(struct reader *reader, const struct votes 
 		return &csv_format;
 	if (slice_starts(start, "[Adblock") || slice_starts(start, "[uBlock"))
 		return &adblock_format;
-
-	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
-		if (votes->claimed[i] && formats[i]->read)
-			return formats[i];
-		if (votes->claimed[i] > votes->claimed[best])
-			best = i;
-	}
-	return !columns && 4 * votes->claimed[best] > votes->lines ? formats[best] : &plain_format;
+	return elect(reader, needs_columns);
 }
 
 static const struct format *claimant(const struct reader *reader, struct slice line)
 {
-	const struct format *own = reader->format;
-
-	if (own->read_line && own->claims(reader, line))
-		return own;
 	if (reader->options->format)
 		return hosts_is_sinkhole(line) ? &hosts_format : NULL;
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
@@ -134,11 +148,13 @@ static bool takes_plain_lines(const struct reader *reader)
 
 void format_read_line(struct reader *reader, struct slice line)
 {
-	const struct format *format;
+	const struct format *format = reader->format;
 
-	if (takes_plain_lines(reader) && plain_read_bare(reader, line))
-		return;
-	format = claimant(reader, line);
+	if (!format->read_line || !format->claims(reader, line)) {
+		if (takes_plain_lines(reader) && plain_read_bare(reader, line))
+			return;
+		format = claimant(reader, line);
+	}
 	if (format)
 		format->read_line(reader, line);
 	else if (takes_plain_lines(reader))
@@ -162,18 +178,15 @@ void format_read_lines(struct reader *reader)
 
 static void start_text(struct reader *reader)
 {
-	struct votes votes = {};
-
 	feed_check_bytes(reader);
 	stream_start_text(&reader->stream, reader_key_type(reader) == DAISY_KEY_TEXT);
 	feed_check_text(reader);
-	count_votes(reader, &votes);
-	if (reader_key_type(reader) == DAISY_KEY_IP && 2 * votes.sinkholes > votes.lines)
+	if (reader_key_type(reader) == DAISY_KEY_IP && hosts_starts(stream_peek(&reader->stream)))
 		reader_fail(
 			reader,
 			"this is a hosts file, which lists names and not addresses; give --key domain");
 	if (!reader->format)
-		reader->format = recognise(reader, &votes);
+		reader->format = recognise(reader);
 }
 
 void format_read(struct reader *reader)

@@ -41,6 +41,7 @@ void format_read_lines(struct reader *reader);
 
 /* Formats that are told by how a source starts. */
 bool capture_starts(struct slice bytes);
+bool hosts_starts(struct slice text);
 bool json_starts(struct slice text);
 bool table_has_labels(struct slice text);
 

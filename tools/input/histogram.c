@@ -45,9 +45,8 @@ static int read_rows(struct stream *stream, struct buffer *rows)
 		if (holds_nothing(row) || (!rows->size && is_letter(row.at[*row.at == '"'])))
 			continue;
 		if (!read_row(row, &segment))
-			return fail(
-				"%s:%u: expected two counts, of keys and of non-keys, not '%.*s'",
-				stream->title, line, SLICE_QUOTE(row));
+			return fail("%s:%u: expected two counts, of keys and of non-keys, not '%s'",
+				    stream->title, line, slice_excerpt(row).text);
 		if (rows->size == HISTOGRAM_SEGMENTS_MAX * sizeof(segment))
 			return fail("%s has more than %d rows; merge some", stream->title,
 				    HISTOGRAM_SEGMENTS_MAX);

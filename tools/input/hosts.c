@@ -49,6 +49,25 @@ bool hosts_is_sinkhole(struct slice line)
 	return is_nowhere(address) && is_name(name);
 }
 
+/* Most lines send a name nowhere, or all send names to one address: a "blocked" page's. */
+bool hosts_starts(struct slice text)
+{
+	size_t lines = 0, sinkholes = 0, diverted = 0;
+	struct slice line, first = {};
+
+	for (; lines < FORMAT_SAMPLE_ROWS && plain_sample_line(&text, &line); lines++) {
+		struct slice address;
+
+		sinkholes += hosts_is_sinkhole(line);
+		address = next_word(&line);
+		if (!lines)
+			first = address;
+		diverted += address.len == first.len && !memcmp(address.at, first.at, first.len) &&
+			    kind_is(address, DAISY_KEY_IP) && is_name(slice_word(&line));
+	}
+	return 2 * sinkholes > lines || (lines >= 3 && diverted == lines);
+}
+
 /* Where addresses are wanted, "192.0.2.7 scanner.example" is an address with a remark. */
 static bool claims_hosts(const struct reader *reader, struct slice line)
 {

@@ -289,6 +289,15 @@ static void check_trailer(struct document *document)
 	document->needs_trailer = false;
 }
 
+/* A bad token that runs into the end of the text. */
+static bool is_cut_short(const struct document *document)
+{
+	const struct stream *stream = &document->reader->stream;
+
+	return document->token.type == JSON_BAD && stream->ended &&
+	       slice_find_any(stream->window, "\n]}") == stream->window.len;
+}
+
 /* Where each line is a record, a damaged one is a bad line. Otherwise nothing after it is safe. */
 static void recover(struct document *document, u32 first_line, bool has_lines)
 {
@@ -297,7 +306,7 @@ static void recover(struct document *document, u32 first_line, bool has_lines)
 
 	if (stream->failed)
 		return;
-	if (document->token.type == JSON_END) {
+	if (document->token.type == JSON_END || is_cut_short(document)) {
 		reader_fail(reader, "the JSON is truncated; fetch it again");
 	} else if (has_lines && document->token.line == first_line) {
 		reader->line = first_line;
@@ -307,9 +316,10 @@ static void recover(struct document *document, u32 first_line, bool has_lines)
 		document->field.depth = 0;
 	} else {
 		report_error(
-			"%s:%u: bad JSON, or a string over the limit of %u KiB, before '%.*s'; mend it, or give another --format",
+			"%s:%u: bad JSON, or a string over the limit of %u KiB, before '%s'; mend it, or give another --format",
 			stream->title, document->token.line, INPUT_LINE_MAX >> 10,
-			SLICE_QUOTE(slice_head(stream->window, slice_find(stream->window, '\n'))));
+			slice_excerpt(slice_head(stream->window, slice_find(stream->window, '\n')))
+				.text);
 		stream_abandon(stream);
 	}
 }
@@ -335,6 +345,11 @@ static void read_records(struct document *document)
 	end_record(document, 1);
 }
 
+static bool is_insisted(const struct reader *reader)
+{
+	return reader->options->format && reader->format == &json_format;
+}
+
 static void read_json(struct reader *reader)
 {
 	struct document *document = xcalloc(1, sizeof(*document));
@@ -345,10 +360,10 @@ static void read_json(struct reader *reader)
 		reader_fail(reader,
 			    "JSON gives a key one value, score or weight; use CSV for more");
 	read_records(document);
-	if (document->needs_trailer && !reader->stream.failed && !reader->options->format)
+	if (document->needs_trailer && !reader->stream.failed && !is_insisted(reader))
 		reader_fail(
 			reader,
-			"the trailer that counts the records is missing, so the feed is truncated; fetch it again");
+			"the trailer that counts the records is missing, so the feed is truncated; fetch it again, or give --format json for an excerpt");
 	/* So that the refusal can name the --key that would do. */
 	for (size_t i = 0; !reader->stats.accepted && i < document->member_count; i++)
 		count_others(reader, &document->members[i]);

@@ -45,30 +45,29 @@ static bool skip_comments(struct stream *stream)
 	return false;
 }
 
-/* The length of the start of @text that holds none of @stops outside quotes. */
-static size_t span_until(struct slice text, const char *stops)
+/* Take text up to a line end or one of @stops outside quotes; or else that one byte. */
+static struct slice take_until(struct stream *stream, const char *stops)
 {
+	struct slice text = stream->window;
 	bool quoted = false;
 	size_t len = 0;
 
-	for (; len < min_t(size_t, text.len, INPUT_LINE_MAX) && text.at[len] != '\n'; len++) {
+	for (; len < text.len && text.at[len] != '\n'; len++) {
 		quoted ^= text.at[len] == '"';
 		if (!quoted && is_one_of(text.at[len], stops))
 			break;
 	}
-	return len;
+	text.len = stream_admits(stream, len) ? max(len, 1U) : 0;
+	stream_take(stream, text.len, 0);
+	return text;
 }
 
 /* A word or a mark; empty at the end. */
 static struct slice next_token(struct stream *stream)
 {
-	struct slice token;
-
 	if (!skip_comments(stream))
 		return slice_of("");
-	token = slice_head(stream->window, span_until(stream->window, " \t{}=;,#'") ?: 1);
-	stream_take(stream, token.len, 0);
-	return token;
+	return take_until(stream, " \t{}=;,#'");
 }
 
 static void read_element(struct script *script, struct slice text)
@@ -101,8 +100,7 @@ static void read_elements(struct script *script)
 		char first = *stream->window.at;
 
 		reader->line = stream->line;
-		reader->text = slice_head(stream->window, span_until(stream->window, ",}#"));
-		stream_take(stream, reader->text.len ?: 1, 0);
+		reader->text = take_until(stream, ",}#");
 		if (first == '}')
 			return;
 		if (first != ',')

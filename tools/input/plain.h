@@ -8,6 +8,9 @@
 /* Whether a trimmed line is blank, or starts with #, ;, ! or //. */
 bool plain_is_comment(struct slice line);
 
+/* Take the next line of @text that is no comment, trimmed. False at the end. */
+bool plain_sample_line(struct slice *text, struct slice *line);
+
 /* Take the field that @rest starts with: a word, quoted text, or a range such as "a - b". */
 struct slice plain_field(struct slice *rest);
 

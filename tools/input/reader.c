@@ -35,8 +35,9 @@ void reader_reject(struct reader *reader, const char *reason)
 	if (reader->stream.failed)
 		return;
 	if (number < READER_COMPLAINTS)
-		reader->complaints[number] = xasprintf("%s:%u: %s: '%.*s'", reader->stream.title,
-						       reader->line, reason, SLICE_QUOTE(text));
+		reader->complaints[number] = xasprintf("%s:%u: %s: '%s'", reader->stream.title,
+						       reader->line, reason,
+						       slice_excerpt(text).text);
 	feed_check_line(reader, text);
 	/* No list within the limits could make up for this many. */
 	if (number > INPUT_ENTRIES_MAX / 100) {
@@ -56,8 +57,9 @@ bool reader_parse(struct reader *reader, struct slice key)
 		slice_take(&key, "*.");
 	reason = entry_parse(&reader->entry, type, key.at, key.len);
 
-	/* Half a SHA-256 would pass for a label. */
-	if (!reason && (type != DAISY_KEY_DOMAIN || key.len < 32 || slice_has(key, '.')))
+	/* An MD5 digest or AS64496 would pass for a name of one label. */
+	if (!reason &&
+	    (type != DAISY_KEY_DOMAIN || slice_has(key, '.') || kind_of(key) == KIND_NONE))
 		return true;
 	if (reason && reason == entry_too_long[type]) {
 		report_error("%s:%u: %s, and this one is longer; remove it", reader->stream.title,

@@ -128,6 +128,19 @@ struct slice slice_trim(struct slice text)
 	return text;
 }
 
+struct excerpt slice_excerpt(struct slice text)
+{
+	struct excerpt excerpt = {};
+	size_t room = sizeof(excerpt.text) - sizeof("...");
+
+	text = slice_trim(text);
+	for (size_t i = 0; i < min(text.len, room); i++)
+		excerpt.text[i] = text.at[i] ?: '?';
+	if (text.len > room)
+		memcpy(excerpt.text + room, "...", sizeof("..."));
+	return excerpt;
+}
+
 struct slice slice_unquote(struct slice text)
 {
 	if (text.len >= 2 && (*text.at == '"' || *text.at == '\'') &&

@@ -10,8 +10,13 @@ struct slice {
 	size_t len;
 };
 
-/* Arguments for "%.*s" that quote the start of a slice. */
-#define SLICE_QUOTE(text) (int)min_t(size_t, (text).len, 80), (text).at
+/* Returned by value, for use inside a call: fail("bad: %s", slice_excerpt(line).text). */
+struct excerpt {
+	char text[84];
+};
+
+/* The start of @text, trimmed, for a message. */
+struct excerpt slice_excerpt(struct slice text);
 
 static inline bool is_blank(char c)
 {

@@ -41,7 +41,7 @@ const char *source_title(const struct source *source)
 }
 
 /* Into a file first, so that a transfer that breaks off can start again. */
-static int download(const char *url)
+static int open_url(const char *url)
 {
 	FILE *file = tmpfile();
 	int fd = -1;
@@ -78,7 +78,7 @@ static int source_open(struct source *source)
 {
 	bool remote = !source->copy && source_is_url(source->name);
 
-	source->fd = remote ? download(source->name) : open_file(source);
+	source->fd = remote ? open_url(source->name) : open_file(source);
 	if (source->fd < 0)
 		return -1;
 	source->is_open = true;

@@ -126,12 +126,10 @@ void stream_start_text(struct stream *stream, bool keep_cr)
 	append(stream, start);
 }
 
-bool stream_take_line(struct stream *stream, size_t len, u32 lines)
+bool stream_admits(struct stream *stream, size_t len)
 {
-	if (len <= INPUT_LINE_MAX) {
-		stream_take(stream, len + 1, lines);
+	if (len <= INPUT_LINE_MAX)
 		return true;
-	}
 	report_error("%s:%u: the line is over the limit of %u KiB; is this a list?", stream->title,
 		     stream->line, INPUT_LINE_MAX >> 10);
 	stream_abandon(stream);
@@ -145,8 +143,9 @@ bool stream_line(struct stream *stream, struct slice *line)
 	if (!window.len)
 		return false;
 	*line = slice_split(&window, '\n');
-	if (!stream_take_line(stream, line->len, 1))
+	if (!stream_admits(stream, line->len))
 		return false;
+	stream_take(stream, line->len + 1, 1);
 	if (line->len && line->at[line->len - 1] == '\r')
 		line->len--;
 	return true;

@@ -61,8 +61,8 @@ static inline void stream_take(struct stream *stream, size_t len, u32 lines)
 	stream->line += lines;
 }
 
-/* The same for a line and its end. False, after an error, if it is too long. */
-bool stream_take_line(struct stream *stream, size_t len, u32 lines);
+/* Whether a line of @len bytes is within the limit. If not, the stream fails. */
+bool stream_admits(struct stream *stream, size_t len);
 
 /* Take the next line, without its end. False at the end, and after an error. */
 bool stream_line(struct stream *stream, struct slice *line);

@@ -257,18 +257,19 @@ static void find_key_end(struct table *table, const struct tally *tally)
 static void check_one_candidate(struct table *table, const struct tally *tally)
 {
 	for (size_t i = 0; i < INPUT_COLUMNS_MAX; i++) {
-		size_t low = min(i, tally->best), high = max(i, tally->best);
+		size_t low = min(i, table->key), high = max(i, table->key);
 		struct slice one = row_cell(&table->header, low);
 		struct slice other = row_cell(&table->header, high);
 
-		if (i == table->key || i == table->key_end || !tally->keys[i] ||
+		if (i == table->key || i == table->key_end || !tally->keys[table->key] ||
 		    2 * tally->keys[i] < tally->keys[table->key])
 			continue;
 		if (table->header.count)
 			reader_fail(
 				table->reader,
-				"columns %zu (%.*s) and %zu (%.*s) could both be the key; choose with --column",
-				low + 1, SLICE_QUOTE(one), high + 1, SLICE_QUOTE(other));
+				"columns %zu (%s) and %zu (%s) could both be the key; choose with --column",
+				low + 1, slice_excerpt(one).text, high + 1,
+				slice_excerpt(other).text);
 		else
 			reader_fail(
 				table->reader,
@@ -321,8 +322,7 @@ void table_survey(struct table *table, const char *delimiters)
 	table_find_fields(table, body);
 
 	if (reader_key_type(reader) != DAISY_KEY_TEXT)
-		snprintf(table->key_title, sizeof(table->key_title), "%.*s",
-			 SLICE_QUOTE(row_cell(&table->header, table->key)));
+		table->key_title = slice_excerpt(row_cell(&table->header, table->key));
 	titles = slice_head(stream->window, body.at - stream->window.at);
 	stream_take(stream, titles.len, slice_count(titles, '\n'));
 }

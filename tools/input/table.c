@@ -104,7 +104,7 @@ static void read_row(struct table *table)
 	const char *reason;
 
 	/* Files joined with cat repeat their header, and may differ in format. */
-	if (*table->key_title && slice_is(row_cell(row, table->key), table->key_title))
+	if (*table->key_title.text && slice_is(row_cell(row, table->key), table->key_title.text))
 		return;
 	if (reader_key_type(reader) == DAISY_KEY_TEXT) {
 		rejoin_text_key(table, row);
@@ -136,8 +136,10 @@ static void read_rows(struct table *table)
 		row_cut(row, stream->window, (char)(is_comment ? ROW_PLAIN : table->delimiter));
 		reader->line = stream->line;
 		reader->text = row->text;
-		if (stream_take_line(stream, row->len, row->lines) && !is_comment &&
-		    !row_is_empty(row))
+		if (!stream_admits(stream, row->len))
+			return;
+		stream_take(stream, row->len + 1, row->lines);
+		if (!is_comment && !row_is_empty(row))
 			read_row(table);
 	}
 }

@@ -20,7 +20,7 @@ struct table {
 	size_t score;
 	size_t weight;
 	size_t label; /* 1 for a key and 0 for traffic */
-	char key_title[64]; /* the header's name for @key, or empty */
+	struct excerpt key_title; /* the header's name for @key, or empty */
 
 	struct row row;
 	struct row header; /* only during the survey; no cells if there is none */

@@ -1,0 +1,124 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Feeds from URLs, against servers on loopback.
+# shellcheck source=selftests/tap.sh
+. "${0%/*}/../tap.sh"
+
+servers=()
+
+# serve PORT_FILE [CERTIFICATE KEY]
+serve() {
+	"$ROOT/selftests/support/feed-server" "${@:2}" &>>server.log &
+	servers+=($!)
+	until [[ -s $1 ]]; do
+		kill -0 $! || fail "no server: $(<server.log)"
+		sleep 0.05
+	done
+}
+
+serve_tls() {
+	openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=test \
+		-addext "subjectAltName=IP:$1" -keyout key -out certificate 2>/dev/null
+	serve tls-port certificate key
+	secure=https://127.0.0.1:$(<tls-port)/list
+}
+
+setup() {
+	export no_proxy='*'
+	unset SSL_CERT_FILE CURL_CA_BUNDLE
+	echo 192.0.2.1 >list
+	serve port
+	url=http://127.0.0.1:$(<port)/list
+}
+
+teardown() {
+	kill "${servers[@]}"
+}
+
+# The server's error pages and broken bodies hold 203.0.113.9.
+fetches() {
+	exits 0 daisyctl build "$1" -o image
+	equal "$(daisyctl query --image image 192.0.2.1 203.0.113.9 | cut -f2 | xargs)" "match miss"
+	rm image
+}
+
+refuses() {
+	exits 2 daisyctl build "$1" -o image
+	holds err "$2"
+	[[ ! -e image ]]
+}
+
+requests() {
+	equal "$(wc -l <requests)" "$1"
+}
+
+test_plain_and_packed() {
+	fetches "$url"
+	fetches "$url?gzip"
+	gzip list
+	fetches "$url.gz"
+}
+
+test_image_is_no_feed() {
+	daisyctl build list -o list
+	refuses "$url" 'an image, not a list'
+}
+
+test_lasting_error_is_not_retried() {
+	refuses "$url?status=404" 'HTTP 404'
+	requests 1
+	refuses "$url?status=206" 'HTTP 206'
+	refuses "$url?status=304" 'HTTP 304'
+}
+
+test_retry_after_is_honoured() {
+	local first second
+
+	fetches "$url?status=429&after=2&times=1"
+	{ read -r first _ && read -r second _; } <requests
+	((second - first >= 2000))
+	refuses "$url?status=503&after=3600" 'Retry-After of 1h'
+	requests 3
+}
+
+test_retries_are_bounded() {
+	refuses "$url?status=503" 'HTTP 503'
+	requests 3
+}
+
+test_broken_transfer_starts_again() {
+	fetches "$url?claim=1000&times=1"
+}
+
+test_time_and_size_are_limited() {
+	DAISY_FETCH_TIMEOUT=1s fetches "$url?stall&times=1"
+	requests 2
+	refuses "$url?claim=600000000" 'size limit'
+}
+
+test_certificate_is_verified() {
+	serve_tls 127.0.0.1
+	refuses "$secure" 'cannot trust the TLS certificate'
+	SSL_CERT_FILE=certificate fetches "$secure"
+}
+
+test_certificate_must_name_the_host() {
+	serve_tls 127.0.0.2
+	SSL_CERT_FILE=certificate refuses "$secure" 'cannot trust the TLS certificate'
+}
+
+test_redirects() {
+	serve_tls 127.0.0.1
+	export SSL_CERT_FILE=certificate
+	fetches "$url?to=/list"
+	fetches "$url?to=$secure"
+	refuses "$secure?to=$url" 'only to https'
+	refuses "$url?to=$secure%3Fto=$url" 'only to https'
+	refuses "$url?to=file://$PWD/list" 'only to https'
+	refuses "$url?to=ftp://127.0.0.1:$(<port)/list" 'only to https'
+	refuses "$url?to=" 'redirects'
+	refuses "file://$PWD/list" 'only http and https'
+}
+
+tap_main "$@"
