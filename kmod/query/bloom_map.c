@@ -59,12 +59,11 @@ static __always_inline u32 search(const struct bloom_map *map, u64 hash, u32 *pr
 	u32 node = 0;
 
 	while (node < map->node_count) {
-		if (!passes(map, hash, node, probes))
-			node = le16_to_cpu(map->nodes[node].next);
-		else if (map->nodes[node].answer)
+		bool passed = passes(map, hash, node, probes);
+
+		if (passed && map->nodes[node].answer)
 			return le16_to_cpu(map->nodes[node].answer);
-		else
-			node++;
+		node = passed ? node + 1 : le16_to_cpu(map->nodes[node].next);
 	}
 	return DAISY_MISS;
 }

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Maps, quotient filters and near filters: size, true rate and time, in one process.
 set -euo pipefail
+: "${LIST:?run make bench PARTS=structures}"
 
 # row TITLE LIST BUILD_OPTION...
 row() {

@@ -41,7 +41,7 @@ expect_labels() {
 	rows "$2" >list
 	for variant in static simple standard fast; do
 		# At this rate a Bloom map errs on dozens of listed keys.
-		daisyctl build list --key "$1" --layout map --variant $variant --fpr 0.2 -o image
+		daisyctl build list --key "$1" --layout map --variant "$variant" --fpr 0.2 -o image
 		cut -d , -f 1 list | daisyctl query --image image - | sed 's/\tmatch\t/,/' | cmp - list
 	done
 }
@@ -74,7 +74,7 @@ test_a_map_of_ranges_alone_builds() {
 
 	printf '%s\n' 11.0.0.0/24,a 12.0.0.0/24,b >list
 	for variant in static simple standard fast; do
-		daisyctl build list --layout map --variant $variant -o image
+		daisyctl build list --layout map --variant "$variant" -o image
 		exits 0 daisyctl query --image image 12.0.0.9 13.0.0.9
 		equal "$(cut -f 2,3 out | xargs)" 'match b miss'
 	done
@@ -116,7 +116,7 @@ test_a_memory_budget_is_kept() {
 
 	rows '11.0.%d.%d' >list
 	for variant in static simple standard fast; do
-		fits 4000 --layout map --variant $variant
+		fits 4000 --layout map --variant "$variant"
 	done
 	fits 9000 --layout map --capacity 4000
 	fits 9000 --layout quotient --capacity 4000
@@ -131,7 +131,7 @@ test_near_matches_within_the_radius() {
 
 	hashes 500 64 >list
 	for variant in pointwise points average paper-pointwise paper-average; do
-		daisyctl build list --layout near --key hex --radius 8 --approx 4 --variant $variant \
+		daisyctl build list --layout near --key hex --radius 8 --approx 4 --variant "$variant" \
 			--seed 1 -o image
 		equal "$(flipped 2 <list | daisyctl query --image image --count -)" 500
 		equal "$(flipped 32 <list | daisyctl query --image image --count -)" 0
@@ -143,10 +143,10 @@ test_near_matches_within_the_radius() {
 
 test_plan_shows_the_signatures_beside_the_points() {
 	hashes 2000 64 >list
-	daisyctl plan list --layout near --key hex --radius 8 --approx 4 --fpr 1e-3 --json >plan
+	daisyctl plan list --layout near --key hex --radius 8 --approx 4 --fpr 1e-3 --json >table
 	jq -e '.layouts | INDEX(.variant) | .null.bytes == .pointwise.bytes and
 		.average.bytes < .pointwise.bytes and
-		.pointwise.bytes < .points.bytes and .points.bytes < ."paper-pointwise".bytes' plan
+		.pointwise.bytes < .points.bytes and .points.bytes < ."paper-pointwise".bytes' table
 
 	# No signature is shorter than these hashes, so they are kept whole.
 	hashes 2000 16 >list

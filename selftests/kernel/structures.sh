@@ -21,7 +21,7 @@ test_a_map_marks_each_label_in_its_own_way() {
 		}
 	END
 	for variant in static simple standard fast; do
-		daisyctl load kinds list --layout map --variant $variant
+		daisyctl load kinds list --layout map --variant "$variant"
 		daisyctl attach kinds --action mark-value=0xff00
 		exits 0 daisyctl query kinds 11.0.0.1 11.0.0.3 12.1.0.1 13.0.0.1
 		equal "$(cut -f 2,3 out | xargs)" 'match botnet match spam match spam miss'
@@ -81,7 +81,7 @@ test_a_quotient_filter_changes_while_packets_flow() {
 		daisyctl remove recent - <passing
 	done
 	touch finished
-	wait $sender
+	wait "$sender"
 
 	passes 12.0.0.1 2a00::1
 	daisyctl insert recent 12.0.0.1 2a00::1
@@ -136,7 +136,7 @@ test_a_save_during_changes_is_whole() {
 		equal "$round $(daisyctl query --image image --count - <list)" "$round 2000"
 	done
 	touch finished
-	wait $writer
+	wait "$writer"
 }
 
 test_a_near_filter_answers_through_the_device() {
@@ -145,7 +145,7 @@ test_a_near_filter_answers_through_the_device() {
 	awk 'BEGIN { srand(1); for (i = 0; i < 500; i++) { printf "00000000"
 		for (j = 0; j < 14; j++) printf "%04x", int(rand() * 65536); print "" } }' >list
 	for variant in pointwise paper-pointwise; do
-		daisyctl load images list --layout near --key hex --radius 8 --approx 4 --variant $variant
+		daisyctl load images list --layout near --key hex --radius 8 --approx 4 --variant "$variant"
 		equal "$(sed 's/^00/ff/' list | daisyctl query images --count -)" 500
 		equal "$(sed 's/^00000000/ffffffff/' list | daisyctl query images --count -)" 0
 	done

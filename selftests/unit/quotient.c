@@ -228,15 +228,17 @@ struct race {
 	bool over;
 };
 
-/* Remainder 0 is for the keys that stay, and 1 for none. */
+/* A key that stays has its quotient's low bits as remainder, so a neighbour's run will not do. */
 static void *read_steadily(void *context)
 {
 	struct race *race = context;
 
 	while (!READ_ONCE(race->over)) {
 		for (u32 i = 0; i < STEADY_KEYS; i++) {
-			race->misses += !has(&race->table, race->steady[i], 0);
-			race->strays += has(&race->table, race->steady[i], 1);
+			u32 quotient = race->steady[i];
+
+			race->misses += !has(&race->table, quotient, quotient % 8);
+			race->strays += has(&race->table, quotient, (quotient + 1) % 8);
 		}
 		WRITE_ONCE(race->rounds, race->rounds + 1);
 	}
@@ -253,15 +255,15 @@ static void readers_never_miss_during_shifts(void)
 	table_init(&race.table, 19);
 	for (u32 i = 0; i < STEADY_KEYS; i++) {
 		race.steady[i] = race.table.slots - 1 - random_below(&random, 100);
-		expect(!add(&race.table, race.steady[i], 0));
+		expect(!add(&race.table, race.steady[i], race.steady[i] % 8));
 	}
 	if (!expect(!pthread_create(&reader, NULL, read_steadily, &race)))
 		return;
 	for (u32 i = 0; i < 30000 || READ_ONCE(race.rounds) < 100; i++) {
 		u32 quotient = race.table.slots - 1 - random_below(&random, 128);
 
-		expect(!add(&race.table, quotient, 2 + i % 14));
-		expect(!drop(&race.table, quotient, 2 + i % 14));
+		expect(!add(&race.table, quotient, 8 + i % 8));
+		expect(!drop(&race.table, quotient, 8 + i % 8));
 	}
 	WRITE_ONCE(race.over, true);
 	pthread_join(reader, NULL);
