@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* While a filter changes, every packet and every lookup gets a right answer. */
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "base/random.h"
+#include "selftests/support/crowd.h"
+#include "selftests/tap.h"
+
+#define BAD DAISY_NAMED("bad")
+#define EDITIONS ARRAY_SIZE(layouts)
+#define BANNED4 "198.51.100.77"
+
+static const char *const layouts[] = {
+	"--layout exact",	    "--layout bloom --fpr 1e-8", "--layout daisy --fpr 1e-8",
+	"--layout plbf --fpr 1e-8", "--layout fuse --fpr 1e-8",	 "--layout quotient --fpr 1e-7",
+};
+
+static struct buffer editions[EDITIONS];
+static int device;
+
+static bool ipv4_packets(struct worker *worker)
+{
+	return !arrivals(worker, LISTED4) && arrivals(worker, STRANGER4) == BURST;
+}
+
+static bool ipv6_packets(struct worker *worker)
+{
+	return !arrivals(worker, LISTED6) && arrivals(worker, STRANGER6) == BURST;
+}
+
+static bool single_lookups(struct worker *worker)
+{
+	return answers_as_sample("bad");
+}
+
+/* Every sample key matches; and of the editions' own keys, that of one image. */
+static bool batch_lookups(struct worker *worker)
+{
+	const size_t spacing = SAMPLE_KEYS / EDITIONS;
+	u32 keys[SAMPLE_KEYS];
+	u16 answers[SAMPLE_KEYS];
+	struct daisy_ioc_batch batch = {
+		.keys = (uintptr_t)keys,
+		.answers = (uintptr_t)answers,
+		.count = SAMPLE_KEYS,
+		.length = sizeof(*keys),
+	};
+	size_t matches = 0;
+
+	for (u32 i = 0; i < SAMPLE_KEYS; i++)
+		keys[i] = htonl(SAMPLE_KEY(i));
+	for (u32 edition = 0; edition < EDITIONS; edition++)
+		keys[edition * spacing] = htonl(EDITION_BASE + edition);
+	if (ioctl(device, DAISY_IOC_BATCH, &batch))
+		return false;
+	for (size_t i = 0; i < SAMPLE_KEYS; i++)
+		matches += answers[i];
+	return matches == SAMPLE_KEYS - EDITIONS + 1;
+}
+
+static void begin(const char *options)
+{
+	stage_set();
+	for (size_t i = 0; i < EDITIONS; i++)
+		if (!editions[i].size)
+			editions[i] = sample_image(i, layouts[i]);
+	load_sample("bad", options);
+	must(attach_at(client, "bad", DAISY_HOOK_PREROUTING, NULL));
+	device = must(device_open("bad"));
+	crowd_add(ipv4_packets);
+	crowd_add(ipv6_packets);
+	crowd_add(single_lookups);
+	crowd_add(batch_lookups);
+}
+
+static void end(void)
+{
+	expect(crowd_dismiss());
+	close(device);
+	expect(stage_cleared());
+}
+
+static void a_thousand_reloads_leave_no_gap(void)
+{
+	begin("");
+	for (int round = 0; round < 1000; round++) {
+		expect_that(load_image(client, "bad", &editions[round % EDITIONS]), ==, 0);
+		if (round % 20 == 0)
+			crowd_await();
+	}
+	end();
+}
+
+static bool rival_loader(struct worker *worker)
+{
+	return !load_image(worker->client, "bad", &editions[worker->number % EDITIONS]);
+}
+
+static bool is_an_edition(const void *data, size_t size)
+{
+	for (size_t i = 0; i < EDITIONS; i++)
+		if (size == editions[i].size && !memcmp(data, editions[i].data, size))
+			return true;
+	return false;
+}
+
+static void two_loaders_never_mix_their_images(void)
+{
+	begin("--layout exact");
+	crowd_add(rival_loader);
+	crowd_add(rival_loader);
+	for (int round = 0; round < 100; round++) {
+		void *data;
+		size_t size;
+
+		crowd_await();
+		if (!expect(!daisy_client_read(client, BAD, 0, 0, &data, &size)))
+			break;
+		expect(is_an_edition(data, size));
+		free(data);
+	}
+	end();
+}
+
+/* Apply @command to @count addresses that are not in the sample, in the manner of @like. */
+static int change(struct daisy_client *changer, enum daisy_command command, u32 first, u32 count,
+		  struct daisy_entry like)
+{
+	struct daisy_entry entries[100];
+	u32 keys[ARRAY_SIZE(entries)];
+
+	assert(count <= ARRAY_SIZE(entries));
+	for (u32 i = 0; i < count; i++) {
+		keys[i] = htonl(0x20000000 + (first + i) * 256);
+		entries[i] = like;
+		entries[i].key = &keys[i];
+		entries[i].length = sizeof(*keys);
+	}
+	return daisy_client_change(changer, BAD, command, entries, count, NULL);
+}
+
+/* A copy taken amid changes must be a valid image with the sample in it. */
+static bool saver(struct worker *worker)
+{
+	struct buffer copy = {};
+	bool right;
+
+	if (daisy_client_read(worker->client, BAD, 0, 0, (void **)&copy.data, &copy.size))
+		return false;
+	right = !load_image(worker->client, "copy", &copy) && answers_as_sample("copy");
+	free(copy.data);
+	return right;
+}
+
+/* The filter is nearly full, so that each change shifts a long run of keys. */
+static void inserts_and_removals_hide_no_key(void)
+{
+	const struct daisy_entry plain = {};
+
+	begin("--layout quotient --fpr 1e-7 --capacity 604");
+	crowd_add(saver);
+	for (u32 round = 0; round < 200; round++) {
+		expect_that(change(client, DAISY_CMD_INSERT, 100 * round, 100, plain), ==, 0);
+		expect_that(change(client, DAISY_CMD_REMOVE, 100 * round, 100, plain), ==, 0);
+		if (round % 10 == 0)
+			crowd_await();
+	}
+	end();
+}
+
+static void inserts_into_a_bloom_filter_hide_no_key(void)
+{
+	begin("--layout daisy --fpr 1e-8 --capacity 3000");
+	crowd_add(saver);
+	for (u32 round = 0; round < 20; round++) {
+		expect_that(change(client, DAISY_CMD_INSERT, 100 * round, 100,
+				   (struct daisy_entry){}),
+			    ==, 0);
+		crowd_await();
+	}
+	end();
+}
+
+static bool banned_packets(struct worker *worker)
+{
+	return !arrivals(worker, BANNED4);
+}
+
+/* Entries of many lengths that expire at once, come back, and are forgotten. */
+static bool brief_bans(struct worker *worker)
+{
+	struct daisy_entry like = {
+		.verdict = DAISY_VERDICT_BAN + random_below(&worker->seed, 2),
+		.prefix = 24 + random_below(&worker->seed, 9),
+		.has_prefix = true,
+	};
+	bool forget = !random_below(&worker->seed, 4);
+
+	like.timeout_ms = forget ? 0 : 1 + random_below(&worker->seed, 50);
+	return !change(worker->client, forget ? DAISY_CMD_LIVE_FORGET : DAISY_CMD_LIVE_ADD,
+		       random_below(&worker->seed, 100), 20, like);
+}
+
+static void count_lasting(const struct daisy_entry *entry, void *count)
+{
+	*(int *)count += !entry->timeout_ms;
+}
+
+static bool entry_lister(struct worker *worker)
+{
+	int lasting = 0;
+
+	return !daisy_client_entries(worker->client, "bad", count_lasting, &lasting) &&
+	       lasting == 1;
+}
+
+static void expiry_takes_only_what_expired(void)
+{
+	const union endpoint banned = endpoint_of(BANNED4, 0);
+	const struct daisy_entry ban = {
+		.key = &banned.ipv4.sin_addr,
+		.length = 4,
+		.verdict = DAISY_VERDICT_BAN,
+	};
+
+	begin("");
+	must(daisy_client_change(client, BAD, DAISY_CMD_LIVE_ADD, &ban, 1, NULL));
+	crowd_add(banned_packets);
+	crowd_add(brief_bans);
+	crowd_add(brief_bans);
+	crowd_add(entry_lister);
+	/* Long enough for the worker that reclaims entries to come by several times. */
+	for (int round = 0; round < 20; round++) {
+		expect_that(load_image(client, "bad", &editions[round % EDITIONS]), ==, 0);
+		crowd_await();
+		usleep(150000);
+	}
+	end();
+}
+
+TAP_MAIN(TEST(a_thousand_reloads_leave_no_gap), TEST(two_loaders_never_mix_their_images),
+	 TEST(inserts_and_removals_hide_no_key), TEST(inserts_into_a_bloom_filter_hide_no_key),
+	 TEST(expiry_takes_only_what_expired))
