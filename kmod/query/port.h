@@ -55,7 +55,6 @@ typedef __s64 s64;
 #define __printf(string, first) __attribute__((__format__(printf, string, first)))
 #define __aligned(bytes) __attribute__((__aligned__(bytes)))
 #define __packed __attribute__((__packed__))
-#define __weak __attribute__((__weak__))
 #define noinline __attribute__((__noinline__))
 #define fallthrough __attribute__((__fallthrough__))
 #define likely(x) __builtin_expect(!!(x), 1)
