@@ -27,7 +27,7 @@ LINK = $(CC) $(DAISY_CFLAGS) $(CFLAGS) $(LDFLAGS)
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(addsuffix /*.c,$(1))))
 CORE_OBJECTS := $(call objects,kmod/query $(addprefix tools/,base input plan encode libdaisy))
-COMMAND_OBJECTS := $(call objects,tools/daisyctl)
+COMMAND_OBJECTS := $(call objects,tools/daisyctl tools/daisyctl/* tools/pipeline)
 
 .PHONY: all tools clean
 all: tools

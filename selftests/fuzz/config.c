@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The configuration reader. What it accepts must be fit for apply to act on. */
 #include "base/report.h"
-#include "daisyctl/attachment.h"
-#include "daisyctl/config.h"
+#include "daisyctl/apply/config.h"
+#include "daisyctl/filter/attachment.h"
 #include "input/source.h"
 #include "query/name.h"
 

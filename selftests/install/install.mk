@@ -13,9 +13,6 @@ $(BUILD)/examples/%: examples/%.c $(LIBRARY) tools/libdaisy/daisy.h
 guest-tests: $(BUILD)/examples/lookupd
 host-tests: library
 
-$(BUILD)/fuzz/config: $(patsubst %,$(BUILD)/obj/tools/daisyctl/%.o,\
-	attachment build_options config ini_file options)
-
 LINT_FLAGS += -idirafter tools/libdaisy
 
 .PHONY: check-packages

@@ -2,11 +2,10 @@
 /* attach, detach and confirm. */
 #include "base/report.h"
 #include "base/units.h"
-#include "daisyctl/attach.h"
-#include "daisyctl/attachment.h"
-#include "daisyctl/command.h"
-#include "daisyctl/guards.h"
-#include "daisyctl/kernel.h"
+#include "daisyctl/cli/command.h"
+#include "daisyctl/filter/attachment.h"
+#include "daisyctl/filter/kernel.h"
+#include "daisyctl/guard/guarded.h"
 
 #define LONGEST_WAIT 86400 /* seconds */
 
@@ -14,52 +13,6 @@ struct attach_settings {
 	struct attachment_options options;
 	u64 confirm_within;
 };
-
-static bool is_attached(const struct daisy_status *status, const struct daisy_attachment *wanted)
-{
-	for (size_t i = 0; i < status->attachment_count; i++) {
-		if (!attachment_equal(&status->attachments[i], wanted))
-			continue;
-		if (status->attachments[i].confirm_ms)
-			report_warning("this attachment still waits for 'daisyctl confirm %s'",
-				       status->name);
-		return true;
-	}
-	return false;
-}
-
-/* Returns 1 if it changed something, 0 if not, and -1 on failure. */
-static int attach_guarded(const char *name, const struct daisy_attachment *attachment,
-			  unsigned int force)
-{
-	struct daisy_status status;
-	struct outlook outlook = { &status, .attachments = attachment, .attachment_count = 1 };
-	int err = -ESTALE;
-	size_t changed;
-
-	for (int tries = 0; err == -ESTALE && tries < STALE_RETRIES; tries++) {
-		if (filter_status_loaded(name, &status))
-			return -1;
-		if (is_attached(&status, attachment))
-			return 0;
-		if (*attachment->device && !if_nametoindex(attachment->device))
-			return fail("there is no network device '%s'; 'ip link' shows them",
-				    attachment->device);
-		if (guard_all(&outlook, force))
-			return -1;
-		err = daisy_client_attach(kernel(), filter_target(&status), attachment,
-					  force & GUARD_RATE ? DAISY_FORCE_RATE : 0, &changed);
-	}
-	if (kernel_check(err))
-		return -1;
-	warn_of_spared(&outlook);
-	return changed > 0;
-}
-
-int attach_filter(const char *name, const struct daisy_attachment *attachment, unsigned int force)
-{
-	return attach_guarded(name, attachment, force) < 0 ? -1 : 0;
-}
 
 static int run_attach(const struct invocation *call)
 {
@@ -75,7 +28,7 @@ static int run_attach(const struct invocation *call)
 			    format_duration(LONGEST_WAIT).text);
 	attachment.confirm_ms = settings->confirm_within * 1000;
 
-	changed = attach_guarded(name, &attachment, call->force);
+	changed = attach_filter(name, &attachment, call->force);
 	if (changed < 0)
 		return -1;
 	if (!changed) {

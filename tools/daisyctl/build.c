@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
-#include "daisyctl/build_output.h"
-#include "daisyctl/describe.h"
+#include "daisyctl/cli/building.h"
+#include "daisyctl/filter/describe.h"
 
 struct settings {
 	const char *output;

@@ -6,10 +6,10 @@
 #include "base/report.h"
 #include "base/text.h"
 #include "base/units.h"
-#include "daisyctl/attachment.h"
-#include "daisyctl/command.h"
-#include "daisyctl/describe.h"
-#include "daisyctl/kernel.h"
+#include "daisyctl/cli/command.h"
+#include "daisyctl/filter/attachment.h"
+#include "daisyctl/filter/describe.h"
+#include "daisyctl/filter/kernel.h"
 
 static void __printf(2, 3) row(const char *title, const char *format, ...)
 {

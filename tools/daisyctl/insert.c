@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* insert and remove, which change the image itself. */
 #include "base/report.h"
-#include "daisyctl/command.h"
-#include "daisyctl/guards.h"
-#include "daisyctl/images.h"
-#include "daisyctl/kernel.h"
-#include "daisyctl/keys.h"
-#include "daisyctl/live_entry.h"
+#include "daisyctl/cli/command.h"
+#include "daisyctl/filter/images.h"
+#include "daisyctl/filter/kernel.h"
+#include "daisyctl/filter/keys.h"
+#include "daisyctl/filter/live_entry.h"
+#include "daisyctl/guard/guards.h"
 
 struct request {
 	enum daisy_command command;

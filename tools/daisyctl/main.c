@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/report.h"
-#include "daisyctl/arguments.h"
+#include "daisyctl/cli/arguments.h"
 
 #define EXIT_ERROR 2
 

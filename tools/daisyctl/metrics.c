@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/file.h"
 #include "base/names.h"
-#include "daisyctl/command.h"
-#include "daisyctl/describe.h"
-#include "daisyctl/kernel.h"
+#include "daisyctl/cli/command.h"
+#include "daisyctl/filter/describe.h"
+#include "daisyctl/filter/kernel.h"
 
 struct gauge {
 	const char *name;

@@ -2,7 +2,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "base/report.h"
-#include "daisyctl/command.h"
+#include "daisyctl/cli/command.h"
 #include "plan/partition.h"
 
 #define REGIONS_MAX 1000

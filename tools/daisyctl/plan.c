@@ -4,9 +4,9 @@
 #include "base/names.h"
 #include "base/report.h"
 #include "base/units.h"
-#include "daisyctl/build_output.h"
-#include "daisyctl/plan_plot.h"
-#include "daisyctl/plan_rows.h"
+#include "daisyctl/cli/building.h"
+#include "pipeline/plan_plot.h"
+#include "pipeline/plan_rows.h"
 
 struct settings {
 	const char *svg;

@@ -2,9 +2,9 @@
 #include "base/json.h"
 #include "base/report.h"
 #include "base/text.h"
-#include "daisyctl/answerer.h"
-#include "daisyctl/command.h"
-#include "daisyctl/keys.h"
+#include "daisyctl/cli/command.h"
+#include "daisyctl/filter/answerer.h"
+#include "daisyctl/filter/keys.h"
 
 #define NO_MATCH 1 /* exit status */
 

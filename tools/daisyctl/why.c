@@ -5,12 +5,12 @@
 #include "base/report.h"
 #include "base/text.h"
 #include "base/units.h"
-#include "daisyctl/attachment.h"
-#include "daisyctl/command.h"
-#include "daisyctl/kernel.h"
-#include "daisyctl/keys.h"
-#include "daisyctl/live_entry.h"
-#include "daisyctl/origin.h"
+#include "daisyctl/cli/command.h"
+#include "daisyctl/filter/attachment.h"
+#include "daisyctl/filter/kernel.h"
+#include "daisyctl/filter/keys.h"
+#include "daisyctl/filter/live_entry.h"
+#include "daisyctl/filter/origin.h"
 
 enum reason {
 	REASON_NO_MATCH,

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Carrying apply's filters across a reboot. */
+#ifndef DAISY_DAISYCTL_APPLY_BOOT_H
+#define DAISY_DAISYCTL_APPLY_BOOT_H
+
+#include "daisyctl/apply/changes.h"
+#include "daisyctl/apply/state.h"
+
+struct boot {
+	struct state state;
+	struct changes changes;
+	unsigned int force;
+};
+
+/* For state_visit(), with a struct boot as @context. */
+int restore_filter(const char *name, void *context);
+int snapshot_filter(const char *name, void *context);
+
+#endif

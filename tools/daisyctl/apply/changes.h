@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Telling, as text or JSON, what apply or restore does to each filter. */
+#ifndef DAISY_DAISYCTL_APPLY_CHANGES_H
+#define DAISY_DAISYCTL_APPLY_CHANGES_H
+
+#include "base/json.h"
+
+struct changes {
+	bool dry_run;
+	struct json json; /* unused if its stream is NULL */
+};
+
+void changes_begin(struct changes *changes, bool json, bool dry_run);
+/* @change is one word. @detail may be NULL. */
+void changes_add(struct changes *changes, const char *filter, const char *change,
+		 const char *detail);
+void changes_end(struct changes *changes);
+
+#endif

@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <libgen.h>
+
+#include "base/file.h"
+#include "base/report.h"
+#include "daisyctl/apply/config.h"
+#include "daisyctl/apply/fingerprint.h"
+#include "daisyctl/apply/ini_file.h"
+#include "daisyctl/filter/attachment.h"
+#include "daisyctl/guard/force.h"
+#include "input/source.h"
+#include "query/name.h"
+
+#define CONFIG_MAX (1 << 20)
+#define FILTERS_MAX 1024
+
+struct parser {
+	struct config *config;
+	const char *folder;
+	struct filter_config *filter; /* NULL outside a good section */
+	bool seen_section;
+	unsigned int lines[FILTERS_MAX]; /* where each filter starts */
+};
+
+static const struct option_row filter_rows[] = {
+	{ "source", "FILE", option_texts, offsetof(struct filter_config, recipe.sources) },
+	{ "force", "GUARDS", option_force, offsetof(struct filter_config, force) },
+	{}
+};
+
+const char **recipe_input(struct recipe *recipe, size_t index)
+{
+	struct build_options *options = &recipe->options;
+	const struct text_list lists[] = {
+		recipe->sources,
+		options->allow,
+		options->traffic,
+		{ &options->traffic_weights, !!options->traffic_weights },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++) {
+		if (index < lists[i].count)
+			return &lists[i].items[index];
+		index -= lists[i].count;
+	}
+	return NULL;
+}
+
+const struct filter_config *config_find(const struct config *config, const char *name)
+{
+	for (size_t i = 0; i < config->count; i++)
+		if (!strcmp(config->filters[i].name, name))
+			return &config->filters[i];
+	return NULL;
+}
+
+/* Takes @text over. */
+static const char *keep(struct config *config, char *text)
+{
+	struct text_list *texts = &config->texts;
+
+	texts->items = xreallocarray(texts->items, texts->count + 1, sizeof(*texts->items));
+	texts->items[texts->count++] = text;
+	return text;
+}
+
+static int take_section(void *context, const char *name, unsigned int line)
+{
+	struct parser *parser = context;
+	struct config *config = parser->config;
+
+	parser->seen_section = true;
+	parser->filter = NULL;
+	if (!daisy_name_is_valid(name, DAISY_NAME_SIZE))
+		return fail("[%s]: " DAISY_NAME_RULE, name);
+	if (config_find(config, name))
+		return fail("[%s] comes twice; join the two, or rename one", name);
+	if (config->count == FILTERS_MAX)
+		return fail("a file holds at most %d filters", FILTERS_MAX);
+
+	config->filters =
+		xreallocarray(config->filters, config->count + 1, sizeof(*parser->filter));
+	parser->lines[config->count] = line;
+	parser->filter = &config->filters[config->count++];
+	*parser->filter = (struct filter_config){};
+	snprintf(parser->filter->name, sizeof(parser->filter->name), "%s", name);
+	return 0;
+}
+
+static int add_attachment(struct filter_config *filter, const char *value)
+{
+	char *line = xasprintf("%s%s", *value && *value != '-' ? "--action " : "", value);
+	struct daisy_attachment attachment;
+	int err = attachment_parse(line, &attachment);
+
+	free(line);
+	if (err)
+		return -1;
+	for (size_t i = 0; i < filter->attachment_count; i++)
+		if (attachment_same_place(&filter->attachments[i], &attachment))
+			return fail("[%s] has this attachment already", filter->name);
+	if (filter->attachment_count == DAISY_ATTACHMENTS_MAX)
+		return fail("a filter has at most %d attachments", DAISY_ATTACHMENTS_MAX);
+	filter->attachments = xreallocarray(filter->attachments, filter->attachment_count + 1,
+					    sizeof(attachment));
+	filter->attachments[filter->attachment_count++] = attachment;
+	return 0;
+}
+
+static int take_setting(void *context, const char *name, const char *value)
+{
+	struct parser *parser = context;
+	struct filter_config *filter = parser->filter;
+	const struct option_row *row;
+
+	if (!filter)
+		return parser->seen_section ? -1 : fail("'%s' must follow a [NAME] line", name);
+	if (!strcmp(name, "attach"))
+		return add_attachment(filter, value);
+
+	value = keep(parser->config, xstrdup(value));
+	row = option_find(filter_rows, name);
+	if (row)
+		return option_set(row, filter, value);
+	row = option_find(build_option_rows, name);
+	if (row) {
+		filter->options_hash += fingerprint_add(fingerprint_add(0, name), value);
+		return option_set(row, &filter->recipe.options, value);
+	}
+	if (option_find(attachment_option_rows, name))
+		return fail("'%s' belongs to an attachment: attach = --%s ...", name, name);
+	return fail("there is no option '%s'; daisy.conf(5) lists them", name);
+}
+
+static int resolve_inputs(struct parser *parser, struct recipe *recipe)
+{
+	const char **input;
+
+	for (size_t i = 0; (input = recipe_input(recipe, i)); i++) {
+		const char *name = *input;
+
+		if (!strcmp(name, "-"))
+			return fail("'-' cannot be read again; name a file or a URL");
+		if (source_is_url(name) || *name == '/')
+			continue;
+		if (strstr(name, "://"))
+			return fail("%s: only http and https URLs can be read", name);
+		*input = keep(parser->config, xasprintf("%s/%s", parser->folder, name));
+	}
+	return 0;
+}
+
+static int check_matches(const struct filter_config *filter)
+{
+	for (size_t i = 0; i < filter->attachment_count; i++) {
+		enum daisy_match match = filter->attachments[i].match;
+		bool dns = match == DAISY_MATCH_DNS;
+
+		if (filter->recipe.options.input.key_type !=
+		    (dns ? DAISY_KEY_DOMAIN : DAISY_KEY_IP))
+			return fail("--match %s needs key = %s", match_names[match],
+				    dns ? "domain" : "ip");
+	}
+	return 0;
+}
+
+static int check_filter(struct parser *parser, struct filter_config *filter)
+{
+	struct recipe *recipe = &filter->recipe;
+
+	if (!recipe->sources.count)
+		return fail("there is no source; add source = FILE or source = URL");
+	if (resolve_inputs(parser, recipe))
+		return -1;
+	filter->may_be_image = recipe->sources.count == 1 && !filter->options_hash &&
+			       !source_is_url(recipe->sources.items[0]);
+	/* An image brings its own key type, which the kernel will check. */
+	if (!filter->may_be_image && check_matches(filter))
+		return -1;
+	return build_options_check(&recipe->options);
+}
+
+int config_parse(struct config *config, const char *text, size_t size, const char *path,
+		 const char *folder)
+{
+	static const struct ini_visitor visitor = { take_section, take_setting };
+	struct parser parser = { config, folder };
+	int err = 0;
+
+	if (ini_file_visit(text, size, path, &visitor, &parser))
+		return -1;
+	for (size_t i = 0; i < config->count; i++) {
+		char *place =
+			xasprintf("%s:%u: [%s]", path, parser.lines[i], config->filters[i].name);
+
+		report_about(place);
+		err |= check_filter(&parser, &config->filters[i]);
+		report_about(NULL);
+		free(place);
+	}
+	return err;
+}
+
+int config_read(struct config *config, const char *path)
+{
+	char *copy = xstrdup(path), *folder = NULL;
+	struct buffer text = {};
+	int err = file_read(path, CONFIG_MAX, &text);
+
+	if (!err) {
+		folder = realpath(dirname(copy), NULL);
+		err = folder ? config_parse(config, (char *)text.data, text.size, path, folder) :
+			       fail("cannot find the folder of %s: %m", path);
+	}
+	buffer_free(&text);
+	free(folder);
+	free(copy);
+	return err;
+}
+
+void config_free(struct config *config)
+{
+	for (size_t i = 0; i < config->count; i++) {
+		free(config->filters[i].recipe.sources.items);
+		build_options_free(&config->filters[i].recipe.options);
+		free(config->filters[i].attachments);
+	}
+	for (size_t i = 0; i < config->texts.count; i++)
+		free((void *)config->texts.items[i]);
+	free(config->texts.items);
+	free(config->filters);
+	*config = (struct config){};
+}

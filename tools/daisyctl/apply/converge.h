@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Bringing one filter in the kernel to a goal, by as few changes as will do. */
+#ifndef DAISY_DAISYCTL_APPLY_CONVERGE_H
+#define DAISY_DAISYCTL_APPLY_CONVERGE_H
+
+#include "daisyctl/apply/changes.h"
+#include "daisyctl/apply/owner.h"
+#include "query/image.h"
+
+struct goal {
+	const struct daisy_status *now;
+	const char *folder; /* where its live entries are saved */
+	const struct daisy_image *image; /* NULL keeps the one it has */
+	struct owner owner;
+	const struct daisy_attachment *attachments;
+	size_t attachment_count;
+	bool prune; /* detach all others */
+	unsigned int force; /* enum guard */
+};
+
+bool goal_is_met(const struct goal *goal);
+
+/* In a dry run, this only tells. After a failure no attachment has been lost. */
+int converge(const struct goal *goal, struct changes *changes);
+
+int detach_all(const struct daisy_status *filter, struct changes *changes);
+
+/* Does it name a device that does not exist? */
+bool lacks_device(const struct daisy_attachment *attachment);
+
+#endif

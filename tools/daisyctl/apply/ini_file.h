@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The syntax of an INI file. */
+#ifndef DAISY_DAISYCTL_APPLY_INI_FILE_H
+#define DAISY_DAISYCTL_APPLY_INI_FILE_H
+
+#include <stddef.h>
+
+/* Each returns 0, or -1 after reporting an error. The texts last only for the call. */
+struct ini_visitor {
+	int (*section)(void *context, const char *name, unsigned int line);
+	int (*setting)(void *context, const char *name, const char *value);
+};
+
+/* Goes on after an error. Meanwhile, every message starts with @path and the line. */
+int ini_file_visit(const char *text, size_t size, const char *path,
+		   const struct ini_visitor *visitor, void *context);
+
+#endif

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A subcommand describes itself; main.c parses its arguments, prints its help and runs it. */
+#ifndef DAISY_DAISYCTL_CLI_COMMAND_H
+#define DAISY_DAISYCTL_CLI_COMMAND_H
+
+#include <limits.h>
+
+#include "base/options.h"
+#include "daisyctl/guard/force.h"
+
+#define MAX_OPTION_GROUPS 4
+#define MANY INT_MAX
+
+/* A table of options that fills the structure at @offset in a command's settings. */
+struct option_group {
+	const struct option_row *rows;
+	size_t offset;
+	const char *title; /* in --help; NULL lists it under "Options" */
+};
+
+struct invocation {
+	char **operands;
+	int count;
+	void *settings;
+	bool json;
+	unsigned int force;
+	/* For each group, the first of its options that was given, or NULL. */
+	const char *given[MAX_OPTION_GROUPS];
+};
+
+struct command {
+	const char *name;
+	const char *usage; /* what follows the name: "NAME KEY...|-" */
+	const char *summary; /* one line, in lower case */
+	const char *description; /* folded by --help; "\n" starts a new line */
+	const char *examples; /* lines, each ending in "\n" */
+	int min_operands;
+	int max_operands;
+	bool reports; /* takes --json */
+	unsigned int guards; /* those that it checks; with any, it takes --force */
+	struct option_group groups[MAX_OPTION_GROUPS];
+	size_t settings_size;
+	const void *defaults; /* the settings before any option; NULL is all zeros */
+	/* Returns 0, or -1 for exit status 2. Only query returns 1. */
+	int (*run)(const struct invocation *call);
+};
+
+extern const struct command allow_command, apply_command, attach_command, ban_command,
+	build_command, confirm_command, destroy_command, detach_command, entries_command,
+	forget_command, info_command, insert_command, list_command, load_command, metrics_command,
+	partition_command, plan_command, query_command, remove_command, restore_command,
+	snapshot_command, save_command, why_command;
+
+#endif

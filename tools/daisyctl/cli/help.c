@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdio.h>
+
+#include "daisyctl/cli/arguments.h"
+
+#define PAGE_WIDTH 79
+#define HELP_COLUMN 26
+
+/* Fold @text between @indent, where the cursor stands, and the page's edge. */
+static void print_folded(const char *text, int indent)
+{
+	int column = indent;
+
+	while (*text) {
+		int len = (int)strcspn(text, " \n");
+
+		if (column > indent && column + 1 + len > PAGE_WIDTH)
+			column = printf("\n%*s", indent, "") - 1;
+		column += printf("%s%.*s", column > indent ? " " : "", len, text);
+		text += len;
+		if (*text == '\n' && text[1])
+			column = printf("\n%*s", indent, "") - 1;
+		text += *text != '\0';
+	}
+	putchar('\n');
+}
+
+static void print_option(const struct option_row *row)
+{
+	int column = printf("  ");
+
+	if (row->letter)
+		column += printf("-%c, ", row->letter);
+	column += printf("--%s", row->name);
+	if (row->argument)
+		column += printf("%c%s", row == &force_option ? '=' : ' ', row->argument);
+	if (column + 2 > HELP_COLUMN) {
+		putchar('\n');
+		column = 0;
+	}
+	printf("%*s", HELP_COLUMN - column, "");
+	print_folded(row->help, HELP_COLUMN);
+}
+
+static void print_groups(const struct command *command, bool titled)
+{
+	for (size_t i = 0; i < MAX_OPTION_GROUPS; i++) {
+		const struct option_group *group = &command->groups[i];
+
+		if (!group->rows || titled != !!group->title)
+			continue;
+		if (titled)
+			printf("\n%s:\n", group->title);
+		for (const struct option_row *row = group->rows; row->name; row++)
+			print_option(row);
+	}
+}
+
+static void print_examples(const char *lines)
+{
+	puts("\nExamples:");
+	while (*lines) {
+		int len = (int)strcspn(lines, "\n");
+
+		printf("  %.*s\n", len, lines);
+		lines += len + (lines[len] == '\n');
+	}
+}
+
+void print_help(const struct command *command)
+{
+	static const struct option_row help = { .name = "help",
+						.help = "show this",
+						.letter = 'h' };
+
+	printf("Usage: daisyctl %s %s\n\n", command->name, command->usage);
+	print_folded(command->description, 0);
+	puts("\nOptions:");
+	print_groups(command, false);
+	if (command->reports)
+		print_option(&json_option);
+	if (command->guards)
+		print_option(&force_option);
+	print_option(&help);
+	print_groups(command, true);
+	print_examples(command->examples);
+}

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Attachments from text and back. */
+#ifndef DAISY_DAISYCTL_FILTER_ATTACHMENT_H
+#define DAISY_DAISYCTL_FILTER_ATTACHMENT_H
+
+#include "base/options.h"
+#include "libdaisy/client.h"
+
+/* All zeros is no option given. */
+struct attachment_options {
+	struct daisy_attachment attachment;
+	unsigned int given; /* DAISY_SELECT() bits */
+};
+
+/* action, match, hook, dev, log and block-private; they fill a struct attachment_options. */
+extern const struct option_row attachment_option_rows[];
+
+extern const char *const action_names[__DAISY_ACTION_COUNT];
+extern const char *const match_names[__DAISY_MATCH_COUNT];
+extern const char *const hook_names[__DAISY_HOOK_COUNT];
+
+/* Fill in the defaults, and refuse options that contradict each other. */
+int attachment_complete(const struct attachment_options *options,
+			struct daisy_attachment *attachment);
+
+/* The same from one line: "--action count --dev eth0". An empty line gives the defaults. */
+int attachment_parse(const char *line, struct daisy_attachment *attachment);
+
+struct attachment_text {
+	char text[160];
+};
+
+/* A line that attachment_parse() reads back. */
+struct attachment_text attachment_format(const struct daisy_attachment *attachment);
+/* What follows --action: "drop", "mark=0x1/0xff". */
+struct attachment_text attachment_format_action(const struct daisy_attachment *attachment);
+
+/* Would attaching one replace the other? They may differ in their flags. */
+bool attachment_same_place(const struct daisy_attachment *a, const struct daisy_attachment *b);
+
+static inline bool attachment_equal(const struct daisy_attachment *a,
+				    const struct daisy_attachment *b)
+{
+	return attachment_same_place(a, b) && a->flags == b->flags;
+}
+
+/* Does it let private addresses off? */
+static inline bool attachment_spares(const struct daisy_attachment *attachment)
+{
+	return attachment->action == DAISY_ACTION_DROP && attachment->match != DAISY_MATCH_DNS &&
+	       !(attachment->flags & DAISY_ATTACH_BLOCK_PRIVATE);
+}
+
+#endif

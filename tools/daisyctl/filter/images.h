@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Getting at an image: in a file, in memory or in the kernel. */
+#ifndef DAISY_DAISYCTL_FILTER_IMAGES_H
+#define DAISY_DAISYCTL_FILTER_IMAGES_H
+
+#include "base/memory.h"
+#include "libdaisy/client.h"
+#include "query/image.h"
+
+/* These give a checked image that owns its bytes, or NULL after reporting why not. */
+struct daisy_image *image_from_file(const char *path);
+/* Takes @bytes over, also on failure. Messages call the image @origin. */
+struct daisy_image *image_from_buffer(struct buffer *bytes, const char *origin);
+/* Whatever the filter holds by now, with its inserts. */
+struct daisy_image *image_from_kernel(const char *name);
+void image_free(struct daisy_image *image);
+
+/* Replace the file @path in one step. Only its owner may read it, as it holds the seed. */
+int image_write(const char *path, const void *image, size_t size);
+
+/* The texts in an image. */
+struct legend {
+	struct buffer notes;
+	struct buffer label_text;
+	const char **labels; /* number n is @labels[n - 1] */
+	size_t label_count;
+};
+
+void legend_of_image(const struct daisy_image *image, struct legend *legend);
+/* filter_status() and the legend of that very image, without fetching the rest of it. */
+int legend_of_filter(const char *name, struct daisy_status *status, struct legend *legend);
+void legend_free(struct legend *legend);
+
+/* The label of a map's answer; NULL for a miss, a live ban, or any other layout. */
+static inline const char *legend_label(const struct legend *legend, u32 answer)
+{
+	return answer && answer <= legend->label_count ? legend->labels[answer - 1] : NULL;
+}
+
+/* The value of the first note called @name, past the value @after if that is not NULL. */
+const char *legend_note(const struct legend *legend, const char *name, const char *after);
+/* A note's value as a number; NaN if there is none. */
+double legend_number(const struct legend *legend, const char *name);
+/* A note that belongs to @source, which is the value of a note "source". */
+const char *legend_source_note(const struct legend *legend, const char *source, const char *name);
+
+/* What to call @source: a cached feed goes by its URL. */
+static inline const char *legend_source_name(const struct legend *legend, const char *source)
+{
+	return legend_source_note(legend, source, "name") ?: source;
+}
+
+#endif

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <ctype.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/report.h"
+#include "daisyctl/filter/keys.h"
+
+/* Far more than the longest key with a value and a score. */
+#define WINDOW_SIZE (128 << 10)
+#define QUOTED_MAX 80
+
+int key_refuse(const struct key_line *line, const char *reason)
+{
+	int shown = min_t(size_t, line->len, QUOTED_MAX);
+	char place[48] = "";
+
+	if (line->number)
+		snprintf(place, sizeof(place), "standard input:%zu: ", line->number);
+	return fail("%s'%.*s%s': %s", place, shown, line->text, line->len > QUOTED_MAX ? "..." : "",
+		    reason);
+}
+
+int key_parse(struct entry *entry, enum daisy_key_type type, unsigned int fields,
+	      const struct key_line *line)
+{
+	const char *wrong = entry_parse_row(entry, type, fields, line->text, line->len);
+
+	if (!wrong && entry->is_range)
+		wrong = "this takes single addresses; for a range there are ban, allow and load";
+	return wrong ? key_refuse(line, wrong) : 0;
+}
+
+struct daisy_entry key_to_wire(const struct daisy_key *key, u8 room[16])
+{
+	struct daisy_entry entry = { .key = room, .score = key->score };
+
+	if (key->form == DAISY_FORM_IP4) {
+		put_unaligned_be32(key->ip4, room);
+		entry.length = sizeof(key->ip4);
+	} else if (key->form == DAISY_FORM_IP6) {
+		put_unaligned_be64(key->ip6.high, room);
+		put_unaligned_be64(key->ip6.low, room + 8);
+		entry.length = sizeof(key->ip6);
+	} else {
+		entry.key = key->bytes;
+		entry.length = key->len;
+	}
+	return entry;
+}
+
+static void drop_front(struct key_line *line, size_t count)
+{
+	line->text += count;
+	line->len -= count;
+}
+
+static void trim(struct key_line *line)
+{
+	for (size_t i = 0; i < line->len; i++)
+		if ((line->text[i] == '#' || line->text[i] == ';') &&
+		    (!i || isspace((u8)line->text[i - 1])))
+			line->len = i;
+	while (line->len && isspace((u8)line->text[line->len - 1]))
+		line->len--;
+	while (line->len && isspace((u8)*line->text))
+		drop_front(line, 1);
+}
+
+static int take_line(const struct key_reader *reader, struct key_line line)
+{
+	static const char byte_order_mark[] = { '\xef', '\xbb', '\xbf' };
+
+	if (line.number == 1 && line.len >= sizeof(byte_order_mark) &&
+	    !memcmp(line.text, byte_order_mark, sizeof(byte_order_mark)))
+		drop_front(&line, sizeof(byte_order_mark));
+	if (line.len && line.text[line.len - 1] == '\r')
+		line.len--;
+	if (reader->type != DAISY_KEY_TEXT)
+		trim(&line);
+	return line.len ? reader->take(&line, reader->context) : 0;
+}
+
+/* With read() rather than stdio, which would hide the moment when it starts to wait. */
+static int read_lines(const struct key_reader *reader, char *window)
+{
+	size_t held = 0, number = 1;
+
+	for (;;) {
+		const char *start = window, *end;
+		ssize_t got;
+
+		if (held == WINDOW_SIZE)
+			return key_refuse(&(struct key_line){ window, held, number },
+					  "the line is too long for a key");
+		if (reader->pause && reader->pause(reader->context))
+			return -1;
+		got = TEMP_FAILURE_RETRY(read(STDIN_FILENO, window + held, WINDOW_SIZE - held));
+		if (got < 0)
+			return fail("cannot read standard input: %m");
+		if (!got)
+			return take_line(reader, (struct key_line){ window, held, number });
+
+		for (held += got; (end = memchr(start, '\n', held)); start = end + 1) {
+			if (take_line(reader, (struct key_line){ start, end - start, number++ }))
+				return -1;
+			held -= end + 1 - start;
+		}
+		memmove(window, start, held);
+	}
+}
+
+static int read_stdin(const struct key_reader *reader)
+{
+	char *window = xcalloc(1, WINDOW_SIZE);
+	int err = read_lines(reader, window);
+
+	free(window);
+	return err;
+}
+
+int keys_read(const struct key_reader *reader, char *const *operands)
+{
+	for (; *operands; operands++) {
+		struct key_line line = { *operands, strlen(*operands) };
+
+		if (strcmp(*operands, "-") ? reader->take(&line, reader->context) :
+					     read_stdin(reader))
+			return -1;
+	}
+	return 0;
+}

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Where a key is listed. An image cannot tell, so its sources are read again. */
+#ifndef DAISY_DAISYCTL_FILTER_ORIGIN_H
+#define DAISY_DAISYCTL_FILTER_ORIGIN_H
+
+#include "daisyctl/filter/images.h"
+
+#define PLACES_MAX 20
+
+struct place {
+	const char *source;
+	u32 line;
+	char *entry; /* the key, range or parent domain that stands there */
+	bool is_exception;
+	unsigned int distance; /* in bits; 0 but for the layout "near" */
+};
+
+struct origin {
+	struct place places[PLACES_MAX]; /* the first few, all in unchanged sources */
+	size_t count;
+	/* A source that could not be searched, and the rest of a sentence about it; or NULL. */
+	const char *doubtful;
+	const char *doubt;
+};
+
+/* @origin borrows from @legend. */
+void origin_find(struct origin *origin, const struct daisy_image_header *header,
+		 const struct legend *legend, const struct daisy_key *key);
+void origin_free(struct origin *origin);
+
+#endif

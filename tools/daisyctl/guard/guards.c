@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The guards "feed" and "rate". lockout.c has the third. */
+#include "base/names.h"
+#include "base/report.h"
+#include "base/units.h"
+#include "daisyctl/filter/attachment.h"
+#include "daisyctl/filter/images.h"
+#include "daisyctl/filter/kernel.h"
+#include "daisyctl/guard/guards.h"
+#include "pipeline/spared.h"
+
+#define GROWTH_LIMIT 10
+
+/* How large a list is. */
+struct extent {
+	enum daisy_key_type key_type;
+	u64 stored; /* keys and ranges after merging, without inserts */
+	u64 written; /* entries before merging; 0 if the image does not say */
+	double addresses4;
+	double addresses6;
+};
+
+/* Frees @legend. */
+static struct extent extent_of(const struct daisy_image_header *header, struct legend *legend)
+{
+	u64 keys = le32_to_cpu(header->keys), inserted = le64_to_cpu(header->inserted);
+	struct extent extent = {
+		.key_type = header->key_type,
+		.stored = keys - min(keys, inserted) + le32_to_cpu(header->ranges),
+		.addresses4 = real_from_image(header->covered4),
+		.addresses6 = real_from_image(header->covered6),
+	};
+
+	parse_integer(legend_note(legend, "entries", NULL) ?: "0", &extent.written);
+	legend_free(legend);
+	return extent;
+}
+
+/*
+ * No one count can be trusted alone. Dropping duplicates shrinks the written
+ * one, filling gaps shrinks the stored one, and cutting a run of neighbouring
+ * prefixes short shrinks neither the stored one nor anything but the coverage.
+ */
+static int check_loss(const struct extent *old, const struct extent *new)
+{
+	bool known = old->written && new->written;
+	u64 before = known ? old->written : old->stored, after = known ? new->written : new->stored;
+
+	if (2 * after >= before)
+		return 0;
+	if (2 * new->stored >= old->stored && 2 * new->addresses4 >= old->addresses4 &&
+	    2 * new->addresses6 >= old->addresses6)
+		return 0;
+	return fail("the list lost over half of its entries, from %llu to %llu; check the feed, or "
+		    "pass --force=feed",
+		    (unsigned long long)before, (unsigned long long)after);
+}
+
+/* A family that is new to the list is measured against the other. */
+static int check_growth(const char *family, double old, double old_of_other, double new)
+{
+	double baseline = old > 0 ? old : old_of_other;
+
+	if (baseline <= 0 || new <= GROWTH_LIMIT * baseline)
+		return 0;
+	return fail("the list covers over ten times as many %s addresses as before, %.10g against "
+		    "%.10g; check the feed, or pass --force=feed",
+		    family, new, old);
+}
+
+int guard_feed(const struct outlook *outlook, unsigned int force)
+{
+	struct daisy_status status;
+	struct extent old, new;
+	struct legend legend;
+
+	if (force & GUARD_FEED || !outlook->image)
+		return 0;
+	if (outlook->now->image.generation) {
+		if (legend_of_filter(outlook->now->name, &status, &legend))
+			return -1;
+		old = extent_of(&status.image.header, &legend);
+	} else if (outlook->previous) {
+		legend_of_image(outlook->previous, &legend);
+		old = extent_of(outlook->previous->header, &legend);
+	} else {
+		return 0;
+	}
+	legend_of_image(outlook->image, &legend);
+	new = extent_of(outlook->image->header, &legend);
+
+	/* Another kind of key is another list, not a broken edition of this one. */
+	if (old.key_type != new.key_type)
+		return 0;
+	return check_loss(&old, &new)							    ?:
+		       check_growth("IPv4", old.addresses4, old.addresses6, new.addresses4) ?:
+		       check_growth("IPv6", old.addresses6, old.addresses4, new.addresses6);
+}
+
+/* The kernel insists on this too; asking here serves a dry run, and can name the rate. */
+int guard_rate(const struct outlook *outlook, unsigned int force)
+{
+	const struct daisy_image_header *header = outlook_header(outlook);
+	const struct daisy_attachment *attachments;
+	size_t count = outlook_attachments(outlook, &attachments);
+
+	if (force & GUARD_RATE || le64_to_cpu(header->max_fpr) <= DAISY_RATE_2_TO_MINUS_32)
+		return 0;
+	for (size_t i = 0; i < count; i++)
+		if (attachments[i].action == DAISY_ACTION_ALLOW_ONLY)
+			return fail(
+				"under allow-only a false positive lets a stranger in, and this "
+				"image's worst rate, %.3g, exceeds 2^-32; use --layout exact or "
+				"--fpr 2^-32, or pass --force=rate",
+				real_from_image(header->max_fpr));
+	return 0;
+}
+
+int guard_all(const struct outlook *outlook, unsigned int force)
+{
+	int err = guard_feed(outlook, force);
+
+	err |= guard_rate(outlook, force);
+	err |= guard_lockout(outlook, force);
+	return err;
+}
+
+static bool any_spares(const struct outlook *outlook)
+{
+	const struct daisy_attachment *attachments;
+	size_t count = outlook_attachments(outlook, &attachments);
+
+	for (size_t i = 0; i < count; i++)
+		if (attachment_spares(&attachments[i]))
+			return true;
+	return false;
+}
+
+void warn_of_spared(const struct outlook *outlook)
+{
+	struct daisy_status status;
+	struct legend legend;
+	const char *ranges;
+
+	if (!any_spares(outlook))
+		return;
+	if (outlook->image)
+		legend_of_image(outlook->image, &legend);
+	else if (legend_of_filter(outlook->now->name, &status, &legend))
+		return;
+
+	ranges = legend_note(&legend, SPARED_NOTE, NULL);
+	if (ranges)
+		report_warning("drop spares the listed private and local addresses in %s; attach "
+			       "with --block-private to drop them too",
+			       ranges);
+	legend_free(&legend);
+}

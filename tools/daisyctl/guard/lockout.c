@@ -1,0 +1,279 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The guard "lockout". For each peer and each attachment, take the packet that
+ * the attachment's hook would see, pick the address that it matches on, and
+ * work out that address's standing after the change: the kernel tells the
+ * present one, and the outlook amends it.
+ */
+#include <arpa/inet.h>
+
+#include "base/report.h"
+#include "daisyctl/filter/attachment.h"
+#include "daisyctl/filter/images.h"
+#include "daisyctl/filter/kernel.h"
+#include "daisyctl/guard/guards.h"
+#include "daisyctl/guard/peers.h"
+#include "query/change.h"
+#include "query/lookup.h"
+#include "query/private.h"
+
+struct standing {
+	const struct outlook *outlook;
+	const struct address *address;
+	bool matches; /* the image */
+	enum daisy_verdict live;
+	bool affected; /* by the change; a change of keys leaves most addresses alone */
+};
+
+static bool holds_addresses(const struct daisy_image_header *header)
+{
+	return header->size && header->key_type == DAISY_KEY_IP &&
+	       header->model != DAISY_MODEL_CALLER;
+}
+
+static unsigned int prefix_of(const struct daisy_entry *entry)
+{
+	return entry->has_prefix ? entry->prefix : 8U * entry->length;
+}
+
+static bool covers(const struct daisy_entry *entry, const struct address *address)
+{
+	const u8 *bytes = entry->key;
+
+	if (entry->length != address->size)
+		return false;
+	for (unsigned int bit = 0; bit < prefix_of(entry); bit++)
+		if ((bytes[bit / 8] ^ address->bytes[bit / 8]) & 0x80 >> bit % 8)
+			return false;
+	return true;
+}
+
+/* Any allowance beats any ban. */
+static void add_verdict(struct standing *standing, enum daisy_verdict verdict)
+{
+	if (standing->live != DAISY_VERDICT_ALLOW)
+		standing->live = verdict;
+}
+
+static void add_unless_forgotten(const struct daisy_entry *entry, void *context)
+{
+	struct standing *standing = context;
+	const struct outlook *outlook = standing->outlook;
+
+	if (!covers(entry, standing->address))
+		return;
+	for (size_t i = 0; i < outlook->entry_count; i++) {
+		const struct daisy_entry *gone = &outlook->entries[i];
+
+		if (covers(gone, standing->address) && prefix_of(gone) == prefix_of(entry) &&
+		    (!gone->verdict || gone->verdict == entry->verdict))
+			return;
+	}
+	add_verdict(standing, entry->verdict);
+}
+
+static struct daisy_key key_of(const u8 *bytes, size_t size)
+{
+	return size == 4 ? daisy_key_ip4(get_unaligned_be32(bytes)) :
+			   daisy_key_ip6(daisy_ip6_read(bytes));
+}
+
+static bool image_matches(const struct daisy_image *image, const struct address *address)
+{
+	struct daisy_key key = key_of(address->bytes, address->size);
+
+	return daisy_lookup(image, &key) != DAISY_MISS;
+}
+
+/* Other keys' inserts can make a false positive, which only trying them on a copy shows. */
+static int rehearse(struct standing *standing)
+{
+	const struct outlook *outlook = standing->outlook;
+	struct daisy_image *copy = image_from_kernel(outlook->now->name);
+	bool matched = standing->matches;
+	const char *why;
+
+	if (!copy)
+		return -1;
+	for (size_t i = 0; holds_addresses(copy->header) && i < outlook->entry_count; i++) {
+		const struct daisy_entry *entry = &outlook->entries[i];
+		struct daisy_key key = key_of(entry->key, entry->length);
+
+		if (outlook->command == DAISY_CMD_INSERT ?
+			    daisy_insert(copy, &key, entry->value ?: DAISY_MATCH, &why) :
+			    daisy_remove(copy, &key, &why))
+			break;
+	}
+	if (holds_addresses(copy->header))
+		standing->matches = image_matches(copy, standing->address);
+	standing->affected |= standing->matches != matched;
+	image_free(copy);
+	return 0;
+}
+
+static int apply_entries(struct standing *standing, bool excepted, bool thorough)
+{
+	const struct outlook *outlook = standing->outlook;
+
+	for (size_t i = 0; i < outlook->entry_count; i++) {
+		if (!covers(&outlook->entries[i], standing->address))
+			continue;
+		standing->affected = true;
+		if (outlook->command == DAISY_CMD_LIVE_ADD)
+			add_verdict(standing, outlook->entries[i].verdict);
+	}
+
+	if (outlook->command == DAISY_CMD_LIVE_FORGET && standing->affected) {
+		standing->live = DAISY_VERDICT_NONE;
+		return kernel_check(daisy_client_entries(kernel(), outlook->now->name,
+							 add_unless_forgotten, standing));
+	}
+	if (outlook->command != DAISY_CMD_INSERT && outlook->command != DAISY_CMD_REMOVE)
+		return 0;
+	if (thorough)
+		return rehearse(standing);
+	if (standing->affected)
+		standing->matches = outlook->command == DAISY_CMD_INSERT && !excepted;
+	return 0;
+}
+
+static int find_standing(struct standing *standing, bool thorough)
+{
+	const struct outlook *outlook = standing->outlook;
+	struct daisy_entry entry = { standing->address->bytes, standing->address->size };
+	struct daisy_explanation now = {};
+
+	if (holds_addresses(&outlook->now->image.header) &&
+	    kernel_check(
+		    daisy_client_explain(kernel(), DAISY_NAMED(outlook->now->name), &entry, &now)))
+		return -1;
+	standing->live = now.live.verdict;
+	standing->matches = outlook->image ? image_matches(outlook->image, standing->address) :
+					     now.stage >= DAISY_STAGE_RANGE;
+	standing->affected = outlook->image || outlook->attachments || !outlook->entries;
+	if (!outlook->entries)
+		return 0;
+	return apply_entries(standing, now.stage == DAISY_STAGE_EXCEPTION, thorough);
+}
+
+/* The address by which @attachment could drop packets to or from @peer, or NULL. */
+static const struct address *address_at_stake(const struct daisy_attachment *attachment,
+					      const struct peer *peer)
+{
+	bool outgoing = attachment->hook == DAISY_HOOK_OUTPUT;
+	const struct address *address =
+		outgoing == (attachment->match == DAISY_MATCH_DST) ? &peer->remote : &peer->local;
+
+	if (attachment->match == DAISY_MATCH_DNS || attachment->hook == DAISY_HOOK_FORWARD ||
+	    !address->size)
+		return NULL;
+	if (attachment->action == DAISY_ACTION_ALLOW_ONLY) {
+		/* It passes the loopback device, and the replies to what we send. */
+		if (!strcmp(peer->device, "lo") || (!outgoing && peer->role != PEER_SSH_CLIENT))
+			return NULL;
+	} else if (attachment->action != DAISY_ACTION_DROP) {
+		return NULL;
+	}
+	return !*attachment->device || peer_uses_device(peer, attachment->device) ? address : NULL;
+}
+
+static bool drops(const struct daisy_attachment *attachment, const struct standing *standing)
+{
+	const struct address *address = standing->address;
+
+	if (standing->live)
+		return standing->live == DAISY_VERDICT_BAN;
+	if (attachment->action == DAISY_ACTION_ALLOW_ONLY)
+		return !standing->matches;
+	return standing->matches && !(attachment_spares(attachment) &&
+				      daisy_private_range_of(address->bytes, address->size));
+}
+
+static const char *spell(const struct address *address, char text[INET6_ADDRSTRLEN])
+{
+	return inet_ntop(address->size == 4 ? AF_INET : AF_INET6, address->bytes, text,
+			 INET6_ADDRSTRLEN);
+}
+
+static int object(const struct standing *standing, const struct peer *peer,
+		  const struct daisy_attachment *attachment, unsigned int force)
+{
+	static const char *const roles[] = {
+		[PEER_SSH_CLIENT] = "your SSH client",
+		[PEER_GATEWAY] = "the default gateway",
+		[PEER_RESOLVER] = "the resolver",
+	};
+	char remote[INET6_ADDRSTRLEN], culprit[INET6_ADDRSTRLEN];
+	const char *name = standing->outlook->now->name;
+
+	spell(&peer->remote, remote);
+	spell(standing->address, culprit);
+	if (peer->role == PEER_SSH_CLIENT && !(force & GUARD_LOCKOUT))
+		return fail("this would lock out %s, %s (%s); first run 'daisyctl allow %s %s', or "
+			    "pass --force=lockout",
+			    roles[peer->role], remote, attachment_format(attachment).text, name,
+			    culprit);
+	report_warning("this cuts off %s, %s; 'daisyctl allow %s %s' lets it through",
+		       roles[peer->role], remote, name, culprit);
+	return 0;
+}
+
+static int check_peer(const struct outlook *outlook, const struct peer *peer, unsigned int force)
+{
+	bool thorough = peer->role == PEER_SSH_CLIENT && !(force & GUARD_LOCKOUT);
+	const struct daisy_attachment *attachments;
+	size_t count = outlook_attachments(outlook, &attachments);
+
+	for (size_t i = 0; i < count; i++) {
+		struct standing standing = { outlook, address_at_stake(&attachments[i], peer) };
+
+		if (!standing.address)
+			continue;
+		if (find_standing(&standing, thorough))
+			return -1;
+		if (standing.affected && drops(&attachments[i], &standing))
+			return object(&standing, peer, &attachments[i], force);
+	}
+	return 0;
+}
+
+/* What the user's firewall makes of a match is beyond our sight, so this can only warn. */
+static int check_firewall(const struct outlook *outlook, const struct peer *client)
+{
+	struct standing standing = { outlook, &client->remote };
+	const struct daisy_attachment *attachments;
+	size_t count = outlook_attachments(outlook, &attachments);
+	bool used = outlook->now->rules;
+	char remote[INET6_ADDRSTRLEN];
+
+	for (size_t i = 0; i < count; i++)
+		used |= attachments[i].mask != 0;
+	if (!used)
+		return 0;
+	if (find_standing(&standing, false))
+		return -1;
+	if (standing.affected &&
+	    (standing.live ? standing.live == DAISY_VERDICT_BAN : standing.matches))
+		report_warning("your SSH client, %s, matches; see that the firewall rules that use "
+			       "'%s' or its mark let it in",
+			       spell(&client->remote, remote), outlook->now->name);
+	return 0;
+}
+
+int guard_lockout(const struct outlook *outlook, unsigned int force)
+{
+	const struct daisy_attachment *attachments;
+	struct peer peers[PEERS_MAX];
+	size_t count;
+
+	if (!holds_addresses(outlook_header(outlook)) ||
+	    (!outlook_attachments(outlook, &attachments) && !outlook->now->rules))
+		return 0;
+
+	count = peers_find(peers);
+	for (size_t i = 0; i < count; i++)
+		if (check_peer(outlook, &peers[i], force) ||
+		    (peers[i].role == PEER_SSH_CLIENT && check_firewall(outlook, &peers[i])))
+			return -1;
+	return 0;
+}

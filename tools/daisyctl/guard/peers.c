@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <arpa/inet.h>
+#include <ifaddrs.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "daisyctl/guard/peers.h"
+
+#include <linux/rtnetlink.h>
+#include <netlink/attr.h>
+#include <netlink/msg.h>
+#include <netlink/netlink.h>
+
+#define ANCESTORS_MAX 64
+
+struct route {
+	struct address gateway;
+	struct address source;
+	char device[IF_NAMESIZE];
+};
+
+/* Read the address that is the first word of @text, without a zone such as %eth0. */
+static bool scan_address(const char *text, struct address *address)
+{
+	char word[INET6_ADDRSTRLEN];
+	struct in6_addr six;
+
+	snprintf(word, sizeof(word), "%.*s", (int)strcspn(text, " \t\r\n%#;"), text);
+	if (inet_pton(AF_INET, word, address->bytes) == 1) {
+		address->size = 4;
+		return true;
+	}
+	if (inet_pton(AF_INET6, word, &six) != 1)
+		return false;
+	address->size = IN6_IS_ADDR_V4MAPPED(&six) ? 4 : 16;
+	memcpy(address->bytes, six.s6_addr + 16 - address->size, address->size);
+	return true;
+}
+
+static void read_address(const struct nlattr *attribute, struct address *address)
+{
+	if (attribute && (nla_len(attribute) == 4 || nla_len(attribute) == 16))
+		address->size = nla_memcpy(address->bytes, attribute, sizeof(address->bytes));
+}
+
+static int read_route(struct nl_msg *reply, void *context)
+{
+	struct nlattr *attributes[RTA_MAX + 1];
+	struct route *route = context;
+
+	if (nlmsg_parse(nlmsg_hdr(reply), sizeof(struct rtmsg), attributes, RTA_MAX, NULL))
+		return NL_SKIP;
+	read_address(attributes[RTA_GATEWAY], &route->gateway);
+	read_address(attributes[RTA_PREFSRC], &route->source);
+	if (attributes[RTA_OIF])
+		if_indextoname(nla_get_u32(attributes[RTA_OIF]), route->device);
+	return NL_OK;
+}
+
+/* As "ip route get"; all zeros if there is none. */
+static struct route route_to(const struct address *address)
+{
+	struct rtmsg header = {
+		.rtm_family = address->size == 4 ? AF_INET : AF_INET6,
+		.rtm_dst_len = 8 * address->size,
+	};
+	struct nl_msg *request = nlmsg_alloc_simple(RTM_GETROUTE, 0);
+	struct nl_sock *socket = nl_socket_alloc();
+	struct route route = {};
+
+	if (request && socket && !nl_connect(socket, NETLINK_ROUTE) &&
+	    !nl_socket_modify_cb(socket, NL_CB_VALID, NL_CB_CUSTOM, read_route, &route) &&
+	    !nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO) &&
+	    !nla_put(request, RTA_DST, address->size, address->bytes) &&
+	    nl_send_auto(socket, request) >= 0)
+		nl_recvmsgs_default(socket);
+	nl_socket_free(socket);
+	nlmsg_free(request);
+	return route;
+}
+
+/* Hand @take the rest of each record of a file that starts with @prefix, until it has enough. */
+static bool each_record(const char *path, int delimiter, const char *prefix,
+			bool (*take)(const char *rest, void *context), void *context)
+{
+	FILE *file = fopen(path, "re");
+	char *record = NULL;
+	bool enough = false;
+	size_t room = 0;
+
+	if (!file)
+		return false;
+	while (!enough && getdelim(&record, &room, delimiter, file) > 0)
+		if (!strncmp(record, prefix, strlen(prefix)))
+			enough = take(record + strlen(prefix), context);
+	free(record);
+	fclose(file);
+	return enough;
+}
+
+/* "CLIENT PORT SERVER PORT"; SSH_CLIENT lacks the server's address. */
+static bool take_connection(const char *value, void *context)
+{
+	struct peer *client = context;
+	int server = 0;
+
+	if (!value || !scan_address(value, &client->remote))
+		return false;
+	if (sscanf(value, "%*s %*s %n", &server) == 0 && server)
+		scan_address(value + server, &client->local);
+	return true;
+}
+
+static bool take_parent(const char *value, void *context)
+{
+	*(long *)context = strtol(value, NULL, 10);
+	return true;
+}
+
+/* sudo and su empty the environment, but an ancestor still has what sshd put there. */
+static bool find_ssh_client(struct peer *client)
+{
+	long pid = getppid();
+	char path[48];
+
+	if (take_connection(getenv("SSH_CONNECTION"), client) ||
+	    take_connection(getenv("SSH_CLIENT"), client))
+		return true;
+
+	for (int depth = 0; pid > 0 && depth < ANCESTORS_MAX; depth++) {
+		snprintf(path, sizeof(path), "/proc/%ld/environ", pid);
+		if (each_record(path, '\0', "SSH_CONNECTION=", take_connection, client) ||
+		    each_record(path, '\0', "SSH_CLIENT=", take_connection, client))
+			return true;
+		snprintf(path, sizeof(path), "/proc/%ld/status", pid);
+		if (!each_record(path, '\n', "PPid:", take_parent, &pid))
+			break;
+	}
+	return false;
+}
+
+struct search {
+	struct peer *peers;
+	size_t count;
+};
+
+static void add_peer(struct search *search, struct peer peer)
+{
+	struct route route;
+
+	if (!peer.remote.size || search->count == PEERS_MAX)
+		return;
+	for (size_t i = 0; i < search->count; i++)
+		if (search->peers[i].role == peer.role &&
+		    !memcmp(&search->peers[i].remote, &peer.remote, sizeof(peer.remote)))
+			return;
+
+	route = route_to(&peer.remote);
+	if (!peer.local.size)
+		peer.local = route.source;
+	memcpy(peer.device, route.device, sizeof(peer.device));
+	search->peers[search->count++] = peer;
+}
+
+static bool take_resolver(const char *value, void *context)
+{
+	struct peer resolver = { .role = PEER_RESOLVER };
+
+	scan_address(value + strspn(value, " \t"), &resolver.remote);
+	add_peer(context, resolver);
+	return false;
+}
+
+size_t peers_find(struct peer peers[PEERS_MAX])
+{
+	/* Reserved, so only a default route covers them; asking beats dumping a full table. */
+	static const struct address nowhere[] = { { 4, { 240, [3] = 1 } },
+						  { 16, { 0x40, [15] = 1 } } };
+	struct peer client = { .role = PEER_SSH_CLIENT };
+	struct search search = { .peers = peers };
+
+	if (find_ssh_client(&client))
+		add_peer(&search, client);
+	for (size_t i = 0; i < ARRAY_SIZE(nowhere); i++)
+		add_peer(&search, (struct peer){ PEER_GATEWAY, route_to(&nowhere[i]).gateway });
+	each_record("/etc/resolv.conf", '\n', "nameserver", take_resolver, &search);
+	/* The servers behind systemd-resolved's stub. */
+	each_record("/run/systemd/resolve/resolv.conf", '\n', "nameserver", take_resolver, &search);
+	return search.count;
+}
+
+static bool is_routable(const struct sockaddr *address)
+{
+	if (address && address->sa_family == AF_INET6)
+		return !IN6_IS_ADDR_LINKLOCAL(&((const struct sockaddr_in6 *)address)->sin6_addr);
+	return address && address->sa_family == AF_INET;
+}
+
+/* A device without an address of its own may lie beneath the peer's: a port of a bridge or bond. */
+bool peer_uses_device(const struct peer *peer, const char *device)
+{
+	struct ifaddrs *addresses;
+	bool stands_alone = false;
+
+	if (!*peer->device || !strcmp(peer->device, device) || getifaddrs(&addresses))
+		return true;
+	for (const struct ifaddrs *one = addresses; one; one = one->ifa_next)
+		stands_alone |= !strcmp(one->ifa_name, device) && is_routable(one->ifa_addr);
+	freeifaddrs(addresses);
+	return !stands_alone;
+}

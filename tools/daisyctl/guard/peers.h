@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The hosts that this one must not be cut off from. Finding them sends no packet. */
+#ifndef DAISY_DAISYCTL_GUARD_PEERS_H
+#define DAISY_DAISYCTL_GUARD_PEERS_H
+
+#include <net/if.h>
+
+#include "query/port.h"
+
+#define PEERS_MAX 16
+
+struct address {
+	u8 size; /* 4, 16, or 0 if it is unknown */
+	u8 bytes[16];
+};
+
+enum peer_role {
+	PEER_SSH_CLIENT,
+	PEER_GATEWAY,
+	PEER_RESOLVER,
+};
+
+struct peer {
+	enum peer_role role;
+	struct address remote;
+	struct address local; /* the one of ours that it talks to */
+	char device[IF_NAMESIZE]; /* that leads to it; empty if there is no route */
+};
+
+size_t peers_find(struct peer peers[PEERS_MAX]);
+
+/* Might the packets of @peer pass through @device? When in doubt, yes. */
+bool peer_uses_device(const struct peer *peer, const char *device);
+
+#endif

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* restore and snapshot. */
+#include "daisyctl/apply/boot.h"
+#include "daisyctl/cli/command.h"
+
+static int visit_filters(const struct invocation *call, int (*visit)(const char *, void *))
+{
+	const char *const *folder = call->settings;
+	struct boot boot = { .force = call->force };
+	int err;
+
+	if (state_open(&boot.state, *folder, false))
+		return -1;
+	changes_begin(&boot.changes, call->json, false);
+	err = state_visit(&boot.state, visit, &boot);
+	changes_end(&boot.changes);
+	state_close(&boot.state);
+	return err;
+}
+
+static int run_restore(const struct invocation *call)
+{
+	return visit_filters(call, restore_filter);
+}
+
+static int run_snapshot(const struct invocation *call)
+{
+	return visit_filters(call, snapshot_filter);
+}
+
+const struct command restore_command = {
+	.name = "restore",
+	.usage = "[OPTION...]",
+	.summary = "bring back what apply made, without a download or a build",
+	.description =
+		"Load the images that apply cached, with their saved live entries and their "
+		"attachments. A filter that is loaded already only gets the attachments it lacks. "
+		"daisy.service runs this at boot.",
+	.examples = "daisyctl restore\n",
+	.reports = true,
+	.guards = GUARD_LOCKOUT,
+	.groups = { { state_option_rows } },
+	.settings_size = sizeof(const char *),
+	.run = run_restore,
+};
+
+const struct command snapshot_command = {
+	.name = "snapshot",
+	.usage = "[OPTION...]",
+	.summary = "save live entries for the next boot",
+	.description = "Save the live entries of the filters that apply made. Each apply does this "
+		       "too, and so does daisy.service at shutdown.",
+	.examples = "daisyctl ban bad 192.0.2.7 --for 30d && daisyctl snapshot\n",
+	.groups = { { state_option_rows } },
+	.settings_size = sizeof(const char *),
+	.run = run_snapshot,
+};

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* From sources and build options to an image: read, plan, encode. */
+#ifndef DAISY_PIPELINE_PIPELINE_H
+#define DAISY_PIPELINE_PIPELINE_H
+
+#include "pipeline/build_options.h"
+
+struct build_order {
+	const struct build_options *options;
+	const char *const *sources; /* files, "-" or URLs */
+	const char *const *names; /* what messages call each source; NULL for the same */
+	size_t count;
+	bool force_feed; /* take a list with many bad lines */
+	bool accept_image; /* a sole local source may be a finished image */
+};
+
+struct build_result {
+	struct buffer image;
+	bool was_image; /* the source's own bytes, not checked */
+	struct input_stats stats;
+};
+
+/*
+ * The image's notes say how to read its sources again:
+ *
+ *	source=ABSOLUTE PATH, URL or -	for each source in turn, then its
+ *	name=NAME			if the order gave one, and its
+ *	digest=HEX
+ *	format= column= value-column= variant= radius= approx=	those that were given
+ *	entries=N			accepted, before merging
+ *	private=RANGES			see spared.h
+ *
+ * On failure there is nothing to free.
+ */
+int build_image(const struct build_order *order, struct build_result *result);
+
+/* The steps of build_image(), for a command that plans one list many times. */
+struct build {
+	struct source *sources;
+	size_t source_count;
+	struct input input;
+	struct contents contents;
+	struct plan_job job;
+};
+
+/* End with build_close() whatever happened. */
+int build_open(struct build *build, const struct build_order *order);
+void build_close(struct build *build);
+
+#endif
