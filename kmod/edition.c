@@ -46,7 +46,7 @@ struct daisy_edition *daisy_edition_create(struct daisy_block *block,
 	struct daisy_edition *edition;
 	int err;
 
-	err = daisy_charge(EDITION_BYTES, extack);
+	err = daisy_charge_patiently(EDITION_BYTES, extack);
 	if (err)
 		goto err_block;
 	edition = kzalloc(sizeof(*edition), GFP_KERNEL_ACCOUNT);

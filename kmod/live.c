@@ -298,8 +298,10 @@ int daisy_live_add(struct daisy_live *live, const struct daisy_live_entry *entri
 		}
 		cond_resched();
 	}
-	for (u32 i = 0; i < count && !err; i++)
+	for (u32 i = 0; i < count && !err; i++) {
 		node_extend(live, find(live, &entries[i].id), entries[i].end);
+		cond_resched();
+	}
 	daisy_live_reap(live);
 	return err ?: added;
 }
@@ -339,6 +341,7 @@ bool daisy_live_next(struct daisy_live *live, unsigned long *number, struct dais
 			*entry = entry_of(node);
 			return true;
 		}
+		cond_resched();
 	}
 	return false;
 }

@@ -57,6 +57,22 @@ void daisy_uncharge(size_t bytes)
 	atomic64_sub(bytes, &used);
 }
 
+bool daisy_made_room(int err, struct netlink_ext_ack *extack)
+{
+	if (err != -EDQUOT)
+		return false;
+	daisy_wait_for_frees();
+	daisy_refuse(extack, 0, NULL);
+	return true;
+}
+
+int daisy_charge_patiently(size_t bytes, struct netlink_ext_ack *extack)
+{
+	int err = daisy_charge(bytes, extack);
+
+	return daisy_made_room(err, extack) ? daisy_charge(bytes, extack) : err;
+}
+
 static bool suits_huge_pages(size_t size)
 {
 	return size >= HUGE_SIZE && ALIGN(size, HUGE_SIZE) - size <= size / HUGE_WASTE;
@@ -86,18 +102,13 @@ int daisy_block_alloc(struct daisy_block *block, size_t size, struct netlink_ext
 {
 	size_t charged = ALIGN(size, suits_huge_pages(size) ? HUGE_SIZE : PAGE_SIZE);
 	u8 *data;
+	int err;
 
 	/* vmalloc keeps a pointer to each page. */
 	charged += charged / PAGE_SIZE * sizeof(struct page *);
-	if (daisy_charge(charged, NULL)) {
-		int err;
-
-		/* Images that were just replaced may be all that is in the way. */
-		daisy_wait_for_frees();
-		err = daisy_charge(charged, extack);
-		if (err)
-			return err;
-	}
+	err = daisy_charge_patiently(charged, extack);
+	if (err)
+		return err;
 
 	data = alloc_pages_for(size);
 	if (!data) {

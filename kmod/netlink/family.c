@@ -109,7 +109,13 @@ static int run(const struct command *command, struct daisy_request *request)
 	int err = daisy_nl_expect(request->attrs, __DAISY_A_COUNT, command->required,
 				  command->optional, request->extack);
 
-	return err ?: run_in_context(command, request);
+	if (err)
+		return err;
+	err = run_in_context(command, request);
+	/* Under the lock, the handler could not wait for room itself. */
+	if (command->context == ON_LOADED && daisy_made_room(err, request->extack))
+		err = run_in_context(command, request);
+	return err;
 }
 
 static int run_with_reply(const struct command *command, struct daisy_request *request,

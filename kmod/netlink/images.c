@@ -57,15 +57,19 @@ int daisy_nl_load_abort(struct daisy_request *request)
 static struct daisy_edition *publish(struct daisy_request *request, struct daisy_edition *edition)
 {
 	const char *name = daisy_nl_name(request);
+	struct daisy_edition *old;
 	int err;
 
 	if (IS_ERR(name))
 		return ERR_CAST(name);
+
+	mutex_lock(&daisy_lock);
 	err = daisy_nl_check_generation(request, daisy_filter_find(request->net, name));
-	if (err)
-		return ERR_PTR(err);
-	return daisy_filter_load(request->net, name, edition,
-				 daisy_nl_u32(request->attrs[DAISY_A_FORCE]), request->extack);
+	old = err ? ERR_PTR(err) :
+		    daisy_filter_load(request->net, name, edition,
+				      daisy_nl_u32(request->attrs[DAISY_A_FORCE]), request->extack);
+	mutex_unlock(&daisy_lock);
+	return old;
 }
 
 int daisy_nl_load_commit(struct daisy_request *request)
@@ -84,10 +88,13 @@ int daisy_nl_load_commit(struct daisy_request *request)
 	if (owner)
 		nla_strscpy(edition->owner, owner, sizeof(edition->owner));
 
-	mutex_lock(&daisy_lock);
+	/* Once it is published, a rival loader may retire it. */
+	daisy_edition_get(edition);
 	old = publish(request, edition);
+	if (daisy_made_room(PTR_ERR_OR_ZERO(old), request->extack))
+		old = publish(request, edition);
 	err = PTR_ERR_OR_ZERO(old) ?: daisy_nl_put_edition(request->reply, DAISY_A_IMAGE, edition);
-	mutex_unlock(&daisy_lock);
+	daisy_edition_put(edition);
 
 	if (!err && old)
 		err = daisy_nl_put_edition(request->reply, DAISY_A_REPLACED, old);
