@@ -15,18 +15,15 @@ $(BUILD)/obj/support.a: $(SUPPORT_OBJECTS)
 	rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/programs/%: $(BUILD)/obj/selftests/programs/%.o $(BUILD)/obj/support.a $(CORE_OBJECTS)
-	@mkdir -p $(@D)
-	$(LINK) -o $@ $^ $(DAISY_LIBS)
-
-$(BUILD)/kernel/%: $(BUILD)/obj/selftests/kernel/%.o $(BUILD)/obj/support.a $(CORE_OBJECTS)
+$(foreach folder,programs kernel kernel/debug,$(call programs_in,$(folder))): $(BUILD)/%: \
+		$(BUILD)/obj/selftests/%.o $(BUILD)/obj/support.a $(CORE_OBJECTS)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(DAISY_LIBS)
 
 # Other makefiles add what their tests need to these two.
 .PHONY: host-tests guest-tests
 host-tests: tools $(call programs_in,programs) $(call tests_in,unit)
-guest-tests: tools $(call programs_in,programs) $(call tests_in,kernel)
+guest-tests: tools $(call programs_in,programs) $(call tests_in,kernel) $(call tests_in,kernel/debug)
 
 KERNELS := 6.1 6.12 debug uml
 .PHONY: check $(addprefix check-,host $(KERNELS)) $(addprefix ready-,host $(KERNELS)) test-packages

@@ -40,14 +40,6 @@ static bool refused(struct reply reply)
 	return reply.error && reply.text[0];
 }
 
-static u64 upload_whole(void)
-{
-	u64 token = upload_begin(caller, image.size).token;
-
-	expect_that(upload_chunk(caller, token, 0, image.data, image.size).error, ==, 0);
-	return token;
-}
-
 static void impossible_sizes_are_refused(void)
 {
 	const u64 sizes[] = { 0,
@@ -80,7 +72,7 @@ static void chunks_out_of_place_are_refused(void)
 		expect(refused(upload_chunk(caller, token, offsets[i], filler, 16)));
 		expect(refused(upload_commit(caller, token, "victim")));
 	}
-	expect(refused(upload_chunk(caller, upload_whole(), image.size, filler, 1)));
+	expect(refused(upload_chunk(caller, upload_image(caller, &image), image.size, filler, 1)));
 	expect(refused(upload_chunk(caller, upload_begin(caller, image.size).token, 0, filler,
 				    image.size + 1)));
 	expect(refused(upload_chunk(caller, upload_begin(caller, 2 * sizeof(filler)).token, 0,
@@ -101,13 +93,13 @@ static void steps_out_of_order_are_refused(void)
 	expect_that(upload_chunk(caller, token, 0, image.data, image.size - 1).error, ==, 0);
 	expect(refused(upload_commit(caller, token, "victim")));
 
-	token = upload_whole();
+	token = upload_image(caller, &image);
 	expect_that(upload_abort(caller, token).error, ==, 0);
 	expect_that(upload_abort(caller, token).error, ==, ESRCH);
 	expect_that(upload_commit(caller, token, "victim").error, ==, ESRCH);
 
 	/* A published image must be out of its loader's reach. */
-	token = upload_whole();
+	token = upload_image(caller, &image);
 	expect_that(upload_commit(caller, token, "other").error, ==, 0);
 	expect_that(upload_commit(caller, token, "victim").error, ==, ESRCH);
 	expect_that(upload_chunk(caller, token, 0, image.data, 8).error, ==, ESRCH);
@@ -123,7 +115,7 @@ static void a_token_serves_only_its_socket(void)
 
 	begin();
 	other = request_socket();
-	token = upload_whole();
+	token = upload_image(caller, &image);
 	expect_that(upload_chunk(other, token, image.size, "", 1).error, ==, ESRCH);
 	expect_that(upload_commit(other, token, "victim").error, ==, ESRCH);
 	expect_that(upload_abort(other, token).error, ==, ESRCH);
@@ -155,27 +147,32 @@ static void bad_names_are_refused(void)
 
 	begin();
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		expect(refused(upload_commit(caller, upload_whole(), names[i])));
-	expect(refused(upload_commit(caller, upload_whole(), NULL)));
+		expect(refused(upload_commit(caller, upload_image(caller, &image), names[i])));
+	expect(refused(upload_commit(caller, upload_image(caller, &image), NULL)));
 	end();
+}
+
+static int read_error(u64 offset, u64 size)
+{
+	struct nl_msg *request = request_new(DAISY_CMD_READ, NLM_F_DUMP, "victim");
+
+	nla_put_u64(request, DAISY_A_OFFSET, offset);
+	nla_put_u64(request, DAISY_A_SIZE, size);
+	return request_send(caller, request).error;
 }
 
 static void reads_stay_inside_the_image(void)
 {
-	const u64 extremes[] = { 1, BIT_ULL(31), BIT_ULL(32), U64_MAX - 1, U64_MAX };
-
 	begin();
-	for (size_t i = 0; i < ARRAY_SIZE(extremes) * ARRAY_SIZE(extremes); i++) {
-		u64 offset = extremes[i / ARRAY_SIZE(extremes)];
-		void *data;
-		size_t size;
+	const u64 numbers[] = { 0,	     1,		  image.size - 1, image.size, image.size + 1,
+				BIT_ULL(31), BIT_ULL(32), U64_MAX - 1,	  U64_MAX };
 
-		if (daisy_client_read(client, DAISY_NAMED("victim"), offset,
-				      extremes[i % ARRAY_SIZE(extremes)], &data, &size))
-			continue;
-		expect(!size ||
-		       (offset == 1 && size < image.size && !memcmp(data, image.data + 1, size)));
-		free(data);
+	for (size_t i = 0; i < ARRAY_SIZE(numbers) * ARRAY_SIZE(numbers); i++) {
+		u64 offset = numbers[i / ARRAY_SIZE(numbers)];
+		u64 size = numbers[i % ARRAY_SIZE(numbers)];
+		bool inside = (long double)offset + size <= image.size;
+
+		expect_that(read_error(offset, size), ==, inside ? 0 : EINVAL);
 	}
 	end();
 }

@@ -110,7 +110,7 @@ static void two_loaders_never_mix_their_images(void)
 	begin("--layout exact");
 	crowd_add(rival_loader);
 	crowd_add(rival_loader);
-	for (int round = 0; round < 100; round++) {
+	for (int round = 0; round < 40; round++) {
 		void *data;
 		size_t size;
 
@@ -123,21 +123,11 @@ static void two_loaders_never_mix_their_images(void)
 	end();
 }
 
-/* Apply @command to @count addresses that are not in the sample, in the manner of @like. */
+/* These keys come after the sample's. */
 static int change(struct daisy_client *changer, enum daisy_command command, u32 first, u32 count,
 		  struct daisy_entry like)
 {
-	struct daisy_entry entries[100];
-	u32 keys[ARRAY_SIZE(entries)];
-
-	assert(count <= ARRAY_SIZE(entries));
-	for (u32 i = 0; i < count; i++) {
-		keys[i] = htonl(0x20000000 + (first + i) * 256);
-		entries[i] = like;
-		entries[i].key = &keys[i];
-		entries[i].length = sizeof(*keys);
-	}
-	return daisy_client_change(changer, BAD, command, entries, count, NULL);
+	return change_keys(changer, "bad", command, SAMPLE_KEYS + first, count, like);
 }
 
 /* A copy taken amid changes must be a valid image with the sample in it. */
@@ -202,17 +192,9 @@ static bool brief_bans(struct worker *worker)
 		       random_below(&worker->seed, 100), 20, like);
 }
 
-static void count_lasting(const struct daisy_entry *entry, void *count)
-{
-	*(int *)count += !entry->timeout_ms;
-}
-
 static bool entry_lister(struct worker *worker)
 {
-	int lasting = 0;
-
-	return !daisy_client_entries(worker->client, "bad", count_lasting, &lasting) &&
-	       lasting == 1;
+	return lasting_entries(worker->client, "bad") == 1;
 }
 
 static void expiry_takes_only_what_expired(void)

@@ -33,23 +33,19 @@ static bool lookups(struct worker *worker)
 	return right;
 }
 
-static void ignore_entry(const struct daisy_entry *entry, void *context)
-{
-}
-
 static int random_change(struct worker *worker)
 {
 	static const enum daisy_command commands[] = { DAISY_CMD_INSERT, DAISY_CMD_LIVE_ADD,
 						       DAISY_CMD_LIVE_FORGET };
 	enum daisy_command command = commands[random_below(&worker->seed, ARRAY_SIZE(commands))];
-	u32 key = htonl(0x20000000 + random_below(&worker->seed, 8));
-	struct daisy_entry entry = { .key = &key, .length = sizeof(key) };
+	u32 key = SAMPLE_KEYS + random_below(&worker->seed, 8);
+	struct daisy_entry entry = {};
 
 	if (command == DAISY_CMD_LIVE_ADD) {
 		entry.verdict = DAISY_VERDICT_BAN;
 		entry.timeout_ms = 1 + random_below(&worker->seed, 20);
 	}
-	return daisy_client_change(worker->client, DOOMED, command, &entry, 1, NULL);
+	return change_keys(worker->client, "doomed", command, key, 1, entry);
 }
 
 static int random_attachment(struct worker *worker)
@@ -69,13 +65,13 @@ static int random_reading(struct worker *worker)
 	struct daisy_status *filters = NULL;
 	void *data = NULL;
 	size_t size;
-	int error = daisy_client_list(worker->client, &filters, &size)			  ?:
-			    daisy_client_read(worker->client, DOOMED, 0, 0, &data, &size) ?:
-			    daisy_client_entries(worker->client, "doomed", ignore_entry, NULL);
+	int error = daisy_client_list(worker->client, &filters, &size);
 
+	if (!error)
+		error = daisy_client_read(worker->client, DOOMED, 0, 0, &data, &size);
 	free(filters);
 	free(data);
-	return error;
+	return error ?: min_t(int, lasting_entries(worker->client, "doomed"), 0);
 }
 
 static int reload(struct worker *worker)

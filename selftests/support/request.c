@@ -96,6 +96,15 @@ struct reply upload_chunk(struct nl_sock *socket, u64 token, u64 offset, const v
 	return request_send(socket, request);
 }
 
+u64 upload_image(struct nl_sock *socket, const struct buffer *image)
+{
+	u64 token = upload_begin(socket, image->size).token;
+
+	errno = upload_chunk(socket, token, 0, image->data, image->size).error;
+	must(-errno);
+	return token;
+}
+
 struct reply upload_commit(struct nl_sock *socket, u64 token, const char *name)
 {
 	return request_send(socket, with_token(DAISY_CMD_LOAD_COMMIT, token, name));

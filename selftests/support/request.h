@@ -5,6 +5,7 @@
 
 #include <netlink/genl/genl.h>
 
+#include "base/memory.h"
 #include "query/port.h"
 #include "uapi/daisy.h"
 
@@ -31,5 +32,8 @@ struct reply upload_chunk(struct nl_sock *socket, u64 token, u64 offset, const v
 			  size_t size);
 struct reply upload_commit(struct nl_sock *socket, u64 token, const char *name);
 struct reply upload_abort(struct nl_sock *socket, u64 token);
+
+/* Send all of an image that fits one chunk, and return the token to commit it with. */
+u64 upload_image(struct nl_sock *socket, const struct buffer *image);
 
 #endif

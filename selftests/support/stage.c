@@ -142,6 +142,52 @@ int detach_all(struct daisy_client *detacher, const char *name)
 	return daisy_client_detach(detacher, name, &(struct daisy_attachment){}, 0, NULL);
 }
 
+int change_keys(struct daisy_client *changer, const char *name, enum daisy_command command,
+		u32 first, u32 count, struct daisy_entry like)
+{
+	struct daisy_entry entries[100];
+	u32 keys[ARRAY_SIZE(entries)];
+
+	assert(count <= ARRAY_SIZE(entries));
+	for (u32 i = 0; i < count; i++) {
+		keys[i] = htonl(SAMPLE_KEY(first + i));
+		entries[i] = like;
+		entries[i].key = &keys[i];
+		entries[i].length = sizeof(*keys);
+	}
+	return daisy_client_change(changer, DAISY_NAMED(name), command, entries, count, NULL);
+}
+
+static void count_lasting(const struct daisy_entry *entry, void *count)
+{
+	*(int *)count += !entry->timeout_ms;
+}
+
+int lasting_entries(struct daisy_client *lister, const char *name)
+{
+	int count = 0;
+
+	return daisy_client_entries(lister, name, count_lasting, &count) ?: count;
+}
+
+u64 state_digest(void)
+{
+	struct daisy_status *filters;
+	u64 digest = 0;
+	size_t count;
+
+	must(daisy_client_list(client, &filters, &count));
+	for (const struct daisy_status *f = filters; f < filters + count; f++) {
+		const u64 parts[] = { f->image.generation, f->image.inserted, f->image.removed,
+				      f->live_count, f->attachment_count };
+
+		for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
+			digest = digest * 1000003 + parts[i];
+	}
+	free(filters);
+	return digest;
+}
+
 int device_open(const char *name)
 {
 	struct daisy_ioc_bind bind = {};

@@ -45,6 +45,16 @@ int attach_at(struct daisy_client *attacher, const char *name, enum daisy_hook h
 	      const char *device);
 int detach_all(struct daisy_client *detacher, const char *name);
 
+/* Apply @command to up to 100 of SAMPLE_KEY(@first) and on, in the manner of @like. */
+int change_keys(struct daisy_client *changer, const char *name, enum daisy_command command,
+		u32 first, u32 count, struct daisy_entry like);
+
+/* How many live entries have no end, or a negative errno. */
+int lasting_entries(struct daisy_client *lister, const char *name);
+
+/* All that an operation can change, of all filters, as one number. */
+u64 state_digest(void);
+
 /* Build the sample and load it, or end the program. */
 void load_sample(const char *name, const char *options);
 
