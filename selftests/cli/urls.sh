@@ -61,7 +61,8 @@ test_plain_and_packed() {
 }
 
 test_image_is_no_feed() {
-	daisyctl build list -o list
+	daisyctl build list -o built
+	mv built list
 	refuses "$url" 'an image, not a list'
 }
 
