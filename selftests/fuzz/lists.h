@@ -1,20 +1,31 @@
-// SPDX-License-Identifier: GPL-2.0-only
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Every reader of lists and traffic. The first two bytes choose the options, and
- * the rest is the file. Whatever is accepted must be a sound list.
+ * What the fuzzers of the list readers share. An input's first two bytes choose
+ * the options, and the rest is the file. Whatever is accepted must be a sound list.
  */
+#ifndef DAISY_SELFTESTS_FUZZ_LISTS_H
+#define DAISY_SELFTESTS_FUZZ_LISTS_H
+
 #include "selftests/unit/reading.h"
+
+#define OPTION_BYTES 2
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
 
-static void require(bool condition)
+/* The values of --format to choose from. A place left NULL has the format recognised. */
+struct family {
+	const char *formats[8];
+	bool is_traffic; /* the file is a sample or its weights, not a list or its exceptions */
+};
+
+static inline void require(bool condition)
 {
 	if (!condition)
 		abort();
 }
 
 /* A key is found, follows the one before, and comes back from its own spelling. */
-static void check_key(const struct list *list, size_t i)
+static inline void check_key(const struct list *list, size_t i)
 {
 	struct daisy_key key = list_key(list, i), before = list_key(list, i ? i - 1 : 0);
 	char *text = key_format(list->key_type, &key);
@@ -32,7 +43,7 @@ static void check_key(const struct list *list, size_t i)
 	free(text);
 }
 
-static void check_list(const struct list *list)
+static inline void check_list(const struct list *list)
 {
 	for (size_t i = 0; i < list->count; i++)
 		check_key(list, i);
@@ -49,37 +60,40 @@ static void check_list(const struct list *list)
 	}
 }
 
-static void choose_options(struct reading *reading, u8 first, u8 second)
+static inline void choose_options(struct input_options *options, const struct family *family,
+				  u8 first, u8 second)
 {
-	static const char *const formats[16] = { NULL,	  "plain", "csv",     "tsv",
-						 "json",  "ipset", "nft",     "rpz",
-						 "hosts", "p2p",   "adblock", "verbatim" };
 	static const char *const columns[4] = { NULL, "2", "ip", "1-2" };
-	struct input_options *options = &reading->options;
 
 	options->key_type = first & 3;
 	options->values = first & 4;
 	options->scores = first & 8;
 	options->force_feed = first & 0x10;
 	options->on_conflict = first & 0x20 ? CONFLICT_HIGHEST : CONFLICT_ERROR;
-	options->format = formats[second & 0xf];
+	options->format = family->formats[second & 7];
 	options->column = columns[second >> 4 & 3];
 	options->value_column = columns[second >> 6];
 }
 
-int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
+static inline struct slice file_of(const u8 *data, size_t size)
+{
+	return slice_from((struct slice){ (const char *)data, size }, OPTION_BYTES);
+}
+
+static inline int fuzz_readers(const struct family *family, const u8 *data, size_t size)
 {
 	static const char *const lists[DAISY_KEY_TYPES] = { "192.0.2.1,1", "a.example,1", "a,1",
 							    "0011223344556677,1" };
 	struct reading reading = {};
-	struct slice *roles[] = { &reading.list, &reading.allow, &reading.traffic,
-				  &reading.weights };
+	struct slice *roles[2][2] = { { &reading.list, &reading.allow },
+				      { &reading.traffic, &reading.weights } };
 
-	if (size < 2)
+	if (size < OPTION_BYTES)
 		return 0;
-	choose_options(&reading, data[0], data[1]);
+	/* The second byte speaks of the list only, and could only have a sample's list refused. */
+	choose_options(&reading.options, family, data[0], family->is_traffic ? 0 : data[1]);
 	reading.list = slice_of(lists[reading.options.key_type]);
-	*roles[data[0] >> 6] = (struct slice){ (const char *)data + 2, size - 2 };
+	*roles[family->is_traffic][data[0] >> 7] = file_of(data, size);
 
 	reading_run(&reading);
 	/* Nothing from a list may steer a terminal, and no refusal is silent. */
@@ -92,3 +106,5 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	reading_free(&reading);
 	return 0;
 }
+
+#endif
