@@ -26,6 +26,9 @@ test_the_manual_and_the_shipped_file_are_right() {
 test_editors_habits_are_accepted() {
 	printf '\xef\xbb\xbf[a] # why\r\n\tsource = a.txt\r\n\tfpr=1e-3 ; why\r\n\r\n  attach =' >daisy.conf
 	exits 0 daisyctl apply --check daisy.conf
+	printf '%s\r' '[a]' 'Source = "https://feeds.example/a"' 'KEY = Domain' \
+		"Attach = 'DROP --match dns'" >daisy.conf
+	exits 0 daisyctl apply --check daisy.conf
 }
 
 test_a_long_line_is_whole_or_refused() {

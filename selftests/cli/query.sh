@@ -37,6 +37,37 @@ test_stdin_may_come_from_an_editor() {
 	equal "$(<out)" "$(lines '192.0.2.7 match' '192.0.2.8 miss' '2001:db8::7 match')"
 }
 
+test_text_from_another_system_is_never_a_silent_miss() {
+	local encoding
+
+	printf '%s\n' alice $'b\rob' >words
+	daisyctl build words --key text -o image
+	equal "$(daisyctl query --image image --count <words)" 2
+	equal "$(printf 'eve\ralice\ralice' | daisyctl query --image image --count)" 2
+	for encoding in UTF-16 UTF-16LE UTF-16BE; do
+		exits 2 daisyctl query --image image < <(iconv -t $encoding words)
+		holds err 'save it as UTF-8'
+	done
+	exits 2 daisyctl query --image image < <(gzip <words)
+	holds err zcat
+}
+
+test_scored_rows_may_come_from_a_spreadsheet() {
+	printf '%s\n' key,score '"a,""b""",0.9' c,0.25 >rows.csv
+	daisyctl build rows.csv --key text --model caller -o image
+	exits 0 daisyctl query --image image '"a,""b""",0.9' 'a,"b",0.9' 'c, 0.25' 'c;0.25' '"c";"0.25"'
+	equal "$(<out)" "$(lines '"a,""b""" match' 'a,"b" match' 'c match' 'c match' '"c" match')"
+}
+
+test_a_file_in_the_wrong_place_gets_a_hint() {
+	exits 2 daisyctl query --image image list
+	holds err 'write: - <list'
+	exits 2 daisyctl query ./image 192.0.2.7
+	holds err '--image ./image'
+	exits 2 daisyctl info ./image
+	holds err '--image ./image'
+}
+
 test_each_line_is_answered_before_the_next_is_sent() {
 	local answer
 

@@ -174,3 +174,10 @@ int file_write(const char *path, const void *data, size_t size, mode_t mode)
 		return give_up(&draft);
 	return file_commit(&draft);
 }
+
+bool file_is_regular(const char *path)
+{
+	struct stat status;
+
+	return !stat(path, &status) && S_ISREG(status.st_mode);
+}

@@ -31,4 +31,6 @@ int file_begin(struct file_draft *draft, const char *path, mode_t mode);
 int file_commit(struct file_draft *draft);
 void file_discard(struct file_draft *draft);
 
+bool file_is_regular(const char *path);
+
 #endif

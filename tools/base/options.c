@@ -90,7 +90,7 @@ const char *option_choice(const char *text, const char *const *names, size_t cou
 
 		if (!names[i])
 			continue;
-		if (!strcmp(text, names[i])) {
+		if (!strcasecmp(text, names[i])) {
 			*index = i;
 			return NULL;
 		}
@@ -104,7 +104,7 @@ const char *option_choice(const char *text, const char *const *names, size_t cou
 const struct option_row *option_find(const struct option_row *rows, const char *name)
 {
 	for (; rows->name; rows++)
-		if (!strcmp(rows->name, name))
+		if (!strcasecmp(rows->name, name))
 			return rows;
 	return NULL;
 }

@@ -80,9 +80,13 @@ static size_t length_without_score(const struct key_line *line)
 {
 	size_t len = line->len;
 
-	while (len && !strchr(",\t ", line->text[len - 1]))
+	while (len && line->text[len - 1] == ' ')
 		len--;
-	return len ? len - 1 : line->len;
+	while (len && !strchr(",;\t ", line->text[len - 1]))
+		len--;
+	while (len && line->text[len - 1] == ' ')
+		len--;
+	return len - (len && strchr(",;\t", line->text[len - 1]));
 }
 
 static int take_key(const struct key_line *line, void *context)

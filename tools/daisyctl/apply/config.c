@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <libgen.h>
+#include <strings.h>
 
 #include "base/file.h"
 #include "base/report.h"
@@ -107,6 +108,14 @@ static int add_attachment(struct filter_config *filter, const char *value)
 	return 0;
 }
 
+static char *without_quotes(const char *value)
+{
+	int len = (int)strlen(value);
+	bool quoted = len >= 2 && strchr("\"'", *value) && value[len - 1] == *value;
+
+	return xasprintf("%.*s", len - 2 * quoted, value + quoted);
+}
+
 static int take_setting(void *context, const char *name, const char *value)
 {
 	struct parser *parser = context;
@@ -115,16 +124,16 @@ static int take_setting(void *context, const char *name, const char *value)
 
 	if (!filter)
 		return parser->seen_section ? -1 : fail("'%s' must follow a [NAME] line", name);
-	if (!strcmp(name, "attach"))
+	value = keep(parser->config, without_quotes(value));
+	if (!strcasecmp(name, "attach"))
 		return add_attachment(filter, value);
 
-	value = keep(parser->config, xstrdup(value));
 	row = option_find(filter_rows, name);
 	if (row)
 		return option_set(row, filter, value);
 	row = option_find(build_option_rows, name);
 	if (row) {
-		filter->options_hash += fingerprint_add(fingerprint_add(0, name), value);
+		filter->options_hash += fingerprint_add(fingerprint_add(0, row->name), value);
 		return option_set(row, &filter->recipe.options, value);
 	}
 	if (option_find(attachment_option_rows, name))

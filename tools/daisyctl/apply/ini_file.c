@@ -24,6 +24,7 @@ extern int ini_max_line; // NOLINT(readability-redundant-declaration)
 struct reader {
 	const char *next, *end;
 	const char *path;
+	char line_end;
 	char *place;
 	unsigned int line;
 	unsigned int errors;
@@ -55,7 +56,7 @@ static size_t trim(const char **start, size_t len)
 /* Returns the length of the next line's content, or 0 if it has none to parse. */
 static size_t take_line(struct reader *reader, const char **line, size_t room)
 {
-	const char *end = memchr(reader->next, '\n', reader->end - reader->next) ?: reader->end;
+	const char *end = memchr(reader->next, reader->line_end, reader->end - reader->next) ?: reader->end;
 	size_t len;
 
 	*line = reader->next;
@@ -119,6 +120,7 @@ int ini_file_visit(const char *text, size_t size, const char *path,
 	struct reader reader = { text, text + size, path, .visitor = visitor, .context = context };
 	const size_t mark = strlen(BYTE_ORDER_MARK);
 
+	reader.line_end = memchr(text, '\n', size) ? '\n' : '\r';
 	if (&ini_max_line)
 		ini_max_line = LINE_ROOM;
 	if (size >= mark && !memcmp(text, BYTE_ORDER_MARK, mark))

@@ -2,9 +2,11 @@
 #include <ctype.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/memory.h"
 #include "base/report.h"
 #include "daisyctl/filter/keys.h"
+#include "input/row.h"
 
 /* Far more than the longest key with a value and a score. */
 #define WINDOW_SIZE (128 << 10)
@@ -17,14 +19,51 @@ int key_refuse(const struct key_line *line, const char *reason)
 
 	if (line->number)
 		snprintf(place, sizeof(place), "standard input:%zu: ", line->number);
-	return fail("%s'%.*s%s': %s", place, shown, line->text, line->len > QUOTED_MAX ? "..." : "",
-		    reason);
+	report_error("%s'%.*s%s': %s", place, shown, line->text,
+		     line->len > QUOTED_MAX ? "..." : "", reason);
+	if (!line->number && line->len < QUOTED_MAX) {
+		char path[QUOTED_MAX];
+
+		snprintf(path, sizeof(path), "%.*s", shown, line->text);
+		if (file_is_regular(path))
+			report_note("to read keys from that file, write: - <%s", path);
+	}
+	return -1;
+}
+
+/* A row as a spreadsheet saves it. The entry borrows from it until the next call. */
+static bool parse_cells(struct entry *entry, enum daisy_key_type type, unsigned int fields,
+			const struct key_line *line, char delimiter)
+{
+	static struct row row;
+	struct slice key, value, score;
+
+	row_cut(&row, (struct slice){ line->text, line->len }, delimiter);
+	if (row.count != 1 + hweight32(fields))
+		return false;
+	key = row.cells[0];
+	value = row.cells[1];
+	score = row.cells[row.count - 1];
+	return !entry_parse(entry, type, key.at, key.len) &&
+	       !(fields & ENTRY_VALUE && entry_set_value(entry, value.at, value.len)) &&
+	       !(fields & ENTRY_SCORE && entry_set_score(entry, score.at, score.len));
+}
+
+static const char *parse_row(struct entry *entry, enum daisy_key_type type, unsigned int fields,
+			     const struct key_line *line)
+{
+	const char *wrong;
+
+	if (fields && *line->text == '"' && parse_cells(entry, type, fields, line, ','))
+		return NULL;
+	wrong = entry_parse_row(entry, type, fields, line->text, line->len);
+	return wrong && fields && parse_cells(entry, type, fields, line, ';') ? NULL : wrong;
 }
 
 int key_parse(struct entry *entry, enum daisy_key_type type, unsigned int fields,
 	      const struct key_line *line)
 {
-	const char *wrong = entry_parse_row(entry, type, fields, line->text, line->len);
+	const char *wrong = parse_row(entry, type, fields, line);
 
 	if (!wrong && entry->is_range)
 		wrong = "this takes single addresses; for a range there are ban, allow and load";
@@ -81,10 +120,29 @@ static int take_line(const struct key_reader *reader, struct key_line line)
 	return line.len ? reader->take(&line, reader->context) : 0;
 }
 
+/* As text keys, the lines of these would all be taken, and none would be right. */
+static int check_encoding(struct slice start)
+{
+	if (slice_take(&start, "\x1f\x8b"))
+		return fail("standard input is packed with gzip; pass it through zcat");
+	if (slice_take(&start, "\xff\xfe") || slice_take(&start, "\xfe\xff") ||
+	    (start.len >= 4 && !start.at[0] != !start.at[1] && !start.at[0] == !start.at[2] &&
+	     !start.at[1] == !start.at[3]))
+		return fail("standard input is in UTF-16; save it as UTF-8");
+	return 0;
+}
+
+/* A CR inside a line may belong to a text key, unless nothing else ends lines. */
+static char line_end_of(struct slice start)
+{
+	return !slice_has(start, '\n') && slice_find(start, '\r') + 1 < start.len ? '\r' : '\n';
+}
+
 /* With read() rather than stdio, which would hide the moment when it starts to wait. */
 static int read_lines(const struct key_reader *reader, char *window)
 {
 	size_t held = 0, number = 1;
+	char line_end = '\n';
 
 	for (;;) {
 		const char *start = window, *end;
@@ -101,7 +159,13 @@ static int read_lines(const struct key_reader *reader, char *window)
 		if (!got)
 			return take_line(reader, (struct key_line){ window, held, number });
 
-		for (held += got; (end = memchr(start, '\n', held)); start = end + 1) {
+		held += got;
+		if (number == 1) {
+			if (check_encoding((struct slice){ window, held }))
+				return -1;
+			line_end = line_end_of((struct slice){ window, held });
+		}
+		for (; (end = memchr(start, line_end, held)); start = end + 1) {
 			if (take_line(reader, (struct key_line){ start, end - start, number++ }))
 				return -1;
 			held -= end + 1 - start;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <sys/stat.h>
-
+#include "base/file.h"
 #include "base/report.h"
 #include "daisyctl/filter/origin.h"
 #include "input/input.h"
@@ -93,14 +92,13 @@ static const char *search_source(struct search *search, const struct legend *leg
 {
 	const char *digest = legend_source_note(legend, path, "digest");
 	struct source source = { .name = path };
-	struct stat status;
 	int err;
 
 	if (!strcmp(path, "-"))
 		return "cannot be read again";
 	if (source_is_url(path))
 		report_note("downloading %s again", path);
-	else if (stat(path, &status) || !S_ISREG(status.st_mode))
+	else if (!file_is_regular(path))
 		return "is gone";
 
 	err = visit_quietly(&source, legend, search);

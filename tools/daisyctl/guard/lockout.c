@@ -208,11 +208,19 @@ static int object(const struct standing *standing, const struct peer *peer,
 
 	spell(&peer->remote, remote);
 	spell(standing->address, culprit);
-	if (peer->role == PEER_SSH_CLIENT && !(force & GUARD_LOCKOUT))
-		return fail("this would lock out %s, %s (%s); first run 'daisyctl allow %s %s', or "
-			    "pass --force=lockout",
-			    roles[peer->role], remote, attachment_format(attachment).text, name,
-			    culprit);
+	if (peer->role == PEER_SSH_CLIENT && !(force & GUARD_LOCKOUT)) {
+		char remedy[128];
+
+		/* A filter that apply is about to make cannot take a live entry yet. */
+		if (standing->outlook->now->image.generation)
+			snprintf(remedy, sizeof(remedy), "run 'daisyctl allow %s %s'", name, culprit);
+		else if (attachment->action == DAISY_ACTION_ALLOW_ONLY)
+			snprintf(remedy, sizeof(remedy), "add %s to a source", culprit);
+		else
+			snprintf(remedy, sizeof(remedy), "add %s to an 'allow = FILE'", culprit);
+		return fail("this would lock out %s, %s (%s); first %s, or pass --force=lockout",
+			    roles[peer->role], remote, attachment_format(attachment).text, remedy);
+	}
 	report_warning("this cuts off %s, %s; 'daisyctl allow %s %s' lets it through",
 		       roles[peer->role], remote, name, culprit);
 	return 0;
