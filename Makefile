@@ -5,9 +5,9 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 
-# Each optional library is used when present. WITHOUT="libcurl json-c" leaves
+# Each optional library is used when present. WITHOUT="libcurl libpcap" leaves
 # some out, and WITHOUT=all gives a small router's build.
-OPTIONAL := json-c libpcap libidn2 libpsl libcurl inih
+OPTIONAL := libpcap libidn2 libpsl libcurl inih
 FOUND := $(if $(filter all,$(WITHOUT)),,$(foreach lib,$(filter-out $(WITHOUT),$(OPTIONAL)),\
 	$(shell $(PKG_CONFIG) --exists $(lib) && echo $(lib))))
 # These bring dozens of libraries along, so they are opened on first use.
@@ -15,7 +15,7 @@ LAZY := libpcap libcurl
 LIBRARIES := libnl-genl-3.0 zlib $(FOUND)
 
 DAISY_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DDAISY_VERSION='"$(VERSION)"' \
-	$(addprefix -DHAVE_,$(shell echo $(FOUND:lib%=%) | tr a-z- A-Z_)) \
+	$(addprefix -DHAVE_,$(shell echo $(FOUND:lib%=%) | tr a-z A-Z)) \
 	-I. -Ikmod -Itools \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LIBRARIES)))
 DAISY_CFLAGS := -std=gnu11 -fno-strict-aliasing -pthread -Wall -Wextra -Wshadow \

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A streaming JSON writer; --json must work in a build without json-c.
+ * A streaming JSON writer, so that --json costs a small router no library.
  *
  *	struct json json = { .out = stdout };
  *
