@@ -56,7 +56,8 @@ static size_t trim(const char **start, size_t len)
 /* Returns the length of the next line's content, or 0 if it has none to parse. */
 static size_t take_line(struct reader *reader, const char **line, size_t room)
 {
-	const char *end = memchr(reader->next, reader->line_end, reader->end - reader->next) ?: reader->end;
+	const char *end = memchr(reader->next, reader->line_end, reader->end - reader->next) ?:
+				  reader->end;
 	size_t len;
 
 	*line = reader->next;
