@@ -10,6 +10,8 @@ const char *daisy_hashes_open(struct daisy_hashes *set, struct daisy_span sectio
 	if (section.size % entry)
 		return "a hash table ends within an entry";
 	set->count = section.size / entry;
+	if (!set->count)
+		return NULL;
 	set->hashes = daisy_take(&section, (u64)set->count * sizeof(*set->hashes));
 	set->answers = with_answers ? (const __le16 *)section.data : NULL;
 
