@@ -151,7 +151,9 @@ static int run_info(const struct invocation *call)
 
 	if (!path == !call->count)
 		return fail("name either a filter or --image IMAGE; see 'daisyctl info --help'");
-	return path ? show_image(path, json) : show_filter(call->operands[0], json);
+	if (path)
+		return show_image(path, json);
+	return filter_refuse_path(call->operands[0]) ?: show_filter(call->operands[0], json);
 }
 
 static const struct option_row info_rows[] = {

@@ -37,6 +37,8 @@ static int verify_batch(const struct exam *exam, size_t first, u32 count)
 	u16 answers[KEYS_PER_BATCH];
 	const u8 *scopes = exam->list->scopes;
 
+	if (!count)
+		return 0;
 	for (u32 i = 0; i < count; i++) {
 		keys[i] = list_key(exam->list, first + i);
 		keys[i].scope = 0;

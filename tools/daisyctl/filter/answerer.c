@@ -15,6 +15,8 @@ int answerer_open_filter(struct answerer *answerer, const char *name)
 	int err;
 
 	*answerer = (struct answerer){ .name = name };
+	if (filter_refuse_path(name))
+		return -1;
 	err = daisy_open(name, DAISY_TYPE_ANY, &answerer->filter);
 	/* Asking for its netlink family loads the module, which opening the device does not. */
 	if (err == -ENODEV && !daisy_client_connect(kernel()))

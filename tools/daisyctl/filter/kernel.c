@@ -25,6 +25,14 @@ int kernel_check(int err)
 		    err == -ERANGE ? "; --force=rate overrides this" : "");
 }
 
+int filter_refuse_path(const char *name)
+{
+	if (!strchr(name, '/'))
+		return 0;
+	return fail("'%s' is a path, and no filter's name; for a file, write: --image %s", name,
+		    name);
+}
+
 int filter_status_or_none(const char *name, struct daisy_status *status)
 {
 	int err = daisy_client_get(kernel(), name, status);

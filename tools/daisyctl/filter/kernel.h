@@ -13,6 +13,9 @@ struct daisy_client *kernel(void);
 /* Pass a client call's result through this: it gives 0, or reports the error and gives -1. */
 int kernel_check(int err);
 
+/* For commands that take NAME or --image IMAGE: an error if @name can only be a file's. */
+int filter_refuse_path(const char *name);
+
 /* A filter that does not exist has a name, and zeros otherwise. */
 int filter_status_or_none(const char *name, struct daisy_status *status);
 /* An error unless the filter exists. */
