@@ -198,6 +198,32 @@ static const char *open_classes(struct daisy_image *image, struct daisy_span sec
 	return NULL;
 }
 
+static const char *open_all_ranges(struct daisy_image *image, const struct daisy_span *section)
+{
+	const char *why;
+
+	why = open_ranges(image, &image->ranges, &image->has_ranges, section[DAISY_SECTION_RANGES]);
+	if (why)
+		return why;
+	return open_ranges(image, &image->excepted_ranges, &image->has_excepted_ranges,
+			   section[DAISY_SECTION_EXCEPTED_RANGES]);
+}
+
+static const char *open_tables(struct daisy_image *image, const struct daisy_span *section)
+{
+	const char *why;
+
+	why = daisy_hashes_open(&image->excepted_keys, section[DAISY_SECTION_EXCEPTED_KEYS], false);
+	why = why ?: daisy_hashes_open(&image->suffixes, section[DAISY_SECTION_SUFFIXES], false);
+	return why ?: daisy_hashes_open(&image->pinned, section[DAISY_SECTION_PINNED], true);
+}
+
+static const char *open_model(struct daisy_image *image, struct daisy_span section)
+{
+	return daisy_model_open(&image->model, image->header->model, section,
+				image->traits.key_type);
+}
+
 static const char *open_sections(struct daisy_image *image, const struct directory *directory)
 {
 	const struct daisy_span *section = directory->single;
@@ -207,20 +233,9 @@ static const char *open_sections(struct daisy_image *image, const struct directo
 	why = open_labels(image, section[DAISY_SECTION_LABELS]);
 	why = why ?: open_stores(image, directory);
 	why = why ?: open_classes(image, section[DAISY_SECTION_CLASSES]);
-	why = why   ?:
-		      daisy_model_open(&image->model, image->header->model,
-				       section[DAISY_SECTION_MODEL], image->traits.key_type);
-	why = why   ?:
-		      open_ranges(image, &image->ranges, &image->has_ranges,
-				  section[DAISY_SECTION_RANGES]);
-	why = why   ?:
-		      open_ranges(image, &image->excepted_ranges, &image->has_excepted_ranges,
-				  section[DAISY_SECTION_EXCEPTED_RANGES]);
-	why = why   ?:
-		      daisy_hashes_open(&image->excepted_keys, section[DAISY_SECTION_EXCEPTED_KEYS],
-					false);
-	why = why ?: daisy_hashes_open(&image->suffixes, section[DAISY_SECTION_SUFFIXES], false);
-	why = why ?: daisy_hashes_open(&image->pinned, section[DAISY_SECTION_PINNED], true);
+	why = why ?: open_model(image, section[DAISY_SECTION_MODEL]);
+	why = why ?: open_all_ranges(image, section);
+	why = why ?: open_tables(image, section);
 	return why ?: open_notes(image, section[DAISY_SECTION_NOTES]);
 }
 

@@ -53,9 +53,10 @@ static const char *open_family(struct daisy_ranges *ranges, struct daisy_span *s
 
 const char *daisy_ranges_open(struct daisy_ranges *ranges, struct daisy_span section)
 {
-	const char *fault = open_family(ranges, &section, DAISY_FORM_IP4) ?:
-				    open_family(ranges, &section, DAISY_FORM_IP6);
+	const char *fault = open_family(ranges, &section, DAISY_FORM_IP4);
 
+	if (!fault)
+		fault = open_family(ranges, &section, DAISY_FORM_IP6);
 	if (!fault && section.size)
 		return "the ranges have bytes left over";
 	return fault;

@@ -206,11 +206,11 @@ static void collect(const struct daisy_entry *entry, void *context)
 static int by_key(const void *left, const void *right)
 {
 	const struct daisy_entry *a = left, *b = right;
+	int order = memcmp(a->key, b->key, min(a->length, b->length));
 
-	return memcmp(a->key, b->key, min(a->length, b->length)) ?:
-		       a->length - b->length			 ?:
-		       (u8)(a->prefix - 1) - (u8)(b->prefix - 1) ?:
-								   a->verdict - b->verdict;
+	order = order ?: a->length - b->length;
+	order = order ?: (u8)(a->prefix - 1) - (u8)(b->prefix - 1);
+	return order ?: a->verdict - b->verdict;
 }
 
 static void print_entry(const struct daisy_entry *entry, enum daisy_key_type type,

@@ -90,9 +90,9 @@ static int change(const struct invocation *call, enum daisy_command command)
 	if (legend_of_filter(call->operands[0], &request.status, &request.legend))
 		return -1;
 	reader.type = request.status.image.header.key_type;
-	err = filter_require_image(&request.status)	     ?:
-		      keys_read(&reader, call->operands + 1) ?:
-							       send_entries(&request, call->force);
+	err = filter_require_image(&request.status);
+	err = err ?: keys_read(&reader, call->operands + 1);
+	err = err ?: send_entries(&request, call->force);
 	entry_list_free(&request.list);
 	legend_free(&request.legend);
 	return err;

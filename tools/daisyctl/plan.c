@@ -149,9 +149,10 @@ static int compare(const struct invocation *call, const struct build_order *orde
 {
 	struct plan_rows table = {};
 	struct build build;
-	int status = build_open(&build, order) ?:
-						 plan_rows_make(&table, &build.job, order->options);
+	int status = build_open(&build, order);
 
+	if (!status)
+		status = plan_rows_make(&table, &build.job, order->options);
 	if (!status && svg)
 		status = plan_plot(&build.job, svg);
 	if (!status && !(svg && is_standard_output(svg))) {

@@ -46,9 +46,9 @@ static int compare_ends(const struct interval *a, const struct interval *b)
 static int compare_intervals(const void *left, const void *right)
 {
 	const struct interval *a = left, *b = right;
+	int order = compare_ends(a, b);
 
-	return compare_ends(a, b) ?:
-				    (a->claim.line > b->claim.line) - (a->claim.line < b->claim.line);
+	return order ?: (a->claim.line > b->claim.line) - (a->claim.line < b->claim.line);
 }
 
 static struct daisy_key key_of(const struct sweep *sweep, struct daisy_ip6 number)

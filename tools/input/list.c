@@ -8,13 +8,15 @@
 
 int key_compare(const struct daisy_key *a, const struct daisy_key *b)
 {
+	int order;
+
 	if (a->form != b->form)
 		return a->form - b->form;
 	if (a->form != DAISY_FORM_BYTES)
 		return daisy_ip6_compare(address_number(a), address_number(b));
-	return memcmp(a->bytes, b->bytes, min(a->len, b->len)) ?:
-		       (int)(a->len - b->len)		       ?:
-								 a->scope - b->scope;
+	order = memcmp(a->bytes, b->bytes, min(a->len, b->len));
+	order = order ?: (int)(a->len - b->len);
+	return order ?: a->scope - b->scope;
 }
 
 static u16 key_answer(const struct list *list, const struct daisy_key *key)

@@ -164,9 +164,10 @@ static int judge(const struct reader *reader)
 
 int reader_run(struct reader *reader, struct source *source)
 {
-	int error = format_check_name(reader->options->format) ?:
-								 stream_open(&reader->stream, source);
+	int error = format_check_name(reader->options->format);
 
+	if (!error)
+		error = stream_open(&reader->stream, source);
 	if (!error) {
 		format_read(reader);
 		error = reader->stream.failed ? -1 : judge(reader);

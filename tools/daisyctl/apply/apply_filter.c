@@ -82,9 +82,9 @@ static int update(struct situation *situation, struct changes *changes)
 	if (now->image.generation && owner_of(&now->image).state != situation->goal.owner.state)
 		report_note("the image in the kernel did not come from this configuration");
 	read_cache(situation);
-	err = supplies_gather(&situation->supplies, &situation->record) ?:
-		      candidate_choose(situation, &candidate)		?:
-		      carry_out(situation, &candidate, changes);
+	err = supplies_gather(&situation->supplies, &situation->record);
+	err = err ?: candidate_choose(situation, &candidate);
+	err = err ?: carry_out(situation, &candidate, changes);
 	if (err)
 		changes_add(changes, now->name, "failed", NULL);
 	else if (situation->supplies.outdated)

@@ -92,9 +92,10 @@ int guard_feed(const struct outlook *outlook, unsigned int force)
 	/* Another kind of key is another list, not a broken edition of this one. */
 	if (old.key_type != new.key_type)
 		return 0;
-	return check_loss(&old, &new)							    ?:
-		       check_growth("IPv4", old.addresses4, old.addresses6, new.addresses4) ?:
-		       check_growth("IPv6", old.addresses6, old.addresses4, new.addresses6);
+	if (check_loss(&old, &new) ||
+	    check_growth("IPv4", old.addresses4, old.addresses6, new.addresses4))
+		return -1;
+	return check_growth("IPv6", old.addresses6, old.addresses4, new.addresses6);
 }
 
 /* The kernel insists on this too; asking here serves a dry run, and can name the rate. */
