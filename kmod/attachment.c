@@ -56,9 +56,8 @@ static int check_edition(const struct daisy_policy *policy, const struct daisy_e
 
 	if (policy->action == DAISY_ACTION_ALLOW_ONLY && !(force & DAISY_FORCE_RATE) &&
 	    le64_to_cpu(edition->image.header->max_fpr) > DAISY_RATE_2_TO_MINUS_32)
-		return daisy_refuse(
-			extack, -ERANGE,
-			"allow-only lets false positives in, and this image's worst rate exceeds 2^-32");
+		return daisy_refuse(extack, -ERANGE,
+				    "allow-only lets false positives in, and this image's worst rate exceeds 2^-32");
 	return 0;
 }
 

@@ -148,9 +148,8 @@ static int check_successor(struct daisy_filter *filter, const struct daisy_editi
 	if (old && old->image.traits.key_type != edition->image.traits.key_type) {
 		daisy_live_reap(&filter->live);
 		if (daisy_live_any(&filter->live))
-			return daisy_refuse(
-				extack, -EPROTOTYPE,
-				"the filter has live entries of another key type; forget them first");
+			return daisy_refuse(extack, -EPROTOTYPE,
+					    "the filter has live entries of another key type; forget them first");
 	}
 	return daisy_attachments_check(filter, edition, force, extack);
 }

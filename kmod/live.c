@@ -208,9 +208,8 @@ static int node_create(struct daisy_live *live, const struct daisy_live_key *id,
 	int err;
 
 	if (live->count >= READ_ONCE(max_live))
-		return daisy_refuse(
-			extack, -ENOSPC,
-			"too many live entries; raise /sys/module/daisy/parameters/max_live");
+		return daisy_refuse(extack, -ENOSPC,
+				    "too many live entries; raise /sys/module/daisy/parameters/max_live");
 	err = daisy_charge(node_cost(&id->key), extack);
 	if (err)
 		return err;

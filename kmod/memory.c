@@ -47,9 +47,8 @@ int daisy_charge(size_t bytes, struct netlink_ext_ack *extack)
 	if (atomic64_add_return(bytes, &used) <= (s64)READ_ONCE(quota_mb) * SZ_1M)
 		return 0;
 	daisy_uncharge(bytes);
-	return daisy_refuse(
-		extack, -EDQUOT,
-		"the memory quota is used up; raise /sys/module/daisy/parameters/quota_mb");
+	return daisy_refuse(extack, -EDQUOT,
+			    "the memory quota is used up; raise /sys/module/daisy/parameters/quota_mb");
 }
 
 void daisy_uncharge(size_t bytes)

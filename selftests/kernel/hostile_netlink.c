@@ -164,8 +164,10 @@ static int read_error(u64 offset, u64 size)
 static void reads_stay_inside_the_image(void)
 {
 	begin();
-	const u64 numbers[] = { 0,	     1,		  image.size - 1, image.size, image.size + 1,
-				BIT_ULL(31), BIT_ULL(32), U64_MAX - 1,	  U64_MAX };
+	const u64 numbers[] = {
+		0,	     1,		  image.size - 1, image.size, image.size + 1,
+		BIT_ULL(31), BIT_ULL(32), U64_MAX - 1,	  U64_MAX
+	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(numbers) * ARRAY_SIZE(numbers); i++) {
 		u64 offset = numbers[i / ARRAY_SIZE(numbers)];

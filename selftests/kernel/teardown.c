@@ -233,11 +233,10 @@ static void a_namespace_may_go_while_attached(void)
 		must(unshare(CLONE_NEWNET));
 		furnish_namespace();
 		if (round < 2)
-			expect(shell(
-				"ip link add far%d up type veth peer name near%d netns peer && "
-				"daisyctl attach left --hook ingress --dev far%d >/dev/null 2>&1 && "
-				"iptables-%s -A INPUT -m daisy --filter left --src",
-				round, round, round, round ? "nft" : "legacy"));
+			expect(shell("ip link add far%d up type veth peer name near%d netns peer && "
+				     "daisyctl attach left --hook ingress --dev far%d >/dev/null 2>&1 && "
+				     "iptables-%s -A INPUT -m daisy --filter left --src",
+				     round, round, round, round ? "nft" : "legacy"));
 		device = device_open("left");
 		must(setns(home, CLONE_NEWNET));
 

@@ -159,9 +159,9 @@ static void computed_rates_are_the_real_ones(void)
 		expect_pair_rate(DAISY_NEAR_FOLD_INDEPENDENT, distances[i]);
 	}
 	expect_that(near_pair_rate(&halved, DAISY_NEAR_FOLD_EVEN, 32, 256).pointwise, >, 0.999);
-	expect_that(
-		fabs(near_pair_rate(&tiny, DAISY_NEAR_FOLD_EVEN, 2, 1024).average - 11.0 / 1024), <,
-		1e-9);
+	expect_that(fabs(near_pair_rate(&tiny, DAISY_NEAR_FOLD_EVEN, 2, 1024).average -
+			 11.0 / 1024),
+		    <, 1e-9);
 }
 
 /* The promise is over the draw of the fold, so each try has a seed of its own. */

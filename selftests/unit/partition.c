@@ -98,12 +98,12 @@ static void all_three_find_the_optimum_of_an_ideal_histogram(void)
 		for (int algorithm = 0; algorithm < PARTITION_ALGORITHMS; algorithm++) {
 			double bits = fewest_bits_in_three_regions(1e-3);
 
-			expect(close_to(
-				solve((struct partition_goal){ algorithm, 3, .fpr = 1e-3 }).bits,
-				bits));
-			expect(close_to(
-				solve((struct partition_goal){ algorithm, 3, .bits = bits }).fpr,
-				1e-3));
+			expect(close_to(solve((struct partition_goal){ algorithm, 3, .fpr = 1e-3 })
+						.bits,
+					bits));
+			expect(close_to(solve((struct partition_goal){ algorithm, 3, .bits = bits })
+						.fpr,
+					1e-3));
 		}
 	}
 }

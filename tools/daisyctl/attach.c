@@ -121,9 +121,8 @@ static int run_confirm(const struct invocation *call)
 	    kernel_check(daisy_client_confirm(kernel(), name, &count)))
 		return -1;
 	if (!count)
-		return fail(
-			"nothing of '%s' waits to be confirmed; if its time ran out, attach again",
-			name);
+		return fail("nothing of '%s' waits to be confirmed; if its time ran out, attach again",
+			    name);
 	return 0;
 }
 

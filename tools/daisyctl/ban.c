@@ -45,9 +45,8 @@ static void warn_of_idle_bans(const struct request *request)
 		    answer.live.verdict != DAISY_VERDICT_ALLOW)
 			continue;
 		allowed = live_entry_format(&answer.live, type);
-		report_warning(
-			"%s stays allowed, which beats a ban; 'daisyctl forget %s --only allow' removes that entry",
-			allowed, request->status.name);
+		report_warning("%s stays allowed, which beats a ban; 'daisyctl forget %s --only allow' removes that entry",
+			       allowed, request->status.name);
 		free(allowed);
 	}
 }
@@ -86,11 +85,10 @@ static int change(const struct invocation *call, enum daisy_command command,
 	reader.type = request->status.image.header.key_type;
 	err = keys_read(&reader, call->operands + 1) ?: send_entries(request, command, call->force);
 	if (!err && command == DAISY_CMD_LIVE_FORGET && request->changed < request->list.count)
-		report_warning(
-			"%zu of %zu keys had no live entry of their own; 'daisyctl why %s KEY' "
-			"tells what covers one",
-			request->list.count - request->changed, request->list.count,
-			request->status.name);
+		report_warning("%zu of %zu keys had no live entry of their own; 'daisyctl why %s KEY' "
+			       "tells what covers one",
+			       request->list.count - request->changed, request->list.count,
+			       request->status.name);
 	entry_list_free(&request->list);
 	return err;
 }

@@ -19,10 +19,9 @@ static struct daisy_image *make_image(const struct invocation *call, struct buil
 	if (build_image(&order, result))
 		return NULL;
 	if (result->was_image && call->given[0]) {
-		report_error(
-			"%s is a finished image, so --%s cannot apply; leave the build options "
-			"out, or load the list itself",
-			order.sources[0], call->given[0]);
+		report_error("%s is a finished image, so --%s cannot apply; leave the build options "
+			     "out, or load the list itself",
+			     order.sources[0], call->given[0]);
 		buffer_free(&result->image);
 		return NULL;
 	}

@@ -73,9 +73,8 @@ static int report_partition(const struct histogram *histogram, const struct invo
 	struct partition best;
 
 	if (goal.regions > room)
-		return fail(
-			"%s has room for --regions %zu at most: each but the last needs a non-key",
-			call->operands[0], room);
+		return fail("%s has room for --regions %zu at most: each but the last needs a non-key",
+			    call->operands[0], room);
 	partition_find(histogram, &goal, &best);
 	if (call->json)
 		print_json(&best);

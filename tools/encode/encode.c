@@ -143,9 +143,8 @@ int encode_image(const struct blueprint *blueprint, const struct contents *conte
 	struct writer writer;
 
 	if (bytes > DAISY_IMAGE_MAX)
-		return fail(
-			"the image would take %llu MiB, and the limit is %u; raise --fpr, or lower --capacity",
-			(unsigned long long)bytes >> 20, DAISY_IMAGE_MAX >> 20);
+		return fail("the image would take %llu MiB, and the limit is %u; raise --fpr, or lower --capacity",
+			    (unsigned long long)bytes >> 20, DAISY_IMAGE_MAX >> 20);
 	buffer_reserve(image, bytes);
 
 	write_header(&writer, image, blueprint, contents);

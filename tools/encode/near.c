@@ -91,9 +91,8 @@ int near_encode(struct daisy_span section, const struct store_keys *keys)
 	/* The plan took the hashes for evenly spread. */
 	worst = min_t(u64, daisy_near_worst_query(&near), near.keys);
 	if (worst > daisy_near_query_limit(&near))
-		return fail(
-			"the hashes are so alike that the worst query would compare %llu of them, and the limit is %u; lower --radius, %sor split the list",
-			worst, daisy_near_query_limit(&near),
-			near.signature_bits == near.key_bits ? "" : "try --variant points, ");
+		return fail("the hashes are so alike that the worst query would compare %llu of them, and the limit is %u; lower --radius, %sor split the list",
+			    worst, daisy_near_query_limit(&near),
+			    near.signature_bits == near.key_bits ? "" : "try --variant points, ");
 	return 0;
 }

@@ -30,9 +30,8 @@ int arbiter_claim(struct arbiter *arbiter, const struct entry *entry, struct cla
 		claim->value = labels_number(&arbiter->labels,
 					     (struct slice){ entry->value, entry->value_len });
 	if (!claim->value)
-		return fail(
-			"%s:%u: over the limit of %d distinct values; choose another --value-column",
-			origin->title, entry->line, DAISY_LABELS_MAX);
+		return fail("%s:%u: over the limit of %d distinct values; choose another --value-column",
+			    origin->title, entry->line, DAISY_LABELS_MAX);
 	return 0;
 }
 
@@ -70,9 +69,8 @@ static int report_conflict(const struct arbiter *arbiter, const struct entry *en
 	char *one = describe(arbiter, a, a->value != b->value);
 	char *other = describe(arbiter, b, a->value != b->value);
 
-	report_error(
-		"%.300s has %s and %s; remove one, or give --on-conflict first, last, lowest or highest",
-		key, one, other);
+	report_error("%.300s has %s and %s; remove one, or give --on-conflict first, last, lowest or highest",
+		     key, one, other);
 	free(other);
 	free(one);
 	free(key);

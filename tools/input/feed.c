@@ -45,9 +45,8 @@ void feed_check_bytes(struct reader *reader)
 
 static void refuse_page(struct reader *reader)
 {
-	reader_fail(
-		reader,
-		"this is a web page (HTML), not a list; use the address of the raw file, and check that the feed is up");
+	reader_fail(reader,
+		    "this is a web page (HTML), not a list; use the address of the raw file, and check that the feed is up");
 }
 
 void feed_check_line(struct reader *reader, struct slice line)
@@ -108,10 +107,9 @@ static void check_notice(struct reader *reader, struct slice text)
 			excuse = lines <= 2 ? line : excuse;
 	}
 	if (excuse.len && keys < 2 && lines <= 5)
-		reader_fail(
-			reader,
-			"this is a notice, not a list: '%s'; fetch it again later, or give --format if it is a list",
-			slice_excerpt(excuse).text);
+		reader_fail(reader,
+			    "this is a notice, not a list: '%s'; fetch it again later, or give --format if it is a list",
+			    slice_excerpt(excuse).text);
 }
 
 void feed_check_text(struct reader *reader)
@@ -134,9 +132,8 @@ void feed_check_range(struct reader *reader)
 {
 	if (reader->options->force_feed || entry_prefix_length(&reader->entry))
 		return;
-	report_error(
-		"%s:%u: '%s' is a /0, which covers every address; remove it, or give --force=feed",
-		reader->stream.title, reader->line, slice_excerpt(reader->text).text);
+	report_error("%s:%u: '%s' is a /0, which covers every address; remove it, or give --force=feed",
+		     reader->stream.title, reader->line, slice_excerpt(reader->text).text);
 	stream_abandon(&reader->stream);
 }
 

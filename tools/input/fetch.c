@@ -205,20 +205,17 @@ static int explain(const struct transfer *transfer, CURLcode code)
 	const char *reason = *transfer->error ? transfer->error : curl.easy_strerror(code);
 
 	if (code == CURLE_FILESIZE_EXCEEDED || transfer->size > INPUT_DOWNLOAD_MAX)
-		return fail(
-			"%s is over the size limit of %llu MiB for a download; fetch it yourself",
-			url, INPUT_DOWNLOAD_MAX >> 20);
+		return fail("%s is over the size limit of %llu MiB for a download; fetch it yourself",
+			    url, INPUT_DOWNLOAD_MAX >> 20);
 	if (transfer->write_error)
 		return fail("cannot store the download of %s: %s; free some space", url,
 			    strerror(transfer->write_error));
 	if (code == CURLE_UNSUPPORTED_PROTOCOL && transfer->location)
-		return fail(
-			"%s redirects to %s, and a redirect may change the scheme only to https; check the URL",
-			url, transfer->location);
+		return fail("%s redirects to %s, and a redirect may change the scheme only to https; check the URL",
+			    url, transfer->location);
 	if (code == CURLE_PEER_FAILED_VERIFICATION)
-		return fail(
-			"cannot trust the TLS certificate of %s: %s; for a private authority, set SSL_CERT_FILE",
-			url, reason);
+		return fail("cannot trust the TLS certificate of %s: %s; for a private authority, set SSL_CERT_FILE",
+			    url, reason);
 	if (code)
 		return fail("cannot fetch %s: %s; check the URL and the network", url, reason);
 	return fail("cannot fetch %s: the server answers HTTP %ld; check the URL, or try later",
@@ -240,9 +237,8 @@ static int persevere(struct transfer *transfer, bool is_conditional)
 
 		curl.easy_getinfo(transfer->handle, CURLINFO_RETRY_AFTER, &wait);
 		if (wait > WAIT_SECONDS_MAX)
-			return fail(
-				"cannot fetch %s: the server answers HTTP %ld with a Retry-After of %s; try again then",
-				transfer->url, transfer->status, format_duration(wait).text);
+			return fail("cannot fetch %s: the server answers HTTP %ld with a Retry-After of %s; try again then",
+				    transfer->url, transfer->status, format_duration(wait).text);
 		sleep(max_t(curl_off_t, wait, attempt));
 	}
 }

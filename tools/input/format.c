@@ -182,9 +182,8 @@ static void start_text(struct reader *reader)
 	stream_start_text(&reader->stream, reader_key_type(reader) == DAISY_KEY_TEXT);
 	feed_check_text(reader);
 	if (reader_key_type(reader) == DAISY_KEY_IP && hosts_starts(stream_peek(&reader->stream)))
-		reader_fail(
-			reader,
-			"this is a hosts file, which lists names and not addresses; give --key domain");
+		reader_fail(reader,
+			    "this is a hosts file, which lists names and not addresses; give --key domain");
 	if (!reader->format)
 		reader->format = recognise(reader);
 }
@@ -203,10 +202,9 @@ void format_read(struct reader *reader)
 
 	format = reader->format;
 	if (reader->fields && !format->has_fields)
-		reader_fail(
-			reader,
-			"the %s format has no column for a value, score or weight; use CSV rows that have one",
-			format->name);
+		reader_fail(reader,
+			    "the %s format has no column for a value, score or weight; use CSV rows that have one",
+			    format->name);
 	else if (reader->options->column && !format->has_fields && !format->has_names)
 		reader_fail(reader, "the %s format has no columns; leave out --column",
 			    format->name);

@@ -43,10 +43,9 @@ bool group_take(struct groups *groups, struct reader *reader, const char *name)
 		return true;
 	other = rival(groups, form, name);
 	if (other) {
-		reader_fail(
-			reader,
-			"the %s '%s' and '%s' could both be the list; choose with --column NAME, or take both with --column NAME,NAME",
-			groups->noun, other, name);
+		reader_fail(reader,
+			    "the %s '%s' and '%s' could both be the list; choose with --column NAME, or take both with --column NAME,NAME",
+			    groups->noun, other, name);
 		return false;
 	}
 	if (!groups->is_taken[form])

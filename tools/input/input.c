@@ -144,9 +144,8 @@ int input_read(struct input *input, const struct input_files *files,
 	collector_free(intake.exceptions);
 	collector_free(intake.traffic);
 	if (!error && !options->quiet)
-		report_note(
-			"read %llu accepted, %llu merged, %llu skipped as another kind of key, %llu rejected",
-			stats->accepted, stats->merged, stats->skipped, stats->rejected);
+		report_note("read %llu accepted, %llu merged, %llu skipped as another kind of key, %llu rejected",
+			    stats->accepted, stats->merged, stats->skipped, stats->rejected);
 	return error;
 }
 

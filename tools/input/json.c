@@ -281,10 +281,9 @@ static bool read_value(struct document *document, const char *name, int depth)
 static void check_trailer(struct document *document)
 {
 	if (document->promised != U32_MAX && document->promised != document->records)
-		reader_fail(
-			document->reader,
-			"the trailer counts %u records, but there are %u, so the feed is truncated or damaged; fetch it again",
-			document->promised, document->records);
+		reader_fail(document->reader,
+			    "the trailer counts %u records, but there are %u, so the feed is truncated or damaged; fetch it again",
+			    document->promised, document->records);
 	document->records = 0;
 	document->needs_trailer = false;
 }
@@ -315,11 +314,11 @@ static void recover(struct document *document, u32 first_line, bool has_lines)
 		document->key.depth = 0;
 		document->field.depth = 0;
 	} else {
-		report_error(
-			"%s:%u: bad JSON, or a string over the limit of %u KiB, before '%s'; mend it, or give another --format",
-			stream->title, document->token.line, INPUT_LINE_MAX >> 10,
-			slice_excerpt(slice_head(stream->window, slice_find(stream->window, '\n')))
-				.text);
+		report_error("%s:%u: bad JSON, or a string over the limit of %u KiB, before '%s'; mend it, or give another --format",
+			     stream->title, document->token.line, INPUT_LINE_MAX >> 10,
+			     slice_excerpt(
+				     slice_head(stream->window, slice_find(stream->window, '\n')))
+				     .text);
 		stream_abandon(stream);
 	}
 }
@@ -361,9 +360,8 @@ static void read_json(struct reader *reader)
 			    "JSON gives a key one value, score or weight; use CSV for more");
 	read_records(document);
 	if (document->needs_trailer && !reader->stream.failed && !is_insisted(reader))
-		reader_fail(
-			reader,
-			"the trailer that counts the records is missing, so the feed is truncated; fetch it again, or give --format json for an excerpt");
+		reader_fail(reader,
+			    "the trailer that counts the records is missing, so the feed is truncated; fetch it again, or give --format json for an excerpt");
 	/* So that the refusal can name the --key that would do. */
 	for (size_t i = 0; !reader->stats.accepted && i < document->member_count; i++)
 		count_others(reader, &document->members[i]);

@@ -125,9 +125,8 @@ static int refuse_empty(const struct reader *reader)
 		return fail("%s holds no %s keys, but %llu of another kind; give --key %s", title,
 			    wanted, reader->skipped[other], key_type_names[other]);
 	if (reader->stats.rejected || reader->stats.skipped)
-		return fail(
-			"%s holds no %s keys; check that the feed sent a list, or give --key, --format or --column",
-			title, wanted);
+		return fail("%s holds no %s keys; check that the feed sent a list, or give --key, --format or --column",
+			    title, wanted);
 	return fail("%s is empty: it holds no keys; check the file, or fetch the feed again",
 		    title);
 }
@@ -149,9 +148,8 @@ static int judge(const struct reader *reader)
 		return fail("%s has %llu bad line%s; mend that, or leave out --strict", title, bad,
 			    plural);
 	if (too_many)
-		return fail(
-			"%s has %llu bad lines in %llu, over 1%%; mend them, or give --format or --column if it is misread as %s",
-			title, bad, all, reader->format->name);
+		return fail("%s has %llu bad lines in %llu, over 1%%; mend them, or give --format or --column if it is misread as %s",
+			    title, bad, all, reader->format->name);
 	if (reader->options->quiet)
 		return 0;
 	if (empty)

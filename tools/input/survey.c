@@ -265,16 +265,14 @@ static void check_one_candidate(struct table *table, const struct tally *tally)
 		    2 * tally->keys[i] < tally->keys[table->key])
 			continue;
 		if (table->header.count)
-			reader_fail(
-				table->reader,
-				"columns %zu (%s) and %zu (%s) could both be the key; choose with --column",
-				low + 1, slice_excerpt(one).text, high + 1,
-				slice_excerpt(other).text);
+			reader_fail(table->reader,
+				    "columns %zu (%s) and %zu (%s) could both be the key; choose with --column",
+				    low + 1, slice_excerpt(one).text, high + 1,
+				    slice_excerpt(other).text);
 		else
-			reader_fail(
-				table->reader,
-				"columns %zu and %zu could both be the key; choose with --column",
-				low + 1, high + 1);
+			reader_fail(table->reader,
+				    "columns %zu and %zu could both be the key; choose with --column",
+				    low + 1, high + 1);
 		return;
 	}
 }

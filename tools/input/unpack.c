@@ -115,9 +115,8 @@ ssize_t unpack_read(struct unpacker *unpacker, void *data, size_t size)
 			    source_title(unpacker->source), INPUT_SIZE_MAX >> 30);
 	if (unpacker->unpacked > INPUT_RATIO_FROM &&
 	    unpacker->unpacked / INPUT_RATIO_MAX > unpacker->source->size)
-		return fail(
-			"%s unpacks to over the limit of %d times its size; if it really is a list, unpack it first",
-			source_title(unpacker->source), INPUT_RATIO_MAX);
+		return fail("%s unpacks to over the limit of %d times its size; if it really is a list, unpack it first",
+			    source_title(unpacker->source), INPUT_RATIO_MAX);
 	return got;
 }
 

@@ -82,8 +82,7 @@ int product_check(const struct product *product, const struct build_options *opt
 		return fail("%s", product->refusal);
 	if (!request->memory || product->image.size <= request->memory)
 		return 0;
-	return fail(
-		"--memory %llu is too little: the least that works is %llu bytes, at a rate of %.3g%s",
-		request->memory, least_budget(product, options), product->plan.fpr,
-		request->fpr ? "; raise it, or leave out --fpr" : "");
+	return fail("--memory %llu is too little: the least that works is %llu bytes, at a rate of %.3g%s",
+		    request->memory, least_budget(product, options), product->plan.fpr,
+		    request->fpr ? "; raise it, or leave out --fpr" : "");
 }

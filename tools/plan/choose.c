@@ -211,17 +211,14 @@ static void advise_on_model(struct plan_job *job, const struct model_kind *kind)
 	const char *name = model_names[kind->type];
 
 	if (!job->traffic)
-		report_note(
-			"the %s model is no use without --traffic, so every key has the same rate",
-			name);
+		report_note("the %s model is no use without --traffic, so every key has the same rate",
+			    name);
 	else if (sample->size < STUDY_LEAST_SENDERS)
-		report_note(
-			"the traffic sample is too small to help (worth %.0f unlisted senders); falling back to one rate for every key",
-			sample->size);
+		report_note("the traffic sample is too small to help (worth %.0f unlisted senders); falling back to one rate for every key",
+			    sample->size);
 	else
-		report_note(
-			"the %s model does not pay for itself on this list and sample (worth %.0f senders, perhaps too small); falling back to one rate for every key",
-			name, sample->size);
+		report_note("the %s model does not pay for itself on this list and sample (worth %.0f senders, perhaps too small); falling back to one rate for every key",
+			    name, sample->size);
 }
 
 void plan_advise(struct plan_job *job, const struct blueprint *plan)

@@ -17,9 +17,8 @@ int plan_job_init(struct plan_job *job, const struct plan_request *request,
 	const struct list *keys = contents->list;
 
 	if (request->capacity && request->capacity < keys->count)
-		return fail(
-			"--capacity %llu is below the list's %zu keys; it counts those too, so raise it",
-			request->capacity, keys->count);
+		return fail("--capacity %llu is below the list's %zu keys; it counts those too, so raise it",
+			    request->capacity, keys->count);
 
 	*job = (struct plan_job){
 		.request = request,

@@ -31,8 +31,9 @@ static bool classify_static(const struct profile *profile, const struct goal *go
 		double width = classes->width[i];
 
 		if (!add_storeless_class(plan, width))
-			blueprint_add_class(
-				plan, fuse_add_store(plan, classes->keys[i], (u32)width, 0), 0);
+			blueprint_add_class(plan,
+					    fuse_add_store(plan, classes->keys[i], (u32)width, 0),
+					    0);
 	}
 	return true;
 }

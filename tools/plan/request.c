@@ -28,9 +28,8 @@ static int check_layout(const struct plan_request *request, const struct layout 
 	const char *name = layout_names[layout->id];
 
 	if (request->capacity && !(layout->flags & LAYOUT_INSERTS))
-		return fail(
-			"--layout %s takes no inserts; leave out --capacity, or use bloom, daisy, plbf or quotient",
-			name);
+		return fail("--layout %s takes no inserts; leave out --capacity, or use bloom, daisy, plbf or quotient",
+			    name);
 	if (request->model != DAISY_MODEL_NONE && !(layout->flags & LAYOUT_LEARNS))
 		return fail("--layout %s has no model; leave out --model, or use daisy or plbf",
 			    name);
@@ -42,9 +41,8 @@ int plan_check_request(const struct plan_request *request, enum daisy_key_type k
 	const struct layout *layout = request->layout;
 
 	if (request->max_fpr && request->max_fpr < request->fpr)
-		return fail(
-			"--max-fpr %g is below --fpr %g, but the worst rate cannot be below the average; raise it",
-			request->max_fpr, request->fpr);
+		return fail("--max-fpr %g is below --fpr %g, but the worst rate cannot be below the average; raise it",
+			    request->max_fpr, request->fpr);
 	if (request->capacity > U32_MAX)
 		return fail("--capacity is at most %u; lower it", U32_MAX);
 	if (!model_suits(request->model, key_type))
@@ -56,8 +54,7 @@ int plan_check_request(const struct plan_request *request, enum daisy_key_type k
 	if (request->variant && !layout)
 		return fail("--variant needs the --layout that it belongs to");
 	if (layout && layout->flags & LAYOUT_EXACT && key_type != DAISY_KEY_IP)
-		return fail(
-			"--layout exact holds only addresses; for %s keys use fuse with a low --fpr",
-			key_type_names[key_type]);
+		return fail("--layout exact holds only addresses; for %s keys use fuse with a low --fpr",
+			    key_type_names[key_type]);
 	return layout ? check_layout(request, layout) : 0;
 }

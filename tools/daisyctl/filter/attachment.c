@@ -184,9 +184,8 @@ static int parse_words(char *line, struct attachment_options *options)
 						 option_find(attachment_option_rows, name + 2);
 
 		if (!row)
-			return fail(
-				"'%s' is no option of an attachment; see 'daisyctl attach --help'",
-				name);
+			return fail("'%s' is no option of an attachment; see 'daisyctl attach --help'",
+				    name);
 		if (!word && row->argument)
 			word = strtok_r(NULL, " \t", &rest);
 		if (option_set(row, options, word))

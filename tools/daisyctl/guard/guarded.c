@@ -21,15 +21,13 @@ static void warn_of_discards(const struct daisy_loaded *old, const struct daisy_
 	u64 lost = inserts_lost(old, new);
 
 	if (has < had)
-		report_warning(
-			"this discards exceptions: the old image had %u, the new one has %u; "
-			"load remembers no options, so give --allow each time",
-			had, has);
+		report_warning("this discards exceptions: the old image had %u, the new one has %u; "
+			       "load remembers no options, so give --allow each time",
+			       had, has);
 	if (lost)
-		report_warning(
-			"this discards %llu inserted key%s; 'daisyctl ban' adds entries that "
-			"outlive a reload",
-			(unsigned long long)lost, lost == 1 ? "" : "s");
+		report_warning("this discards %llu inserted key%s; 'daisyctl ban' adds entries that "
+			       "outlive a reload",
+			       (unsigned long long)lost, lost == 1 ? "" : "s");
 }
 
 int load_image(const char *name, const struct daisy_image *image, const char *owner,
@@ -45,9 +43,10 @@ int load_image(const char *name, const struct daisy_image *image, const char *ow
 	for (int tries = 0; err == -ESTALE && tries < STALE_RETRIES; tries++) {
 		if (filter_status_or_none(name, &status) || guard_all(&outlook, force))
 			return -1;
-		err = daisy_client_load(
-			kernel(), force & GUARD_FEED ? DAISY_NAMED(name) : filter_target(&status),
-			&upload);
+		err = daisy_client_load(kernel(),
+					force & GUARD_FEED ? DAISY_NAMED(name) :
+							     filter_target(&status),
+					&upload);
 	}
 	if (kernel_check(err))
 		return -1;

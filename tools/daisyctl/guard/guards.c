@@ -109,11 +109,10 @@ int guard_rate(const struct outlook *outlook, unsigned int force)
 		return 0;
 	for (size_t i = 0; i < count; i++)
 		if (attachments[i].action == DAISY_ACTION_ALLOW_ONLY)
-			return fail(
-				"under allow-only a false positive lets a stranger in, and this "
-				"image's worst rate, %.3g, exceeds 2^-32; use --layout exact or "
-				"--fpr 2^-32, or pass --force=rate",
-				real_from_image(header->max_fpr));
+			return fail("under allow-only a false positive lets a stranger in, and this "
+				    "image's worst rate, %.3g, exceeds 2^-32; use --layout exact or "
+				    "--fpr 2^-32, or pass --force=rate",
+				    real_from_image(header->max_fpr));
 	return 0;
 }
 

@@ -213,7 +213,8 @@ static int object(const struct standing *standing, const struct peer *peer,
 
 		/* A filter that apply is about to make cannot take a live entry yet. */
 		if (standing->outlook->now->image.generation)
-			snprintf(remedy, sizeof(remedy), "run 'daisyctl allow %s %s'", name, culprit);
+			snprintf(remedy, sizeof(remedy), "run 'daisyctl allow %s %s'", name,
+				 culprit);
 		else if (attachment->action == DAISY_ACTION_ALLOW_ONLY)
 			snprintf(remedy, sizeof(remedy), "add %s to a source", culprit);
 		else
