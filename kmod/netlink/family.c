@@ -231,7 +231,7 @@ static int dump_more(struct sk_buff *skb, struct netlink_callback *cb)
 
 int daisy_netlink_init(void)
 {
-	for (u8 cmd = DAISY_CMD_UNSPEC + 1; cmd < __DAISY_CMD_COUNT; cmd++) {
+	for (int cmd = DAISY_CMD_UNSPEC + 1; cmd < __DAISY_CMD_COUNT; cmd++) {
 		struct genl_ops *operation = &operations[cmd - 1];
 
 		operation->cmd = cmd;

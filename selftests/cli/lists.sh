@@ -40,7 +40,7 @@ test_broken_feed_keeps_the_old_image() {
 	head -c 150 whole >truncated
 	echo 0.0.0.0/0 >everything
 	for feed in empty page notice truncated everything; do
-		exits 2 daisyctl build good $feed -o image
+		exits 2 daisyctl build good "$feed" -o image
 		holds err "^daisyctl: $feed"
 		cmp image before
 	done
@@ -69,7 +69,7 @@ past_limit() {
 	shift
 	(ulimit -v $((256 << 10)) && exec "${BUILD%/sanitized}/daisyctl" build - -o image "$@") 2>err ||
 		status=$?
-	equal $status 2
+	equal "$status" 2
 	holds err "$message"
 }
 

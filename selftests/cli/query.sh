@@ -45,7 +45,7 @@ test_text_from_another_system_is_never_a_silent_miss() {
 	equal "$(daisyctl query --image image --count <words)" 2
 	equal "$(printf 'eve\ralice\ralice' | daisyctl query --image image --count)" 2
 	for encoding in UTF-16 UTF-16LE UTF-16BE; do
-		exits 2 daisyctl query --image image < <(iconv -t $encoding words)
+		exits 2 daisyctl query --image image < <(iconv -t "$encoding" words)
 		holds err 'save it as UTF-8'
 	done
 	exits 2 daisyctl query --image image < <(gzip <words)

@@ -5,8 +5,7 @@
 #include "daisyctl/filter/attachment.h"
 #include "input/source.h"
 #include "query/name.h"
-
-int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
+#include "selftests/fuzz/fuzzer.h"
 
 static void check_filter(const struct filter_config *filter)
 {

@@ -4,10 +4,9 @@
 #include <stdlib.h>
 
 #include "query/dns.h"
+#include "selftests/fuzz/fuzzer.h"
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	u8 name[DAISY_DOMAIN_MAX], again[DAISY_DOMAIN_MAX];
 	int len = daisy_dns_question(data, size, name);

@@ -9,10 +9,9 @@
 #include "base/random.h"
 #include "query/change.h"
 #include "query/lookup.h"
+#include "selftests/fuzz/fuzzer.h"
 
 #define KEYS 24
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 struct keys {
 	struct daisy_key key[KEYS];
@@ -145,7 +144,7 @@ static void exercise(struct daisy_image *image)
 	change(image, &keys);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	struct daisy_image_header *header = memcpy(xcalloc(size, 1), data, size);
 	static struct daisy_image image;

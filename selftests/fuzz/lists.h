@@ -7,10 +7,9 @@
 #define DAISY_SELFTESTS_FUZZ_LISTS_H
 
 #include "selftests/unit/reading.h"
+#include "selftests/fuzz/fuzzer.h"
 
 #define OPTION_BYTES 2
-
-int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
 
 /* The values of --format to choose from. A place left NULL has the format recognised. */
 struct family {

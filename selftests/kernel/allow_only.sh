@@ -84,10 +84,10 @@ test_no_other_action_turns_conntrack_on() {
 	daisyctl attach staff --action count
 	daisyctl attach staff
 	passes "${STRANGERS[@]}"
-	[[ ! -e $count ]] || equal "$(<$count)" 0
+	[[ ! -e $count ]] || equal "$(<"$count")" 0
 	guard ''
 	passes "${LISTED[@]}"
-	equal "$(<$count)" 2
+	equal "$(<"$count")" 2
 }
 
 tap_main "$@"

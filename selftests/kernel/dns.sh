@@ -68,8 +68,8 @@ test_every_hook_matches_the_question() {
 		read -r path options <<<"$row"
 		# shellcheck disable=SC2086
 		daisyctl attach ads --match dns --hook $options
-		query drop $HEADER$ADS$TYPE_A --path "$path"
-		query pass $HEADER$NEWS$TYPE_A --path "$path"
+		query drop "$HEADER$ADS$TYPE_A" --path "$path"
+		query pass "$HEADER$NEWS$TYPE_A" --path "$path"
 		daisyctl detach ads
 	done
 }
@@ -77,25 +77,25 @@ test_every_hook_matches_the_question() {
 test_other_packets_are_untouched_and_broken_ones_miss() {
 	prepare
 	daisyctl attach ads --match dns
-	query pass $HEADER$ADS$TYPE_A --port 54
-	query pass $RESPONSE$ADS$TYPE_A
+	query pass "$HEADER$ADS$TYPE_A" --port 54
+	query pass "$RESPONSE$ADS$TYPE_A"
 	equal "$(fields ads lookups unparsed)" '0 0'
 	query pass "$HEADER${ADS%00}"
-	query pass ${HEADER}c00c$TYPE_A
+	query pass "${HEADER}c00c$TYPE_A"
 	query pass ''
-	query pass ${HEADER}00$TYPE_A
+	query pass "${HEADER}00$TYPE_A"
 	equal "$(fields ads lookups unparsed)" '2 6'
 	# The label "a.b" below a listed name.
-	query drop ${HEADER}03612e62$ADS$TYPE_A
+	query drop "${HEADER}03612e62$ADS$TYPE_A"
 }
 
 test_allow_only_drops_all_other_questions() {
 	connect peer
 	load_keys ads ads.example --key domain --layout bloom --fpr 1e-12
 	daisyctl attach ads --match dns --action allow-only
-	query pass $HEADER$ADS$TYPE_A
-	query drop $HEADER$NEWS$TYPE_A
-	query drop ${HEADER}c00c$TYPE_A
+	query pass "$HEADER$ADS$TYPE_A"
+	query drop "$HEADER$NEWS$TYPE_A"
+	query drop "${HEADER}c00c$TYPE_A"
 	passes "${STRANGERS[@]}"
 }
 
@@ -106,8 +106,8 @@ test_live_names_count_and_log() {
 	log_everywhere
 	daisyctl ban ads example
 	daisyctl allow ads ads.example
-	query drop $HEADER$NEWS$TYPE_A
-	query pass ${HEADER}0178$ADS$TYPE_A
+	query drop "$HEADER$NEWS$TYPE_A"
+	query pass "${HEADER}0178$ADS$TYPE_A"
 	equal "$(fields ads matches drops)" '4 2'
 	dmesg >log
 	holds log 'daisy ads count news\.example: IN=wan'
@@ -118,8 +118,8 @@ test_a_map_of_names_marks_by_label() {
 	load_keys kinds 'ads.example,a news.example,b' --key domain --layout map --fpr 1e-9
 	daisyctl attach kinds --match dns --action mark-value=0xf0
 	only_marked 0x20 input
-	query pass $HEADER$NEWS$TYPE_A
-	query drop $HEADER$ADS$TYPE_A
+	query pass "$HEADER$NEWS$TYPE_A"
+	query drop "$HEADER$ADS$TYPE_A"
 }
 
 test_keys_must_suit_the_match() {
@@ -129,7 +129,7 @@ test_keys_must_suit_the_match() {
 	exits 2 daisyctl attach ads
 	daisyctl attach ads --match dns
 	exits 2 load_keys ads "${LISTED[*]}"
-	query drop $HEADER$ADS$TYPE_A
+	query drop "$HEADER$ADS$TYPE_A"
 }
 
 tap_main "$@"

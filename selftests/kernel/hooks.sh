@@ -34,9 +34,9 @@ at_each_hook() {
 
 # fates PATH: of the listed addresses, then of the strangers.
 fates() {
-	local address fate all=()
+	local fate all=()
 
-	while read -r address fate; do
+	while read -r _ fate; do
 		all+=("$fate")
 	done < <(packet --path "$1" "${LISTED[@]}" "${STRANGERS[@]}")
 	echo "${all[*]}"

@@ -50,7 +50,9 @@ static void change_at_random(struct world *world, u64 *seed)
 
 	world->address[world->size - 1] = last;
 	if (what < 3) {
-		entry.timeout_ms = (u64[]){ BRIEF_MS, LONG_MS, 0 }[what];
+		static const u64 timeouts[] = { BRIEF_MS, LONG_MS, 0 };
+
+		entry.timeout_ms = timeouts[what];
 		expect(!change(DAISY_CMD_LIVE_ADD, &entry, 1, NULL));
 		*life = max_t(u8, *life, what);
 		return;

@@ -9,7 +9,7 @@
 readonly PARAMETERS=/sys/module/daisy/parameters
 
 teardown() {
-	[[ ! ${quota:-} ]] || echo "$quota" >$PARAMETERS/quota_mb
+	[[ ! ${quota:-} ]] || echo "$quota" >"$PARAMETERS/quota_mb"
 }
 
 # big_image FILE CAPACITY: some 3.6 bytes for each key of capacity.
@@ -18,7 +18,7 @@ big_image() {
 }
 
 uses_at_most() {
-	(($(<$PARAMETERS/used_bytes) <= $1))
+	(($(<"$PARAMETERS/used_bytes") <= $1))
 }
 
 test_one_name_means_another_filter_in_each_namespace() {
@@ -51,8 +51,8 @@ test_past_the_quota_the_old_filter_stays() {
 	big_image fits 500000
 	big_image too-big 1500000
 	eventually uses_at_most 0
-	quota=$(<$PARAMETERS/quota_mb)
-	echo 4 >$PARAMETERS/quota_mb
+	quota=$(<"$PARAMETERS/quota_mb")
+	echo 4 >"$PARAMETERS/quota_mb"
 
 	# Two copies fit, and a third need not wait for the first to be freed.
 	for _ in 1 2 3; do

@@ -12,7 +12,7 @@ readonly KEYS=20000000 ABSENT=1000000
 holds_them() {
 	local present absent
 
-	scatter 1 $KEYS | daisyctl build - -o image --seed 1 "${@:2}"
+	scatter 1 "$KEYS" | daisyctl build - -o image --seed 1 "${@:2}"
 	"$ROOT/selftests/vm/run" "set -e
 		daisyctl load big image >&2
 		daisyctl save big -o copy >&2
@@ -21,7 +21,7 @@ holds_them() {
 		scatter $((KEYS + 1)) $ABSENT | daisyctl query big - --count || (( \$? == 1 ))
 		daisyctl destroy big >&2" >counts
 	{ read -r present && read -r absent; } <counts
-	equal "$present" $KEYS
+	equal "$present" "$KEYS"
 	((absent <= $1)) || fail "$absent of $ABSENT absent keys match"
 }
 

@@ -5,11 +5,8 @@
 #include "selftests/tap.h"
 
 #define NEVER DAISY_STORE_NEVER
-#define BYTES(...)                                                                   \
-	&(struct buffer)                                                             \
-	{                                                                            \
-		.data = (u8[]){ __VA_ARGS__ }, .size = sizeof((u8[]){ __VA_ARGS__ }) \
-	}
+#define BYTES(...) \
+	(&(struct buffer){ .data = (u8[]){ __VA_ARGS__ }, .size = sizeof((u8[]){ __VA_ARGS__ }) })
 
 static struct buffer bytes;
 static struct writer writer;

@@ -223,7 +223,7 @@ static void wildcards_and_resolvers(void)
 	      "=a.example b.example c.example d.example", KEY(DOMAIN));
 }
 
-static void rpz(void)
+static void policy_zones(void)
 {
 	const char *zone =
 		"$TTL 30\n$ORIGIN rpz.test.\n@ IN SOA localhost. root.localhost. (\n 1 ; serial\n 2 3 4 5 )\n"
@@ -284,5 +284,5 @@ static void format_option(void)
 
 TAP_MAIN(TEST(plain_lists), TEST(spamhaus), TEST(dshield), TEST(p2p_and_ipfilter), TEST(ipset),
 	 TEST(nft), TEST(json), TEST(damaged_json), TEST(csv), TEST(two_key_columns), TEST(hosts),
-	 TEST(adblock), TEST(wildcards_and_resolvers), TEST(rpz), TEST(digests), TEST(text),
-	 TEST(other_kinds_are_skipped), TEST(format_option))
+	 TEST(adblock), TEST(wildcards_and_resolvers), TEST(policy_zones), TEST(digests),
+	 TEST(text), TEST(other_kinds_are_skipped), TEST(format_option))

@@ -117,13 +117,9 @@ static void names_and_lengths(void)
 	spells(DAISY_KEY_DOMAIN, "192.0.2.7", NULL);
 	spells(DAISY_KEY_DOMAIN, "", NULL);
 #ifdef HAVE_IDN2
-	spells(DAISY_KEY_DOMAIN,
-	       "B\xc3\x9c"
-	       "cher.example",
-	       "xn--bcher-kva.example");
-	reads("b\xc3\xbc"
-	      "cher.example\nxn--bcher-kva.example\n",
-	      "xn--bcher-kva.example", KEY(DOMAIN));
+	spells(DAISY_KEY_DOMAIN, "B\303\234cher.example", "xn--bcher-kva.example");
+	reads("b\303\274cher.example\nxn--bcher-kva.example\n", "xn--bcher-kva.example",
+	      KEY(DOMAIN));
 #endif
 	spells_repeated(DAISY_KEY_DOMAIN, "a", 63, ".example", true);
 	spells_repeated(DAISY_KEY_DOMAIN, "a", 64, ".example", false);
@@ -186,9 +182,7 @@ static void encodings(void)
 			gives_bytes(&bytes, want, NULL);
 		}
 	}
-	reads("192.0.2.1 # caf\xe9\n\xef\xbb\xbf"
-	      "192.0.2.2\n\x1a",
-	      want);
+	reads("192.0.2.1 # caf\xe9\n\357\273\277192.0.2.2\n\x1a", want);
 	gives("192.0.2.1\r\n\r\n\rjunk\r\n", "192.0.2.1", "list:4:");
 }
 
@@ -313,7 +307,7 @@ static void limits(void)
 	char *members = repeated("\"192.0.2.1\",", INPUT_LINE_MAX / 4, "]");
 	char *elements = repeated("192.0.2.1,", INPUT_LINE_MAX / 4, "}");
 	char *json = xasprintf("[%s", members), *nft = xasprintf("define a = {%s", elements);
-	char *all[] = { longest, too_long, long_key, deep, members, elements, json, nft };
+	char *const all[] = { longest, too_long, long_key, deep, members, elements, json, nft };
 
 	reads(longest, "192.0.2.1");
 	refuses(too_long, "list:1: the line is over the limit");

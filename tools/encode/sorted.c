@@ -54,6 +54,7 @@ static void encode_blocks(struct daisy_span *span, const struct addresses *all)
 	u8 *heads = daisy_take(span, sorted_blocks(all) * head_size);
 	u32 offset = 0;
 
+	assert(heads);
 	for (size_t i = 0; i < sorted_blocks(all); i++) {
 		struct addresses block = sorted_block(all, i);
 		void *head = heads + i * head_size;

@@ -22,14 +22,14 @@
 #define WAIT_SECONDS_MAX 60
 
 static struct {
-	CURL *(*easy_init)(void);
-	CURLcode (*easy_setopt)(CURL *handle, CURLoption option, ...);
-	CURLcode (*easy_getinfo)(CURL *handle, CURLINFO info, ...);
-	CURLcode (*easy_perform)(CURL *handle);
-	void (*easy_cleanup)(CURL *handle);
-	const char *(*easy_strerror)(CURLcode code);
-	struct curl_slist *(*slist_append)(struct curl_slist *list, const char *text);
-	void (*slist_free_all)(struct curl_slist *list);
+	typeof(curl_easy_init) *easy_init;
+	typeof(curl_easy_setopt) *easy_setopt;
+	typeof(curl_easy_getinfo) *easy_getinfo;
+	typeof(curl_easy_perform) *easy_perform;
+	typeof(curl_easy_cleanup) *easy_cleanup;
+	typeof(curl_easy_strerror) *easy_strerror;
+	typeof(curl_slist_append) *slist_append;
+	typeof(curl_slist_free_all) *slist_free_all;
 } curl;
 
 #define SYMBOL(name)                      \
