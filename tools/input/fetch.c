@@ -22,14 +22,14 @@
 #define WAIT_SECONDS_MAX 60
 
 static struct {
-	typeof(curl_easy_init) *easy_init;
-	typeof(curl_easy_setopt) *easy_setopt;
-	typeof(curl_easy_getinfo) *easy_getinfo;
-	typeof(curl_easy_perform) *easy_perform;
-	typeof(curl_easy_cleanup) *easy_cleanup;
-	typeof(curl_easy_strerror) *easy_strerror;
-	typeof(curl_slist_append) *slist_append;
-	typeof(curl_slist_free_all) *slist_free_all;
+	typeof(&curl_easy_init) easy_init;
+	typeof(&curl_easy_setopt) easy_setopt;
+	typeof(&curl_easy_getinfo) easy_getinfo;
+	typeof(&curl_easy_perform) easy_perform;
+	typeof(&curl_easy_cleanup) easy_cleanup;
+	typeof(&curl_easy_strerror) easy_strerror;
+	typeof(&curl_slist_append) slist_append;
+	typeof(&curl_slist_free_all) slist_free_all;
 } curl;
 
 #define SYMBOL(name)                      \
