@@ -42,19 +42,24 @@ size_t table_column(const struct table *table, const char *option, struct slice 
 	return 0;
 }
 
-/* Sets the width, and tells whether the second column is nothing but 0 and 1. */
-static bool measure_rows(struct table *table, struct slice rows)
+/*
+ * Sets the width, and *@filled to that without padding. Tells whether the last
+ * column but one is nothing but 0 and 1.
+ */
+static bool measure_rows(struct table *table, struct slice rows, size_t *filled)
 {
 	static const char *const labels[] = { "0", "1", "-1", NULL };
 	bool labelled = true;
 	size_t width = 0;
 
+	*filled = INPUT_COLUMNS_MAX;
 	for (size_t i = 0; i < FORMAT_SAMPLE_ROWS && table_sample_row(table, &rows); i++) {
-		size_t count = table->row.count;
+		size_t count = row_filled(&table->row);
 
 		if (count < 2)
 			continue;
-		width = width ? min(width, count) : count;
+		width = width ? min(width, table->row.count) : table->row.count;
+		*filled = min(*filled, count);
 		labelled &= slice_is_any(row_cell(&table->row, count - 2), labels);
 	}
 	table->width = table->header.count ?: width;
@@ -88,7 +93,8 @@ void table_find_fields(struct table *table, struct slice rows)
 {
 	const char *option = table->reader->options->value_column;
 	unsigned int fields = table->reader->fields;
-	bool labelled = measure_rows(table, rows);
+	size_t filled;
+	bool labelled = measure_rows(table, rows, &filled);
 
 	table->value = NO_COLUMN;
 	table->score = NO_COLUMN;
@@ -98,7 +104,7 @@ void table_find_fields(struct table *table, struct slice rows)
 	/* The "key,label,score" tables that papers on learned filters come with. */
 	if (!(fields & ENTRY_VALUE) && titled(table, "score") != NO_COLUMN && (labelled || fields))
 		table->label = titled(table, "label");
-	else if (fields == ENTRY_SCORE && !table->header.count && table->width == 3 && labelled &&
+	else if (fields == ENTRY_SCORE && !table->header.count && filled == 3 && labelled &&
 		 !table->key && !option)
 		table->label = 1;
 
@@ -108,4 +114,7 @@ void table_find_fields(struct table *table, struct slice rows)
 		table->weight = choose(table, NULL, "weight");
 	if (fields & ENTRY_SCORE)
 		table->score = choose(table, fields & ENTRY_VALUE ? NULL : option, "score");
+	if (fields & ENTRY_SCORE && !option && table->score == titled(table, "label"))
+		reader_fail(table->reader,
+			    "there is a label but no score; add that column, or give --value-column");
 }

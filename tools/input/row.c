@@ -107,10 +107,11 @@ void row_cut(struct row *row, struct slice text, char delimiter)
 	row->text = slice_head(text, row->len);
 }
 
-bool row_is_empty(const struct row *row)
+size_t row_filled(const struct row *row)
 {
-	for (size_t i = 0; i < row->count; i++)
-		if (row_cell(row, i).len)
-			return false;
-	return true;
+	size_t count = row->count;
+
+	while (count && !row_cell(row, count - 1).len)
+		count--;
+	return count;
 }

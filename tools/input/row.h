@@ -24,8 +24,8 @@ struct row {
 /* Cut the row that @text starts with. Cells lose their quotes, and keep their padding. */
 void row_cut(struct row *row, struct slice text, char delimiter);
 
-/* Whether every cell is empty, as in a spreadsheet's ",,,". */
-bool row_is_empty(const struct row *row);
+/* The cells up to the last that is not empty: spreadsheets pad rows with delimiters. */
+size_t row_filled(const struct row *row);
 
 /* Trimmed; empty if the row is too short. */
 static inline struct slice row_cell(const struct row *row, size_t column)

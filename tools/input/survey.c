@@ -28,7 +28,7 @@ bool table_sample_row(struct table *table, struct slice *text)
 		}
 		row_cut(&table->row, *text, table->delimiter);
 		*text = slice_from(*text, table->row.len + 1);
-		if (!row_is_empty(&table->row))
+		if (row_filled(&table->row))
 			return true;
 	}
 	return false;
@@ -140,16 +140,21 @@ static bool holds_wanted_title(const struct table *table, const struct row *row)
 	return holds_title(row, options->column) || holds_title(row, options->value_column);
 }
 
+static bool ends_in_number(const struct table *table)
+{
+	return table->reader->fields & (ENTRY_SCORE | ENTRY_WEIGHT);
+}
+
 /* Any text could be a key, so only its neighbours can show that a row is a header. */
 static bool is_text_header(const struct table *table)
 {
 	const struct row *row = &table->row;
-	struct slice last = row_cell(row, row->count - 1);
+	struct slice last = row_cell(row, row_filled(row) - 1);
 
-	if (row->count < 2)
+	if (row_filled(row) < 2)
 		return false;
-	if (table->reader->fields & (ENTRY_SCORE | ENTRY_WEIGHT))
-		return last.len && is_letter(*last.at) && !slice_is(last, "nan");
+	if (ends_in_number(table))
+		return is_letter(*last.at) && !slice_is(last, "nan");
 	return names_a_key(row_cell(row, 0), DAISY_KEY_TEXT);
 }
 
@@ -175,10 +180,11 @@ static bool is_data(const struct table *table)
 	enum daisy_key_type type = reader_key_type(table->reader);
 	struct slice key = row_cell(&table->row, table->key);
 
+	if (type == DAISY_KEY_TEXT && table->header.count)
+		return !ends_in_number(table) || !is_header(table);
 	if (type == DAISY_KEY_TEXT)
-		return table->header.count ||
-		       (table->row.count > 1 && !table->reader->options->column &&
-			!is_header(table));
+		return row_filled(&table->row) > 1 && !table->reader->options->column &&
+		       !is_header(table);
 	if (type == DAISY_KEY_IP)
 		return kind_is(key, type) || (address_is_attempted(key) && !slice_has(key, ' '));
 	if (type == DAISY_KEY_HEX && key.len && !table->reader->fields) {

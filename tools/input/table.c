@@ -139,7 +139,7 @@ static void read_rows(struct table *table)
 		if (!stream_admits(stream, row->len))
 			return;
 		stream_take(stream, row->len + 1, row->lines);
-		if (!is_comment && !row_is_empty(row))
+		if (!is_comment && row_filled(row))
 			read_row(table);
 	}
 }
@@ -181,7 +181,9 @@ static void read_plain(struct reader *reader)
 
 bool table_has_labels(struct slice text)
 {
-	return slice_is(slice_trim(slice_split(&text, '\n')), "key,label,score");
+	struct slice line = slice_trim(slice_split(&text, '\n'));
+
+	return slice_take(&line, "key,label,score") && slice_count(line, ',') == line.len;
 }
 
 const struct format plain_format = { .name = "plain", .read = read_plain, .has_fields = true };
