@@ -34,6 +34,9 @@ test_names_what_is_wrong() {
 	printf '0 5\n' >bad
 	exits 2 daisyctl partition bad --regions 1 --fpr 0.01
 	holds err 'no keys'
+	printf 'non-keys,keys\n900,1\n1,900\n' >swapped
+	exits 2 daisyctl partition swapped --regions 2 --algorithm fast --fpr 0.1
+	holds err 'swapped:1: the non-keys come first'
 }
 
 # The objective is the published optimisers' or better, and follows from what is printed.

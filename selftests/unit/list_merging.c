@@ -186,6 +186,7 @@ static void scores(void)
 	reads("a,1,1,\nb,0,0,\n", "a@65535 ~b@0", KEY(TEXT), SCORES);
 	reads("sep=,\nReport,,\nThe,Scores,\nkey,label,score\na,1,1\nb,0,0\n", "a@65535 ~b@0",
 	      KEY(TEXT), SCORES);
+	reads("score,label,key\n1,1,a\n0,0,b\n", "a@65535 ~b@0", KEY(TEXT), SCORES);
 	refuses("key,label\na,1\nb,0\n", "a label but no score", KEY(TEXT), SCORES);
 	reads("z,1\n", "z@65535 ~b@16384", KEY(TEXT), SCORES, .traffic = slice_of(labelled));
 	gives("a,0.5\nb,1.5\n", "a@32768", "list:2: a score from 0 to 1", KEY(TEXT), SCORES);

@@ -34,6 +34,13 @@ static bool read_row(struct slice row, struct segment *segment)
 	       read_count(take_cell(&row, *separator), &segment->others) && holds_nothing(row);
 }
 
+static bool names_non_keys(struct slice heading)
+{
+	if (!slice_take(&heading, "non"))
+		return false;
+	return slice_starts(slice_from(heading, slice_starts_with_any(heading, "-_ ")), "key");
+}
+
 static int read_rows(struct stream *stream, struct buffer *rows)
 {
 	struct segment segment;
@@ -41,6 +48,9 @@ static int read_rows(struct stream *stream, struct buffer *rows)
 
 	for (u32 line = 1; stream_line(stream, &row); line++) {
 		row = slice_trim(row);
+		if (!rows->size && names_non_keys(slice_from(row, slice_starts(row, "\""))))
+			return fail("%s:%u: the non-keys come first; put the keys in the first column",
+				    stream->title, line);
 		/* Titles and headings stand above the first counts, and start with a letter. */
 		if (holds_nothing(row) || (!rows->size && is_letter(row.at[*row.at == '"'])))
 			continue;

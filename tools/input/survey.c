@@ -140,21 +140,31 @@ static bool holds_wanted_title(const struct table *table, const struct row *row)
 	return holds_title(row, options->column) || holds_title(row, options->value_column);
 }
 
-static bool ends_in_number(const struct table *table)
+static bool needs_number(const struct table *table)
 {
 	return table->reader->fields & (ENTRY_SCORE | ENTRY_WEIGHT);
+}
+
+static bool holds_number(const struct row *row)
+{
+	for (size_t i = 0; i < row->count; i++) {
+		struct slice cell = row_cell(row, i);
+
+		if (slice_starts_with_any(cell, "0123456789.-+") || slice_is(cell, "nan"))
+			return true;
+	}
+	return false;
 }
 
 /* Any text could be a key, so only its neighbours can show that a row is a header. */
 static bool is_text_header(const struct table *table)
 {
 	const struct row *row = &table->row;
-	struct slice last = row_cell(row, row_filled(row) - 1);
 
 	if (row_filled(row) < 2)
 		return false;
-	if (ends_in_number(table))
-		return is_letter(*last.at) && !slice_is(last, "nan");
+	if (needs_number(table))
+		return !holds_number(row);
 	return names_a_key(row_cell(row, 0), DAISY_KEY_TEXT);
 }
 
@@ -181,7 +191,7 @@ static bool is_data(const struct table *table)
 	struct slice key = row_cell(&table->row, table->key);
 
 	if (type == DAISY_KEY_TEXT && table->header.count)
-		return !ends_in_number(table) || !is_header(table);
+		return !needs_number(table) || !is_header(table);
 	if (type == DAISY_KEY_TEXT)
 		return row_filled(&table->row) > 1 && !table->reader->options->column &&
 		       !is_header(table);
