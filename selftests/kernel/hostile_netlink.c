@@ -192,6 +192,12 @@ static void damage(u8 *bytes, size_t size, u64 *seed)
 }
 
 /* Each command, with bytes changed or its end cut off, is obeyed or explained. */
+/* Linux 6.1 gives a dump no extack as it starts. */
+static bool can_be_explained(const struct nlmsghdr *request)
+{
+	return !(request->nlmsg_flags & NLM_F_DUMP) || strcmp(getenv("GUEST") ?: "", "6.1");
+}
+
 static void damaged_requests_are_answered(void)
 {
 	struct buffer changeable;
@@ -205,6 +211,7 @@ static void damaged_requests_are_answered(void)
 		struct nl_msg *request = valid_request(command, "x");
 		struct nlmsghdr *header = nlmsg_hdr(request);
 		int size = nlmsg_attrlen(header, GENL_HDRLEN);
+		bool has_words = can_be_explained(header);
 		struct reply reply;
 
 		if (round % 20 == 0)
@@ -215,7 +222,7 @@ static void damaged_requests_are_answered(void)
 			header->nlmsg_len -= 1 + random_below(&seed, size);
 
 		reply = request_send(caller, request);
-		if (reply.error && !expect(reply.text[0]))
+		if (reply.error && has_words && !expect(reply.text[0]))
 			printf("# command %d: %s\n", command, strerror(reply.error));
 		/* Uploads that were begun would use the quota up. */
 		if (reply.token)

@@ -138,14 +138,22 @@ static struct nlattr *find_explanation(struct nlmsghdr *header, int skip)
 	return nlmsg_find_attr(header, skip, NLMSGERR_ATTR_MSG);
 }
 
+static bool module_is_gone(const struct daisy_client *client, int error)
+{
+	/* What a dump gets while the module is on its way out. */
+	if (error == EPROTONOSUPPORT)
+		return true;
+	return error == ENOENT &&
+	       genl_ctrl_resolve(client->socket, DAISY_GENL_NAME) != client->family;
+}
+
 static int fail_refused(struct daisy_client *client, int error, struct nlattr *explanation)
 {
 	if (explanation)
 		return daisy_client_fail(client, error, "%.*s", nla_len(explanation),
 					 nla_get_string(explanation));
 	/* The rest come from netlink's core, or from a dump on Linux 6.1, which has no words. */
-	if (error == ENOENT &&
-	    genl_ctrl_resolve(client->socket, DAISY_GENL_NAME) != client->family) {
+	if (module_is_gone(client, error)) {
 		daisy_client_hang_up(client);
 		return daisy_client_fail(client, ENODEV, REMEDY_MODULE);
 	}
