@@ -210,14 +210,20 @@ static int fetch_round(struct round *round, const struct daisy_ioc_batch *batch,
 static u32 read_keys(const struct daisy_edition *edition, struct round *round, u32 count,
 		     bool scored)
 {
+	bool addresses = edition->image.traits.key_type == DAISY_KEY_IP;
 	u8 *bytes = round->bytes;
 
 	for (u32 i = 0; i < count; i++) {
-		if (daisy_edition_read_key(edition, &round->keys[i], bytes, round->lengths[i]))
+		struct daisy_key *key = &round->keys[i];
+		u32 len = round->lengths[i];
+
+		/* For an address, the calls would cost a tenth of the lookup. */
+		if (addresses ? !daisy_address_read(key, bytes, len) :
+				!!daisy_edition_read_key(edition, key, bytes, len))
 			return i;
 		if (scored)
-			round->keys[i].score = round->scores[i];
-		bytes += round->lengths[i];
+			key->score = round->scores[i];
+		bytes += len;
 	}
 	return count;
 }

@@ -72,9 +72,7 @@ enum daisy_reading daisy_packet_address(const struct daisy_packet *packet, bool 
 		return DAISY_READ_BROKEN;
 	if (destination)
 		address += size;
-	*key = ip4 ? daisy_key_ip4(get_unaligned_be32(address)) :
-		     daisy_key_ip6(daisy_ip6_read(address));
-	return DAISY_READ_OK;
+	return daisy_address_read(key, address, size) ? DAISY_READ_OK : DAISY_READ_BROKEN;
 }
 
 static enum daisy_reading transport4(const struct daisy_packet *packet, u8 *protocol, int *offset)

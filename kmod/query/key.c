@@ -1,17 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "key.h"
 
-static const char *read_address(struct daisy_key *key, const u8 *bytes, u32 len)
-{
-	if (len == sizeof(key->ip4))
-		*key = daisy_key_ip4(get_unaligned_be32(bytes));
-	else if (len == sizeof(key->ip6))
-		*key = daisy_key_ip6(daisy_ip6_read(bytes));
-	else
-		return "an address has 4 or 16 bytes";
-	return NULL;
-}
-
 static const char *read_domain(struct daisy_key *key, u8 *bytes, u32 len)
 {
 	if (len && bytes[len - 1] == '.')
@@ -33,7 +22,7 @@ static const char *read_domain(struct daisy_key *key, u8 *bytes, u32 len)
 const char *daisy_key_read(struct daisy_key *key, enum daisy_key_type type, u8 *bytes, u32 len)
 {
 	if (type == DAISY_KEY_IP)
-		return read_address(key, bytes, len);
+		return daisy_address_read(key, bytes, len) ? NULL : "an address has 4 or 16 bytes";
 	if (type == DAISY_KEY_DOMAIN)
 		return read_domain(key, bytes, len);
 	if (type == DAISY_KEY_HEX && (!len || len > DAISY_HEX_MAX))

@@ -53,6 +53,18 @@ static inline struct daisy_ip6 daisy_ip6_read(const u8 *wire)
 	return (struct daisy_ip6){ get_unaligned_be64(wire), get_unaligned_be64(wire + 8) };
 }
 
+/* From network order. False unless @len is 4 or 16. */
+static inline bool daisy_address_read(struct daisy_key *key, const u8 *wire, u32 len)
+{
+	if (len == sizeof(key->ip4))
+		*key = daisy_key_ip4(get_unaligned_be32(wire));
+	else if (len == sizeof(key->ip6))
+		*key = daisy_key_ip6(daisy_ip6_read(wire));
+	else
+		return false;
+	return true;
+}
+
 static inline int daisy_ip6_compare(struct daisy_ip6 a, struct daisy_ip6 b)
 {
 	if (a.high != b.high)

@@ -17,8 +17,8 @@
 #include "timing.h"
 
 #define BATCH 4096
-#define BATCHES_A_BURST 50
-#define ROUNDS 21
+#define BATCHES_A_BURST 12
+#define ROUNDS 101
 #define HUGE_PAGE (2 << 20)
 
 /* Each way starts from addresses in network order, as a daemon would. */
@@ -80,16 +80,17 @@ static double time_burst(struct way *way, const struct buffer *addresses, size_t
 	return (now_ns() - start) / BATCHES_A_BURST / BATCH;
 }
 
-/* The last cell is the ratio of the last two ways. */
+/* The last cell is the ratio of the last two ways, taken round by round against the noise. */
 static void race(struct way *ways, size_t count, const struct buffer *addresses)
 {
-	double previous = 0, median = 0;
+	double ratios[ROUNDS];
 
 	for (size_t round = 0; round < ROUNDS; round++) {
 		for (struct way *way = ways; way < ways + count; way++) {
 			time_burst(way, addresses, 2 * round);
 			way->times[round] = time_burst(way, addresses, 2 * round + 1);
 		}
+		ratios[round] = ways[count - 1].times[round] / ways[count - 2].times[round];
 	}
 	for (struct way *way = ways; way < ways + count; way++) {
 		struct spread spread = spread_of(way->times, ROUNDS);
@@ -98,10 +99,8 @@ static void race(struct way *ways, size_t count, const struct buffer *addresses)
 			errx(2, "the answers differ");
 		printf("%.1f (%.1f to %.1f) | ", spread.median, spread.lower_quartile,
 		       spread.upper_quartile);
-		previous = median;
-		median = spread.median;
 	}
-	printf("%.2f |\n", median / previous);
+	printf("%.2f |\n", spread_of(ratios, ROUNDS).median);
 }
 
 static const struct daisy_image *open_copy(const struct buffer *file, int page_advice)

@@ -74,8 +74,10 @@ static void add_unless_forgotten(const struct daisy_entry *entry, void *context)
 
 static struct daisy_key key_of(const u8 *bytes, size_t size)
 {
-	return size == 4 ? daisy_key_ip4(get_unaligned_be32(bytes)) :
-			   daisy_key_ip6(daisy_ip6_read(bytes));
+	struct daisy_key key = {};
+
+	daisy_address_read(&key, bytes, size);
+	return key;
 }
 
 static bool image_matches(const struct daisy_image *image, const struct address *address)
