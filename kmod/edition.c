@@ -32,8 +32,7 @@ static int edition_open(struct daisy_edition *edition, struct netlink_ext_ack *e
 
 	if (why)
 		return daisy_refuse(extack, -EBADMSG, why);
-	for (u32 i = 0; i < image->store_count; i++)
-		edition->slow |= image->stores[i].ops == &daisy_near_ops;
+	edition->slow = daisy_lookup_is_slow(image);
 
 	mutex_init(&edition->change_lock);
 	INIT_WORK(&edition->free_work, edition_free);

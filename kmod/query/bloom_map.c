@@ -23,6 +23,8 @@
  */
 #include "bloom_map.h"
 
+#define QUICK_NODES 256
+
 struct bloom_map {
 	const struct daisy_bloom_map_node *nodes;
 	const __le16 *leaves;
@@ -61,6 +63,9 @@ static __always_inline u32 search(const struct bloom_map *map, u64 hash, u32 *pr
 	while (node < map->node_count) {
 		bool passed = passes(map, hash, node, probes);
 
+		/* Giving up with a miss could lose a key. */
+		if (unlikely(*probes > daisy_bloom_map_probe_limit(map->node_count)))
+			return DAISY_MATCH;
 		if (passed && map->nodes[node].answer)
 			return le16_to_cpu(map->nodes[node].answer);
 		node = passed ? node + 1 : le16_to_cpu(map->nodes[node].next);
@@ -81,6 +86,11 @@ u32 daisy_bloom_map_probes(const struct daisy_store *store, u64 hash)
 
 	search(daisy_store_state(store, const struct bloom_map), hash, &probes);
 	return probes;
+}
+
+static bool bloom_map_is_slow(const struct daisy_store *store)
+{
+	return daisy_store_state(store, const struct bloom_map)->node_count > QUICK_NODES;
 }
 
 static void bloom_map_prefetch(const struct daisy_store *store, const struct daisy_probe *probe)
@@ -187,5 +197,6 @@ const struct daisy_store_ops daisy_bloom_map_ops = {
 	.open = bloom_map_open,
 	.lookup = bloom_map_lookup,
 	.prefetch = bloom_map_prefetch,
+	.is_slow = bloom_map_is_slow,
 	.insert = bloom_map_insert,
 };

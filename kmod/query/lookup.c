@@ -203,6 +203,15 @@ const char *daisy_lookup_refuses(const struct daisy_image *image, const struct d
 	return why;
 }
 
+bool daisy_lookup_is_slow(const struct daisy_image *image)
+{
+	for (u32 i = 0; i < image->store_count; i++)
+		if (image->stores[i].ops->is_slow &&
+		    image->stores[i].ops->is_slow(&image->stores[i]))
+			return true;
+	return false;
+}
+
 u32 daisy_explain(const struct daisy_image *image, const struct daisy_key *key,
 		  enum daisy_stage *stage)
 {

@@ -19,6 +19,9 @@ void daisy_lookup_batch(const struct daisy_image *image, const struct daisy_key 
 /* Why a miss would mean nothing for @key (a near hash of another length), or NULL. */
 const char *daisy_lookup_refuses(const struct daisy_image *image, const struct daisy_key *key);
 
+/* Whether a caller should let others run between two lookups. */
+bool daisy_lookup_is_slow(const struct daisy_image *image);
+
 /* daisy_lookup() the slow way, telling which stage answered. */
 u32 daisy_explain(const struct daisy_image *image, const struct daisy_key *key,
 		  enum daisy_stage *stage);

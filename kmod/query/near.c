@@ -284,9 +284,15 @@ static const char *near_open(struct daisy_store *store, struct daisy_span sectio
 	return NULL;
 }
 
+static bool near_is_slow(const struct daisy_store *store)
+{
+	return true;
+}
+
 const struct daisy_store_ops daisy_near_ops = {
 	.open = near_open,
 	.lookup = near_lookup,
 	.refuses = near_refuses,
+	.is_slow = near_is_slow,
 	.unhashed = true,
 };

@@ -201,6 +201,33 @@ static void damage_is_refused(void)
 	list_free(&list);
 }
 
+static void a_crafted_tree_costs_bounded_work(void)
+{
+	struct list list = labelled_list(2000, 200, 0);
+	struct daisy_bloom_map_node *nodes;
+	struct daisy_store store;
+	struct built built;
+	u32 count;
+	u8 *bits;
+
+	if (!build_map(&built, &list, "simple", 0, 0.01))
+		return;
+	count = built.image.traits.answers;
+	nodes = (void *)(built.section.data + sizeof(struct daisy_bloom_map_header));
+	bits = (u8 *)(nodes + count) + count * sizeof(__le16);
+	/* With fifteen of sixteen bits set, each leaf takes many probes to say no. */
+	for (u8 *byte = bits; byte < built.section.data + built.section.size; byte++)
+		*byte = (byte - bits) % 2 ? 0xff : 0x7f;
+	for (u32 i = 0; i < count; i++)
+		nodes[i].probes = DAISY_PROBES_MAX;
+	expect(!open_copy(&built, &store, built.section));
+	for (u64 hash = 0; hash < 1000; hash++)
+		expect_that(daisy_bloom_map_probes(&store, hash), <=,
+			    daisy_bloom_map_probe_limit(count) + DAISY_PROBES_MAX);
+	buffer_free(&built.bytes);
+	list_free(&list);
+}
+
 static void insert_at_random(struct daisy_store *store, struct daisy_span section,
 			     const struct built *built, u64 *random)
 {
@@ -226,4 +253,4 @@ static void what_opens_is_safe(void)
 
 TAP_MAIN(TEST(listed_keys_get_their_labels), TEST(a_full_map_keeps_its_rates),
 	 TEST(the_rarer_label_wins_an_insert), TEST(the_papers_bounds_hold),
-	 TEST(damage_is_refused), TEST(what_opens_is_safe))
+	 TEST(damage_is_refused), TEST(a_crafted_tree_costs_bounded_work), TEST(what_opens_is_safe))
