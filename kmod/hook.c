@@ -142,38 +142,59 @@ static __always_inline u32 ask(struct daisy_attachment *attachment, const struct
 	return daisy_filter_answer(filter, rcu_dereference(filter->edition), key, verdict);
 }
 
+static unsigned int judge(struct daisy_attachment *attachment, const struct daisy_packet *packet,
+			  enum daisy_reading reading, const struct daisy_key *key)
+{
+	struct finding found = { *packet };
+
+	if (reading == DAISY_READ_OTHER)
+		return NF_ACCEPT;
+	if (reading) {
+		daisy_count(attachment->counters, DAISY_UNPARSED, 1);
+	} else if (key->form == DAISY_FORM_BYTES && !key->len) {
+		/* No list holds the root of the DNS. */
+		daisy_count(attachment->counters, DAISY_LOOKUPS, 1);
+	} else {
+		found.key = key;
+		found.answer = ask(attachment, key, &found.verdict);
+	}
+	return act(attachment, &found);
+}
+
+/* Datagrams that travel as one packet share the fate of the worst. */
+static unsigned int judge_questions(struct daisy_attachment *attachment,
+				    struct daisy_packet *packet)
+{
+	u8 name[DAISY_DOMAIN_MAX];
+	struct daisy_key key;
+
+	do {
+		enum daisy_reading reading = daisy_packet_question(packet, &key, name);
+
+		if (judge(attachment, packet, reading, &key) == NF_DROP)
+			return NF_DROP;
+	} while (packet->next_datagram);
+	return NF_ACCEPT;
+}
+
 /* The hook for any policy. */
 static unsigned int hook_any(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
 {
 	struct daisy_attachment *attachment = priv;
 	const struct daisy_policy *policy = &attachment->policy;
-	struct finding found = {};
-	u8 name[DAISY_DOMAIN_MAX];
+	struct daisy_packet packet;
 	enum daisy_reading reading;
 	struct daisy_key key;
 
 	if (policy->device && policy->device != (state->in ?: state->out))
 		return NF_ACCEPT;
 
-	reading = daisy_packet_open(&found.packet, skb, state);
+	reading = daisy_packet_open(&packet, skb, state);
 	if (!reading && policy->match == DAISY_MATCH_DNS)
-		reading = daisy_packet_question(&found.packet, &key, name);
-	else if (!reading)
-		reading =
-			daisy_packet_address(&found.packet, policy->match == DAISY_MATCH_DST, &key);
-	if (reading == DAISY_READ_OTHER)
-		return NF_ACCEPT;
-
-	if (reading) {
-		daisy_count(attachment->counters, DAISY_UNPARSED, 1);
-	} else if (key.form == DAISY_FORM_BYTES && !key.len) {
-		/* No list holds the root of the DNS. */
-		daisy_count(attachment->counters, DAISY_LOOKUPS, 1);
-	} else {
-		found.key = &key;
-		found.answer = ask(attachment, &key, &found.verdict);
-	}
-	return act(attachment, &found);
+		return judge_questions(attachment, &packet);
+	if (!reading)
+		reading = daisy_packet_address(&packet, policy->match == DAISY_MATCH_DST, &key);
+	return judge(attachment, &packet, reading, &key);
 }
 
 /*

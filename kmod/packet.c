@@ -8,7 +8,6 @@
 #include "query/dns.h"
 
 #define DNS_PORT 53
-#define VLAN_TAGS_MAX 8
 
 /*
  * The stack takes one tag off before ingress. It takes further ones of VLAN 0
@@ -16,11 +15,10 @@
  */
 static enum daisy_reading skip_tags(struct daisy_packet *packet, __be16 *protocol)
 {
-	for (int tags = 0; eth_type_vlan(*protocol); tags++) {
+	while (eth_type_vlan(*protocol)) {
 		struct vlan_hdr tag;
 
-		if (tags == VLAN_TAGS_MAX ||
-		    skb_copy_bits(packet->skb, packet->offset, &tag, sizeof(tag)))
+		if (skb_copy_bits(packet->skb, packet->offset, &tag, sizeof(tag)))
 			return DAISY_READ_BROKEN;
 		*protocol = tag.h_vlan_encapsulated_proto;
 		packet->offset += sizeof(tag);
@@ -142,19 +140,32 @@ static enum daisy_reading find_dns(const struct daisy_packet *packet, int *offse
 	return *size > 0 ? DAISY_READ_OK : DAISY_READ_BROKEN;
 }
 
-enum daisy_reading daisy_packet_question(const struct daisy_packet *packet, struct daisy_key *key,
+/* Segmentation offload carries several datagrams of one size behind one header. */
+static int datagram_size(const struct sk_buff *skb, int payload)
+{
+	if (skb_is_gso(skb) && skb_shinfo(skb)->gso_type & SKB_GSO_UDP_L4)
+		return min_t(int, payload, skb_shinfo(skb)->gso_size);
+	return payload;
+}
+
+enum daisy_reading daisy_packet_question(struct daisy_packet *packet, struct daisy_key *key,
 					 u8 name[DAISY_DOMAIN_MAX])
 {
+	int offset, payload, size, len, start = packet->next_datagram;
 	u8 copy[DAISY_DNS_QUESTION_END];
 	enum daisy_reading reading;
-	int offset, size, len;
 	const u8 *message;
 
-	reading = find_dns(packet, &offset, &size);
+	packet->next_datagram = 0;
+	reading = find_dns(packet, &offset, &payload);
 	if (reading)
 		return reading;
+	size = datagram_size(packet->skb, payload - start);
+	if (start + size < payload)
+		packet->next_datagram = start + size;
+
 	size = min_t(int, size, sizeof(copy));
-	message = skb_header_pointer(packet->skb, offset, size, copy);
+	message = skb_header_pointer(packet->skb, offset + start, size, copy);
 	if (!message)
 		return DAISY_READ_BROKEN;
 

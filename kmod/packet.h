@@ -13,6 +13,7 @@ struct daisy_packet {
 	const struct nf_hook_state *state;
 	int offset; /* of the IP header, from skb->data */
 	u8 family; /* NFPROTO_IPV4 or NFPROTO_IPV6 */
+	int next_datagram; /* within the UDP payload, if another question is left; else 0 */
 };
 
 enum daisy_reading {
@@ -51,8 +52,11 @@ static inline u32 daisy_address_write(u8 *to, const struct daisy_key *key)
 enum daisy_reading daisy_packet_transport(const struct daisy_packet *packet, u8 *protocol,
 					  int *offset);
 
-/* The name that a UDP query to port 53 asks for; of length 0 if that is the root. */
-enum daisy_reading daisy_packet_question(const struct daisy_packet *packet, struct daisy_key *key,
+/*
+ * The name that a UDP query to port 53 asks for; of length 0 if that is the
+ * root. Call again while @packet has a next datagram.
+ */
+enum daisy_reading daisy_packet_question(struct daisy_packet *packet, struct daisy_key *key,
 					 u8 name[DAISY_DOMAIN_MAX]);
 
 #endif

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/icmpv6.h>
 #include <linux/netdevice.h>
+#include <linux/netfilter_ipv6.h>
 #include <linux/udp.h>
 #include <net/ipv6.h>
 #include <net/ndisc.h>
+#include <net/route.h>
 
 #include "conntrack.h"
 #include "query/private.h"
@@ -65,6 +67,25 @@ static bool is_neighbour_discovery(const struct daisy_packet *packet, int offset
 	}
 }
 
+/* Before routing, a packet may be for a host behind this one, which DHCP never is. */
+static bool may_be_forwarded(const struct daisy_packet *packet)
+{
+	const struct nf_hook_state *state = packet->state;
+	struct in6_addr address;
+	struct daisy_key key;
+
+	if (state->pf != NFPROTO_NETDEV && state->hook != NF_INET_PRE_ROUTING)
+		return false;
+	if (daisy_packet_address(packet, true, &key))
+		return true;
+	if (key.form == DAISY_FORM_IP4)
+		return inet_addr_type_dev_table(state->net, state->in, htonl(key.ip4)) ==
+		       RTN_UNICAST;
+	daisy_address_write(address.s6_addr, &key);
+	return !(ipv6_addr_type(&address) & (IPV6_ADDR_MULTICAST | IPV6_ADDR_LINKLOCAL)) &&
+	       !nf_ipv6_chk_addr(state->net, &address, NULL, 0);
+}
+
 static bool keeps_link_up(const struct daisy_packet *packet)
 {
 	u8 protocol;
@@ -75,7 +96,7 @@ static bool keeps_link_up(const struct daisy_packet *packet)
 	    daisy_packet_transport(packet, &protocol, &offset))
 		return false;
 	if (protocol == IPPROTO_UDP)
-		return is_dhcp(packet, offset);
+		return is_dhcp(packet, offset) && !may_be_forwarded(packet);
 	return protocol == IPPROTO_ICMPV6 && packet->family == NFPROTO_IPV6 &&
 	       is_neighbour_discovery(packet, offset);
 }

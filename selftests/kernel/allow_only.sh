@@ -61,6 +61,19 @@ test_dhcp_and_neighbour_discovery_pass() {
 	done
 }
 
+test_dhcp_ports_are_no_way_through() {
+	local hook
+
+	prepare
+	connect inner
+	for hook in "${HOOKS[@]:1}" '--hook forward'; do
+		guard "$hook"
+		passes --path forward --from 68 --port 67 "${LISTED[0]}"
+		drops --path forward --from 68 --port 67 "${STRANGERS[0]}"
+		drops --path forward --from 546 --port 547 "${STRANGERS[1]}"
+	done
+}
+
 test_loopback_passes() {
 	prepare
 	guard ''

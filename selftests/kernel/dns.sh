@@ -70,6 +70,8 @@ test_every_hook_matches_the_question() {
 		daisyctl attach ads --match dns --hook $options
 		query drop "$HEADER$ADS$TYPE_A" --path "$path"
 		query pass "$HEADER$NEWS$TYPE_A" --path "$path"
+		query drop "$HEADER$NEWS$TYPE_A$HEADER$ADS${TYPE_A}00" --path "$path" --split 2
+		query pass "$HEADER$NEWS$TYPE_A$HEADER$NEWS$TYPE_A" --path "$path" --split 2
 		daisyctl detach ads
 	done
 }

@@ -145,6 +145,22 @@ static void vlan_tags_hide_nothing(void)
 	judge_both_ways((struct datagram){ .tags = 2 });
 }
 
+/* Some kernels deliver these, and others drop them after ingress. */
+static void no_number_of_tags_hides_a_sender(void)
+{
+	struct datagram buried = {
+		.source = LISTED4, .destination = HOST4, .question = OTHER_NAME, .tags = 12
+	};
+	struct daisy_status status;
+
+	begin();
+	attach(DAISY_HOOK_INGRESS, DAISY_MATCH_SRC, DAISY_ACTION_DROP);
+	expect(!arrives(buried, NULL, ETH_HLEN));
+	must(daisy_client_get(client, "addresses", &status));
+	expect_that(status.counts.drops, ==, 1);
+	expect(stage_cleared());
+}
+
 static void paged_packets_hide_nothing(void)
 {
 	judge_both_ways((struct datagram){ .padding = FRAME_PAGED_PADDING, .options = true });
@@ -245,5 +261,6 @@ static void broken_packets_do_no_harm(void)
 	expect(stage_cleared());
 }
 
-TAP_MAIN(TEST(options_hide_nothing), TEST(vlan_tags_hide_nothing), TEST(paged_packets_hide_nothing),
+TAP_MAIN(TEST(options_hide_nothing), TEST(vlan_tags_hide_nothing),
+	 TEST(no_number_of_tags_hides_a_sender), TEST(paged_packets_hide_nothing),
 	 TEST(fragments_hide_no_sender), TEST(broken_packets_do_no_harm))

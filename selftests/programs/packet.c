@@ -12,13 +12,16 @@
  *	--path dnat	from ADDRESS at the peer, to this host; arrives at the inner one
  *	--port N	the destination port (9000)
  *	--listen N	the port where it should arrive, if translated
+ *	--from N	the source port
  *	--hex BYTES	the payload
+ *	--split N	send it as N datagrams in one packet, by segmentation offload
  *	--count N	packets for each address (1)
  *	--until FILE	go on sending until FILE exists
  *	--expect FATE	print only the other fates, and exit with 1 if there is one
  */
 #include <err.h>
 #include <getopt.h>
+#include <netinet/udp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,13 +47,14 @@ static const struct option options[] = {
 	{ "path", required_argument, NULL, 'P' },   { "port", required_argument, NULL, 'p' },
 	{ "listen", required_argument, NULL, 'l' }, { "hex", required_argument, NULL, 'x' },
 	{ "count", required_argument, NULL, 'c' },  { "until", required_argument, NULL, 'u' },
-	{ "expect", required_argument, NULL, 'e' }, {},
+	{ "expect", required_argument, NULL, 'e' }, { "from", required_argument, NULL, 'f' },
+	{ "split", required_argument, NULL, 's' },  {},
 };
 
 struct request {
 	const struct path *path;
-	int port, listen_port;
-	unsigned int count;
+	int port, listen_port, source_port;
+	unsigned int count, split;
 	const char *until, *expected;
 	size_t size;
 	u8 payload[4096];
@@ -87,6 +91,12 @@ static void read_options(struct request *request, int argc, char **argv)
 		case 'l':
 			request->listen_port = atoi(optarg);
 			break;
+		case 'f':
+			request->source_port = atoi(optarg);
+			break;
+		case 's':
+			request->split = atoi(optarg);
+			break;
 		case 'x':
 			read_payload(request, optarg);
 			break;
@@ -103,7 +113,7 @@ static void read_options(struct request *request, int argc, char **argv)
 			exit(2);
 		}
 	}
-	if (optind == argc || !request->count)
+	if (optind == argc || !request->count || !request->split)
 		errx(2, "nothing to send");
 }
 
@@ -118,13 +128,17 @@ static const char *fate_of(const struct request *request, const char *address)
 		.destination = path->outward ? address : fixed_end,
 		.port = request->port,
 		.listen_port = request->listen_port,
+		.source_port = request->source_port,
 	};
+	const int segment = request->size / request->split;
 	u64 sent = 0, arrived = 0;
 
 	flow_open(&flow);
+	if (request->split > 1)
+		must(setsockopt(flow.sender, SOL_UDP, UDP_SEGMENT, &segment, sizeof(segment)));
 	do {
 		arrived += flow_send(&flow, request->payload, request->size, request->count);
-		sent += request->count;
+		sent += request->count * request->split;
 	} while (request->until && access(request->until, F_OK));
 	flow_close(&flow);
 
@@ -137,7 +151,7 @@ static const char *fate_of(const struct request *request, const char *address)
 
 int main(int argc, char **argv)
 {
-	struct request request = { .path = paths, .port = 9000, .count = 1 };
+	struct request request = { .path = paths, .port = 9000, .count = 1, .split = 1 };
 	int status = 0;
 
 	read_options(&request, argc, argv);

@@ -157,7 +157,7 @@ static int bound_socket(const char *netns, union endpoint end)
 
 void flow_open(struct flow *flow)
 {
-	union endpoint source = endpoint_of(flow->source, 0);
+	union endpoint source = endpoint_of(flow->source, flow->source_port);
 	const char *anywhere = source.any.sa_family == AF_INET ? "0.0.0.0" : "::";
 
 	flow->receiver =

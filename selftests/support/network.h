@@ -54,6 +54,7 @@ struct flow {
 	const char *source, *destination;
 	int port;
 	int listen_port; /* if address translation changes it */
+	int source_port; /* if it matters */
 	int sender, receiver;
 };
 
