@@ -3,11 +3,14 @@
 #include "input/address.h"
 #include "input/format.h"
 #include "input/groups.h"
+#include "input/nomatch.h"
 
 struct dump {
 	struct groups sets;
 	char set[GROUP_NAME_SIZE]; /* the one last created or listed */
 	u32 netmask; /* its addresses stand for prefixes of this length; or 0 */
+	bool is_flat; /* its type takes no nomatch, so its members need not be kept */
+	struct nomatch nomatch;
 };
 
 static const char *const adding[] = { "add", "-A", NULL };
@@ -52,6 +55,13 @@ static bool find_option(struct slice *options, const char *name)
 	return false;
 }
 
+static void read_type(struct dump *dump, struct slice words)
+{
+	struct slice type = slice_word(&words);
+
+	dump->is_flat = slice_is(type, "hash:ip") || slice_starts(type, "bitmap:");
+}
+
 static void read_header(struct dump *dump, struct slice options)
 {
 	if (!find_option(&options, "netmask") ||
@@ -82,14 +92,17 @@ static void read_member(struct reader *reader, struct dump *dump, const char *se
 	if (!reader_parse(reader, member) || !group_take(&dump->sets, reader, set))
 		return;
 	reader->entry.is_exception = find_option(&line, "nomatch");
-	reader_accept(reader);
+	if (reader_key_type(reader) != DAISY_KEY_IP || (dump->is_flat && !strcmp(set, dump->set)))
+		reader_accept(reader);
+	else
+		nomatch_accept(&dump->nomatch, reader);
 }
 
 static void read_line(struct reader *reader, struct dump *dump, struct slice line)
 {
-	static const char *const ignored[] = { "Type:",	  "Revision:", "Size",	"References:",
-					       "Number",  "Members:",  "flush", "swap",
-					       "destroy", "COMMIT",    NULL };
+	static const char *const ignored[] = { "Revision:", "Size",  "References:", "Number",
+					       "Members:",  "flush", "swap",	    "destroy",
+					       "COMMIT",    NULL };
 	struct slice rest = line, command = take_command(&rest);
 	char set[GROUP_NAME_SIZE];
 
@@ -98,7 +111,10 @@ static void read_line(struct reader *reader, struct dump *dump, struct slice lin
 		read_member(reader, dump, set, rest);
 	} else if (slice_is_any(command, creating) || slice_is(command, "Name:")) {
 		group_name_set(dump->set, slice_word(&rest));
+		read_type(dump, rest);
 		read_header(dump, rest);
+	} else if (slice_is(command, "Type:")) {
+		read_type(dump, rest);
 	} else if (slice_is(command, "Header:")) {
 		read_header(dump, rest);
 	} else if (!slice_is_any(command, ignored)) {
@@ -113,6 +129,7 @@ static void read_ipset(struct reader *reader)
 
 	while (reader_next_line(reader, &line))
 		read_line(reader, &dump, line);
+	nomatch_finish(&dump.nomatch, reader);
 }
 
 const struct format ipset_format = {
