@@ -66,6 +66,11 @@ test_image_is_no_feed() {
 	refuses "$url" 'an image, not a list'
 }
 
+test_a_password_is_not_shown() {
+	refuses "${url/:\/\//://user:secret@}?status=404" 'user:\*+@.*HTTP 404'
+	lacks err secret
+}
+
 test_lasting_error_is_not_retried() {
 	refuses "$url?status=404" 'HTTP 404'
 	requests 1

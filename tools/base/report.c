@@ -17,6 +17,20 @@ void report_to(FILE *stream)
 	destination = stream;
 }
 
+/* Messages end up in the journal, and a feed's URL may hold "user:password@". */
+static void hide_passwords(char *message)
+{
+	for (char *host = strstr(message, "://"); host; host = strstr(host, "://")) {
+		char *colon, *at;
+
+		host += strlen("://");
+		at = memrchr(host, '@', strcspn(host, "/ "));
+		colon = at ? memchr(host, ':', at - host) : NULL;
+		if (colon)
+			memset(colon + 1, '*', at - colon - 1);
+	}
+}
+
 static void __printf(2, 0) report(const char *level, const char *format, va_list args)
 {
 	FILE *out = destination ?: stderr;
@@ -24,6 +38,7 @@ static void __printf(2, 0) report(const char *level, const char *format, va_list
 	char message[2048];
 
 	vsnprintf(message, sizeof(message), format, args);
+	hide_passwords(message);
 	flockfile(out);
 	fprintf(out, "daisyctl: %s", level);
 	if (about) {
