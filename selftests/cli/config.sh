@@ -40,6 +40,12 @@ test_a_long_line_is_whole_or_refused() {
 	refused 'daisy.conf:2: a line holds at most' '[a]' "source = $path$path$path$path$path"
 }
 
+test_attachments_must_suit_the_build() {
+	refused 'mark-value needs layout = map' '[a]' 'source = a' 'fpr = 0.1' 'attach = mark-value=0xff'
+	refused 'mark-value needs layout = map' '[a]' 'source = a' 'source = b' 'attach = mark-value=0xff'
+	refused 'no scores' '[a]' 'source = a' 'model = caller' 'attach = drop'
+}
+
 test_every_mistake_is_named_by_line() {
 	refused 'daisy.conf:1: .* must follow' 'source = a' '[a]' 'sauce = a' 'what' 'fpr = 2' \
 		'attach = reject' 'hook = input' '[a]' '[b c]' '[d' 'force = all'

@@ -218,6 +218,18 @@ test_a_boot_needs_no_source() {
 	changes bad: attach
 }
 
+test_a_missing_device_costs_no_attachment() {
+	connect peer
+	lines $A >a.txt
+	lines '[bad]' 'source = a.txt' 'attach = drop' >daisy.conf
+	apply 0
+	lines a.example >b.txt
+	lines '[bad]' 'source = b.txt' 'key = domain' 'attach = --match dns --dev none' >daisy.conf
+	apply 2
+	changes bad: failed
+	drops $A
+}
+
 test_damaged_state_is_reported_and_made_again() {
 	local file
 

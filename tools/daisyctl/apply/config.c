@@ -159,16 +159,21 @@ static int resolve_inputs(struct parser *parser, struct recipe *recipe)
 	return 0;
 }
 
-static int check_matches(const struct filter_config *filter)
+static int check_attachments(const struct filter_config *filter)
 {
+	const struct input_options input = build_input_options(&filter->recipe.options);
+
 	for (size_t i = 0; i < filter->attachment_count; i++) {
 		enum daisy_match match = filter->attachments[i].match;
 		bool dns = match == DAISY_MATCH_DNS;
 
-		if (filter->recipe.options.input.key_type !=
-		    (dns ? DAISY_KEY_DOMAIN : DAISY_KEY_IP))
+		if (input.key_type != (dns ? DAISY_KEY_DOMAIN : DAISY_KEY_IP))
 			return fail("--match %s needs key = %s", match_names[match],
 				    dns ? "domain" : "ip");
+		if (filter->attachments[i].action == DAISY_ACTION_MARK_VALUE && !input.values)
+			return fail("mark-value needs layout = map");
+		if (input.scores)
+			return fail("packets have no scores; leave out model = caller, or attach");
 	}
 	return 0;
 }
@@ -184,7 +189,7 @@ static int check_filter(struct parser *parser, struct filter_config *filter)
 	filter->may_be_image = recipe->sources.count == 1 && !filter->options_hash &&
 			       !source_is_url(recipe->sources.items[0]);
 	/* An image brings its own key type, which the kernel will check. */
-	if (!filter->may_be_image && check_matches(filter))
+	if (!filter->may_be_image && check_attachments(filter))
 		return -1;
 	return build_options_check(&recipe->options);
 }

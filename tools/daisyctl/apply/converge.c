@@ -39,6 +39,26 @@ bool lacks_device(const struct daisy_attachment *attachment)
 	return *attachment->device && !if_nametoindex(attachment->device);
 }
 
+static int require_device(const struct daisy_attachment *attachment)
+{
+	if (lacks_device(attachment))
+		return fail("there is no device %s; 'ip link' shows them", attachment->device);
+	return 0;
+}
+
+/* A missing device holds up no reload, unless an attachment would go and get no successor. */
+static int check_successors(const struct goal *goal)
+{
+	bool detaches = false;
+
+	for (size_t i = 0; i < goal->now->attachment_count; i++)
+		detaches |= !is_wanted(goal, &goal->now->attachments[i], attachment_equal);
+	for (size_t i = 0; detaches && i < goal->attachment_count; i++)
+		if (require_device(&goal->attachments[i]))
+			return -1;
+	return 0;
+}
+
 static int attach_missing(const struct goal *goal, struct changes *changes)
 {
 	const char *name = goal->now->name;
@@ -49,8 +69,8 @@ static int attach_missing(const struct goal *goal, struct changes *changes)
 
 		if (is_attached(goal, wanted))
 			continue;
-		if (lacks_device(wanted))
-			err = fail("there is no device %s; 'ip link' shows them", wanted->device);
+		if (require_device(wanted))
+			err = -1;
 		else if (!changes->dry_run && attach_filter(name, wanted, goal->force) < 0)
 			err = -1;
 		else
@@ -126,6 +146,8 @@ int converge(const struct goal *goal, struct changes *changes)
 
 	if (goal_is_met(goal))
 		changes_add(changes, goal->now->name, "unchanged", NULL);
+	if (goal->image && check_successors(goal))
+		return -1;
 	if (goal->image)
 		err = detach_unwanted(goal, attachment_equal, changes) ?: load(goal, changes);
 	/* Before attaching, as an allowance may be what lets the operator in. */
