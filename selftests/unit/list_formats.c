@@ -73,6 +73,11 @@ static void ipset(void)
 	      "Size in memory: 504\nReferences: 0\nNumber of entries: 2\nMembers:\n"
 	      "192.0.2.0/24 timeout 600\n192.0.2.7 nomatch\n",
 	      "192.0.2.0/24 !192.0.2.7");
+	reads("add bl 192.0.2.0/24\nadd bl 192.0.2.1\nadd bl 192.0.2.0/26 nomatch\n"
+	      "add bl 192.0.2.32/27\nadd bl 192.0.2.40/29 nomatch\nadd bl 192.0.2.33\n",
+	      "192.0.2.0/24 !192.0.2.0 !192.0.2.2-192.0.2.31 !192.0.2.40/29");
+	reads("add bl 2001:db8::/126 nomatch\nadd bl 2001:db8::\nadd bl 192.0.2.1\n",
+	      "192.0.2.1 2001:db8:: !2001:db8::1-2001:db8::3");
 	reads("create bl hash:ip netmask 24\nadd bl 192.0.2.0\n", "192.0.2.0/24");
 	reads("add bl 192.0.2.1\nadd bl6 2001:db8::1\n", "192.0.2.1 2001:db8::1");
 	refuses(two, "sets 'bad' and 'good'");
@@ -80,6 +85,20 @@ static void ipset(void)
 	reads(two, "192.0.2.1 192.0.2.2", .options.column = "bad,good");
 	refuses("create bl hash:ip,port\nadd bl 192.0.2.1,tcp:80\n", "such as a port");
 	refuses("create bl hash:ip\n", "empty");
+}
+
+static void a_range_in_parts_is_not_its_first_address(void)
+{
+	const char *record = "[{\"ip\":\"192.0.2.0\",\"prefix\":24}]";
+
+	reads("network,prefix\n192.0.2.0,24\n", "192.0.2.0/24");
+	reads("cidr,length\n192.0.2.0/24,9\n", "192.0.2.0/24");
+	refuses(record, "'prefix' holds a part of a range");
+	reads(record, "192.0.2.0", .options.column = "ip");
+	refuses("{\"elem\":[{\"prefix\":{\"addr\":\"192.0.2.0\",\"len\":24}}]}", "'len' holds");
+	refuses("{\"elem\":[{\"range\":[\"192.0.2.0\",\"192.0.2.9\"]}]}", "'range' holds");
+	refuses("[{\"start\":\"192.0.2.0\",\"end\":\"192.0.2.9\"}]", "'start' holds");
+	reads("[{\"cidr\":\"192.0.2.0/24\",\"len\":24}]", "192.0.2.0/24");
 }
 
 static void nft(void)
@@ -216,6 +235,8 @@ static void wildcards_and_resolvers(void)
 	      "local-data: \"c.example. IN A 0.0.0.0\"\nlocal-zone: \"d.example\" transparent\n"
 	      "local-zone: \"ok.a.example\" always_transparent\n",
 	      "a.example b.example =c.example !ok.a.example", KEY(DOMAIN));
+	gives("zone \"a.example\" { type master; };\nzone \"b.example\" { type mas", "a.example",
+	      "list:2: the zone does not end", KEY(DOMAIN));
 	reads("zone \"a.example\" { type master; file \"null\"; };\n"
 	      "zone \"corp.example\" { type forward; };\n",
 	      "a.example", KEY(DOMAIN));
@@ -283,6 +304,7 @@ static void format_option(void)
 }
 
 TAP_MAIN(TEST(plain_lists), TEST(spamhaus), TEST(dshield), TEST(p2p_and_ipfilter), TEST(ipset),
-	 TEST(nft), TEST(json), TEST(damaged_json), TEST(csv), TEST(two_key_columns), TEST(hosts),
-	 TEST(adblock), TEST(wildcards_and_resolvers), TEST(policy_zones), TEST(digests),
-	 TEST(text), TEST(other_kinds_are_skipped), TEST(format_option))
+	 TEST(a_range_in_parts_is_not_its_first_address), TEST(nft), TEST(json), TEST(damaged_json),
+	 TEST(csv), TEST(two_key_columns), TEST(hosts), TEST(adblock),
+	 TEST(wildcards_and_resolvers), TEST(policy_zones), TEST(digests), TEST(text),
+	 TEST(other_kinds_are_skipped), TEST(format_option))

@@ -38,6 +38,10 @@ struct document {
 	struct held key;
 	struct held field;
 
+	/* A member that holds a part of a range, whose addresses must not be listed alone. */
+	char range_part[GROUP_NAME_SIZE];
+	bool has_bare_address;
+
 	/* Spamhaus ends its records with one that counts them. */
 	u32 records;
 	u32 promised;
@@ -150,6 +154,36 @@ static void release_key(struct document *document)
 		reader_accept(reader);
 }
 
+static void note_range_part(struct document *document, const char *name)
+{
+	static const char *const lengths[] = { "len",	     "prefix",	      "prefixlen",
+					       "prefix_len", "prefix_length", "cidr",
+					       "mask",	     "netmask",	      NULL };
+	static const char *const ends[] = {
+		"range", "start", "first", "start_ip", "ip_start", NULL
+	};
+	struct slice text = document->token.text;
+	u32 number;
+
+	if ((slice_is_any(slice_of(name), lengths) && slice_number(text, &number) &&
+	     number <= 128) ||
+	    (slice_is_any(slice_of(name), ends) && slice_find_any(text, "-/") == text.len &&
+	     kind_is(text, DAISY_KEY_IP)))
+		group_name_set(document->range_part, slice_of(name));
+}
+
+static bool splits_ranges(struct document *document)
+{
+	struct reader *reader = document->reader;
+
+	if (!*document->range_part || !document->has_bare_address || reader->options->column)
+		return false;
+	reader_fail(reader,
+		    "the member '%s' holds a part of a range; write ranges whole, as 192.0.2.0/24 (for nft, leave out -j), or give --column NAME for the bare addresses",
+		    document->range_part);
+	return true;
+}
+
 static void read_string(struct document *document, const char *name, int depth)
 {
 	struct reader *reader = document->reader;
@@ -168,8 +202,11 @@ static void read_string(struct document *document, const char *name, int depth)
 
 	reader->line = document->token.line;
 	reader->text = text;
-	if (!text.len || !reader_parse(reader, text) ||
-	    !group_take(&document->groups, reader, name))
+	if (!text.len || !reader_parse(reader, text))
+		return;
+	document->has_bare_address |= type == DAISY_KEY_IP && !slice_has(text, '/') &&
+				      !reader->entry.is_range;
+	if (splits_ranges(document) || !group_take(&document->groups, reader, name))
 		return;
 	if (!reader->fields) {
 		reader_accept(reader);
@@ -198,6 +235,7 @@ static void read_scalar(struct document *document, const char *name, int depth)
 
 	if (depth == 1)
 		note_trailer(document, name);
+	note_range_part(document, name);
 	if (reader->fields && slice_is(slice_of(name), field_name(reader))) {
 		if (document->token.type == JSON_STRING || !slice_is(document->token.text, "null"))
 			hold(document, &document->field, depth);
@@ -359,6 +397,8 @@ static void read_json(struct reader *reader)
 		reader_fail(reader,
 			    "JSON gives a key one value, score or weight; use CSV for more");
 	read_records(document);
+	if (!reader->stream.failed)
+		splits_ranges(document);
 	if (document->needs_trailer && !reader->stream.failed && !is_insisted(reader))
 		reader_fail(reader,
 			    "the trailer that counts the records is missing, so the feed is truncated; fetch it again, or give --format json for an excerpt");

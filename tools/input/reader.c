@@ -124,6 +124,9 @@ static int refuse_empty(const struct reader *reader)
 	if (reader->skipped[other])
 		return fail("%s holds no %s keys, but %llu of another kind; give --key %s", title,
 			    wanted, reader->skipped[other], key_type_names[other]);
+	if (reader->stats.rejected && reader->fields & (ENTRY_VALUE | ENTRY_SCORE))
+		return fail("%s holds no %s keys with a %s; add that column, or choose it with --value-column",
+			    title, wanted, reader->fields & ENTRY_VALUE ? "value" : "score");
 	if (reader->stats.rejected || reader->stats.skipped)
 		return fail("%s holds no %s keys; check that the feed sent a list, or give --key, --format or --column",
 			    title, wanted);

@@ -96,7 +96,9 @@ static void read_bind(struct reader *reader, struct slice line)
 
 	slice_split(&line, '"');
 	name = slice_split(&line, '"');
-	if (slice_contains(line, "master;") || slice_contains(line, "primary;"))
+	if (!slice_has(line, '}'))
+		reader_reject(reader, "the zone does not end on its line");
+	else if (slice_contains(line, "master;") || slice_contains(line, "primary;"))
 		reader_list(reader, name, DAISY_SCOPE_TREE);
 	else
 		reader_skip(reader, KIND_RULE);

@@ -264,10 +264,14 @@ static void find_key_end(struct table *table, const struct tally *tally)
 					    "ip_to", "range_end", "end ip", NULL };
 	static const char *const lengths[] = { "netmask",    "mask",	      "prefixlen",
 					       "prefix_len", "prefix_length", NULL };
-	size_t start = table_titled(table, starts);
+	/* These may as well be the titles of whole prefixes. */
+	static const char *const vague[] = { "prefix", "cidr", "length", "len", NULL };
+	size_t start = table_titled(table, starts), other = table_titled(table, vague);
 
-	if (start == NO_COLUMN || !tally->keys[start] || !join_columns(table, starts, ends, '-'))
-		join_columns(table, NULL, lengths, '/');
+	if (start != NO_COLUMN && tally->keys[start] && join_columns(table, starts, ends, '-'))
+		return;
+	if (!join_columns(table, NULL, lengths, '/') && other != NO_COLUMN && !tally->keys[other])
+		join_columns(table, NULL, vague, '/');
 }
 
 static void check_one_candidate(struct table *table, const struct tally *tally)
