@@ -163,6 +163,18 @@ static void the_papers_bounds_hold(void)
 	}
 }
 
+static void the_default_counts_the_pinned_keys(void)
+{
+	struct list list = labelled_list(10000, 10, 6);
+	struct built chosen;
+
+	if (!build_map(&chosen, &list, NULL, 0, 0.3))
+		return;
+	expect(chosen.image.stores[0].ops == &daisy_fuse_ops);
+	buffer_free(&chosen.bytes);
+	list_free(&list);
+}
+
 /* The tree in the picture in kmod/query/bloom_map.c. */
 struct three_labels {
 	struct daisy_bloom_map_header header;
@@ -253,4 +265,5 @@ static void what_opens_is_safe(void)
 
 TAP_MAIN(TEST(listed_keys_get_their_labels), TEST(a_full_map_keeps_its_rates),
 	 TEST(the_rarer_label_wins_an_insert), TEST(the_papers_bounds_hold),
-	 TEST(damage_is_refused), TEST(a_crafted_tree_costs_bounded_work), TEST(what_opens_is_safe))
+	 TEST(the_default_counts_the_pinned_keys), TEST(damage_is_refused),
+	 TEST(a_crafted_tree_costs_bounded_work), TEST(what_opens_is_safe))

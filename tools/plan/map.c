@@ -20,6 +20,14 @@ static struct bloom_map_cost plan_bloom_map(const struct plan_job *job, double r
 	return bloom_map_plan(store, kind, job->keys, plan_capacity(job), rate);
 }
 
+/* At most, for the keys that a Bloom map would label wrongly. */
+static u64 pinned_bytes(const struct list *list, double error)
+{
+	if (list->label_count < 2)
+		return 0;
+	return (u64)(error * (double)list->count) * (sizeof(__le64) + sizeof(__le16));
+}
+
 /*
  * Only the fingerprint counts towards the rate. Numbers that no label has are
  * misses too, but a stranger's number is not random: it leans to the common ones.
@@ -31,8 +39,8 @@ static void use_static_if_smaller(const struct list *list, double rate, struct b
 
 	if (bits > DAISY_FUSE_MAX_FINGERPRINT_BITS)
 		return;
-	if (plan->store_count &&
-	    plan->stores[0].bytes <= fuse_bytes(list->count, bits + value_bits))
+	if (plan->store_count && plan->stores[0].bytes + pinned_bytes(list, plan->fpr) <=
+					 fuse_bytes(list->count, bits + value_bits))
 		return;
 	buffer_free(&plan->stores[0].head);
 	plan->store_count = 0;
