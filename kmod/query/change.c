@@ -110,7 +110,8 @@ static int remove_one(struct daisy_image *image, const struct daisy_key *key)
 	struct daisy_probe probe;
 	struct daisy_store *store = aim_change(image, key, &probe);
 
-	if (!store || !store->ops->remove)
+	/* An image without a capacity is read as one that never changes. */
+	if (!store || !store->ops->remove || !image->header->capacity)
 		return -EOPNOTSUPP;
 	return image->header->keys ? store->ops->remove(store, &probe) : -ENOENT;
 }

@@ -219,6 +219,19 @@ static void takes_its_capacity_and_keeps_its_rate(void)
 	}
 }
 
+static void without_a_capacity_nothing_changes(void)
+{
+	struct daisy_key key = daisy_key_ip4(1);
+	struct built built;
+	const char *why;
+
+	if (!build_quotient(&built, 1, 10, 0.01))
+		return;
+	built.image.header->capacity = 0;
+	expect_that(daisy_remove(&built.image, &key, &why), ==, -EOPNOTSUPP);
+	buffer_free(&built.bytes);
+}
+
 #define STEADY_KEYS 150
 
 struct race {
@@ -321,5 +334,5 @@ static void what_opens_stays_sound(void)
 
 TAP_MAIN(TEST(is_a_multiset_of_fingerprints), TEST(copies_are_kept_up_to_a_limit),
 	 TEST(spills_and_clusters_are_capped), TEST(takes_its_capacity_and_keeps_its_rate),
-	 TEST(readers_never_miss_during_shifts), TEST(damage_is_refused),
-	 TEST(what_opens_stays_sound))
+	 TEST(readers_never_miss_during_shifts), TEST(without_a_capacity_nothing_changes),
+	 TEST(damage_is_refused), TEST(what_opens_stays_sound))
