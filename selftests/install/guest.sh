@@ -133,6 +133,7 @@ boot() {
 		mount -t tmpfs none /mnt && mkdir /mnt/run && mount --rbind /run /mnt/run &&
 		mount -t tmpfs none /run && mkdir /run/netns /run/tmp &&
 		mount --rbind /mnt/run/netns /run/netns && mount --bind /mnt/run/tmp /run/tmp &&
+		touch /run/first-netns && mount --bind /mnt/run/first-netns /run/first-netns &&
 		mount -t cgroup2 none /sys/fs/cgroup &&
 		exec /lib/systemd/systemd --unit=trial.service' || true
 	[[ -e passed ]] || fail "$(cat log)"
