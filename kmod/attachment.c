@@ -42,13 +42,13 @@ static int check_edition(const struct daisy_policy *policy, const struct daisy_e
 	const char *why = NULL;
 
 	if (policy->match == DAISY_MATCH_DNS && traits->key_type != DAISY_KEY_DOMAIN)
-		why = "an attachment that matches dns needs a filter of domains";
+		why = "an attachment that matches dns needs a filter of domains; use --key domain, or detach";
 	else if (policy->match != DAISY_MATCH_DNS && traits->key_type != DAISY_KEY_IP)
-		why = "an attachment that matches src or dst needs a filter of addresses";
+		why = "an attachment that matches src or dst needs a filter of addresses; use --key ip, or detach";
 	else if (daisy_edition_needs_scores(edition))
 		why = "packets have no scores, so a filter of the model caller cannot be attached";
 	else if (by_value && !daisy_edition_is_map(edition))
-		why = "an attachment with the action mark-value needs a map";
+		why = "an attachment with the action mark-value needs a map; use --layout map, or detach";
 	else if (by_value && traits->answers > policy->mask >> __ffs(policy->mask))
 		why = "the map has more labels than the mask of mark-value can hold; widen the mask";
 	if (why)

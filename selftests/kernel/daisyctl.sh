@@ -152,7 +152,7 @@ test_inserts_stop_at_the_capacity_and_can_be_saved() {
 	exits 2 daisyctl insert bad 192.0.2.2 192.0.2.0/24
 	exits 1 daisyctl query bad 192.0.2.2
 	exits 2 daisyctl insert bad - <<<$'192.0.2.2\n2001:db8::3\n192.0.2.4'
-	holds err "first 2 of 3 keys.*'192.0.2.4'"
+	holds err " 2 of 3 keys.*'192.0.2.4'"
 	exits 2 daisyctl remove bad 192.0.2.2
 	holds err quotient
 

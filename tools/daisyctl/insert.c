@@ -71,11 +71,11 @@ static int send_entries(const struct request *request, unsigned int force)
 					      list->count, &done)))
 		return 0;
 
-	if (done && done < list->count) {
+	if (list->count > 1 && done < list->count) {
 		key = live_entry_format(&list->entries[done],
 					request->status.image.header.key_type);
-		report_note("the first %zu of %zu keys took effect; '%s' and the rest did not",
-			    done, list->count, key);
+		report_note("%zu of %zu keys took effect; '%s' and the rest did not", done,
+			    list->count, key);
 		free(key);
 	}
 	return -1;
