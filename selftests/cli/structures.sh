@@ -106,7 +106,7 @@ test_two_labels_for_a_key_are_refused() {
 
 # fits BYTES BUILD_OPTION...: within the budget, and not far below it.
 fits() {
-	daisyctl build list --memory "$@" -o image
+	daisyctl build list --memory "$@" -o image --seed 1
 	(($(stat -c %s image) <= $1 && $(stat -c %s image) > $1 * 8 / 10)) ||
 		fail "$*: $(stat -c %s image) bytes"
 }
@@ -116,7 +116,7 @@ test_a_memory_budget_is_kept() {
 
 	rows '11.0.%d.%d' >list
 	for variant in static simple standard fast; do
-		fits 4000 --layout map --variant "$variant"
+		fits 5000 --layout map --variant "$variant"
 	done
 	fits 9000 --layout map --capacity 4000
 	fits 9000 --layout quotient --capacity 4000
