@@ -12,6 +12,7 @@
 #include "selftests/fuzz/fuzzer.h"
 
 #define KEYS 24
+#define UNSEALED 0xff
 
 struct keys {
 	struct daisy_key key[KEYS];
@@ -151,8 +152,12 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 
 	/* Only the size's low half: a wrong size should be tried now and then. */
 	if (size >= sizeof(*header)) {
+		daisy_header_check(header, le64_to_cpu(header->size));
+		daisy_header_check(header, size);
 		put_unaligned_le32(size, &header->size);
-		daisy_image_seal(header, size);
+		/* One seed in 256 leaves the checksum as it came. */
+		if (le64_to_cpu(header->seed[1]) % 256 != UNSEALED)
+			daisy_image_seal(header, size);
 	}
 	if (!daisy_image_open(&image, header, size))
 		exercise(&image);
