@@ -46,7 +46,7 @@ print_table() {
 			print "bench: " wrong >"/dev/stderr"
 			exit 1
 		}
-		print "| | miss, ns | of ipset | hit, ns | of ipset | kernel memory, KiB | image, KiB |"
+		print "| | miss, ns | of ipset | hit, ns | of ipset | kernel memory, KiB | own count, KiB |"
 		print "|---|--:|--:|--:|--:|--:|--:|"
 		for (i = 0; i < count; i++)
 			printf "| %s | %s | %s | %.0f | %s |\n", names[i], timing("misses", names[i]),
@@ -64,7 +64,7 @@ for set in ${SETS:-list 10k 1m 10m ipv6 cidrs}; do
 	for name in "${images[@]}"; do
 		prepare_contender "$name"
 	done >figures
-	in_guest "${bench@Q}/packets-guest ${ROUNDS:-15} ${images[*]}" >>figures
+	in_guest "${bench@Q}/packets-guest ${ROUNDS:-21} ${images[*]}" >>figures
 	printf '\n### %s\n\n' "$(set_title "$set")"
 	print_table <figures
 done
