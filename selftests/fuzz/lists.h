@@ -23,8 +23,8 @@ static inline void require(bool condition)
 		abort();
 }
 
-/* A key is found, follows the one before, and comes back from its own spelling. */
-static inline void check_key(const struct list *list, size_t i)
+/* A key is found, follows the one before, and comes back from its own spelling if it has one. */
+static inline void check_key(const struct list *list, size_t i, bool is_spelled)
 {
 	struct daisy_key key = list_key(list, i), before = list_key(list, i ? i - 1 : 0);
 	char *text = key_format(list->key_type, &key);
@@ -34,7 +34,7 @@ static inline void check_key(const struct list *list, size_t i)
 	require(!list_range_answer(list, &key));
 	require(list_value(list, i) && list_value(list, i) <= max(list->label_count, 1U));
 	require(key.scope == DAISY_SCOPE_BELOW || list_answer(list, &key));
-	if (list->key_type != DAISY_KEY_TEXT) {
+	if (is_spelled && list->key_type != DAISY_KEY_TEXT) {
 		require(!entry_parse(&entry, list->key_type, text, strlen(text)));
 		entry.key.scope = key.scope;
 		require(!key_compare(&entry.key, &key));
@@ -42,10 +42,10 @@ static inline void check_key(const struct list *list, size_t i)
 	free(text);
 }
 
-static inline void check_list(const struct list *list)
+static inline void check_list(const struct list *list, bool is_spelled)
 {
 	for (size_t i = 0; i < list->count; i++)
-		check_key(list, i);
+		check_key(list, i, is_spelled);
 	for (size_t i = 0; i < list->range4_count; i++) {
 		const struct range4 *range = &list->ranges4[i];
 
@@ -98,9 +98,10 @@ static inline int fuzz_readers(const struct family *family, const u8 *data, size
 	/* Nothing from a list may steer a terminal, and no refusal is silent. */
 	require(!strpbrk(reading.messages, "\033\r\a\b") && *reading.messages);
 	if (!reading.status) {
-		check_list(&reading.input.list);
-		check_list(&reading.input.exceptions);
-		check_list(&reading.input.traffic);
+		check_list(&reading.input.list, true);
+		check_list(&reading.input.exceptions, true);
+		/* A name from a capture may hold any byte, as it may for the kernel. */
+		check_list(&reading.input.traffic, reading.options.key_type != DAISY_KEY_DOMAIN);
 	}
 	reading_free(&reading);
 	return 0;
