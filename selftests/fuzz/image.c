@@ -50,6 +50,9 @@ static u32 make_key(u8 *bytes, enum daisy_key_type type, u64 *random)
 
 static void make_keys(struct keys *keys, enum daisy_key_type type, u64 random)
 {
+	static u8 too_long[DAISY_TEXT_MAX + 1];
+
+	assert(daisy_key_read(keys->key, type, too_long, sizeof(too_long)));
 	keys->count = 0;
 	for (u32 i = 0; i < KEYS; i++) {
 		struct daisy_key *key = &keys->key[keys->count];
@@ -141,6 +144,7 @@ static void exercise(struct daisy_image *image)
 	make_keys(&keys, image->traits.key_type, image->header->checksum);
 	for (int i = le16_to_cpu(image->header->sections); i > 0; i--)
 		try_alone(image, end - i, &keys);
+	daisy_lookup_is_slow(image);
 	ask(image, &keys);
 	change(image, &keys);
 }
