@@ -116,7 +116,7 @@ int encode_stores(const struct blueprint *blueprint, const struct list *list,
 		  const struct daisy_traits *traits, u8 *image, const u32 *offsets)
 {
 	struct deal deal = { .blueprint = blueprint };
-	int err;
+	int err = 0;
 
 	if (classify(&deal, list))
 		return -1;
@@ -124,7 +124,6 @@ int encode_stores(const struct blueprint *blueprint, const struct list *list,
 		deal.keys[i] = (struct store_keys){ .list = list, .traits = traits };
 	deal_out(&deal, list);
 
-	err = 0;
 	for (u32 i = 0; i < blueprint->store_count && !err; i++) {
 		const struct store_plan *plan = &blueprint->stores[i];
 

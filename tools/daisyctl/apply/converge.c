@@ -69,9 +69,8 @@ static int attach_missing(const struct goal *goal, struct changes *changes)
 
 		if (is_attached(goal, wanted))
 			continue;
-		if (require_device(wanted))
-			err = -1;
-		else if (!changes->dry_run && attach_filter(name, wanted, goal->force) < 0)
+		if (require_device(wanted) ||
+		    (!changes->dry_run && attach_filter(name, wanted, goal->force) < 0))
 			err = -1;
 		else
 			changes_add(changes, name, "attach", attachment_format(wanted).text);
