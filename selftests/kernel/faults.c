@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "selftests/support/request.h"
 #include "selftests/support/stage.h"
 #include "selftests/tap.h"
@@ -127,6 +128,19 @@ static void what_was_just_let_go_does_not_count(void)
 	expect(stage_cleared());
 }
 
+/* MemFree leaves out the pages that each CPU keeps at hand, which can be tens of megabytes. */
+static s64 free_bytes(void)
+{
+	struct buffer zones = {};
+	s64 pages = 0;
+
+	must(file_read("/proc/zoneinfo", 1 << 20, &zones));
+	for (char *at = (char *)zones.data; (at = strstr(at, " count:"));)
+		pages += strtoll(at + strlen(" count:"), &at, 10);
+	buffer_free(&zones);
+	return read_number("/proc/meminfo", "MemFree:") * 1024 + pages * getpagesize();
+}
+
 /* kmemleak does not follow whole pages, and the quota is only the module's own word. */
 static void pages_go_back_to_the_kernel(void)
 {
@@ -136,12 +150,11 @@ static void pages_go_back_to_the_kernel(void)
 	stage_set();
 	socket = request_socket();
 	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
-		s64 lost_kib = read_number("/proc/meminfo", "MemFree:");
+		s64 before = free_bytes();
 
 		for (int round = 0; round < rounds; round++)
 			expect(!upload_abort(socket, upload_begin(socket, sizes[i]).token).error);
-		lost_kib -= read_number("/proc/meminfo", "MemFree:");
-		expect_that(lost_kib * 1024, <, rounds * sizes[i] / 2);
+		expect_that(before - free_bytes(), <, rounds * sizes[i] / 2);
 	}
 	nl_socket_free(socket);
 	expect(stage_cleared());
