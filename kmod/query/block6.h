@@ -59,25 +59,49 @@ static inline struct daisy_ip6 daisy_block6_entry(const struct daisy_block6 *blo
 	return (struct daisy_ip6){ entry.high & mask.high, entry.low & mask.low };
 }
 
+/* These shift in two halves, as @bytes may be all eight. */
+static inline u64 daisy_bytes_down(u64 word, u32 bytes)
+{
+	return word >> 4 * bytes >> 4 * bytes;
+}
+
+static inline u64 daisy_bytes_up(u64 word, u32 bytes)
+{
+	return word << 4 * bytes << 4 * bytes;
+}
+
+static inline u64 daisy_highest_bytes(u32 bytes)
+{
+	return ~daisy_bytes_down(U64_MAX, bytes);
+}
+
+/* Move the @chosen bytes of *@word to its top, a run of neighbours at a time, and count them. */
+static inline u32 daisy_pack_word(u64 *word, u32 chosen)
+{
+	u64 packed = 0;
+	u32 used = 0;
+
+	while (chosen) {
+		u32 first = __ffs64(chosen), run = __ffs64(~(chosen >> first));
+
+		packed |= (*word << 8 * first & daisy_highest_bytes(run)) >> 8 * used;
+		used += run;
+		chosen &= chosen + BIT(first);
+	}
+	*word = packed;
+	return used;
+}
+
 /* Pack the bytes of @address that @chosen names, and return a mask that covers them. */
 static inline struct daisy_ip6 daisy_ip6_pack(struct daisy_ip6 *address, u32 chosen)
 {
-	struct daisy_ip6 packed = {}, mask = {};
+	u32 high = daisy_pack_word(&address->high, chosen & 0xff);
+	u32 all = high + daisy_pack_word(&address->low, chosen >> 8);
 
-	for (u32 i = 0; chosen; chosen &= chosen - 1, i++) {
-		u64 byte = daisy_ip6_byte(*address, __ffs64(chosen));
-		u32 shift = 56 - i % 8 * 8;
-
-		if (i < 8) {
-			packed.high |= byte << shift;
-			mask.high |= 0xffULL << shift;
-		} else {
-			packed.low |= byte << shift;
-			mask.low |= 0xffULL << shift;
-		}
-	}
-	*address = packed;
-	return mask;
+	address->high |= daisy_bytes_down(address->low, high);
+	address->low = daisy_bytes_up(address->low, 8 - high);
+	return (struct daisy_ip6){ daisy_highest_bytes(min(all, 8U)),
+				   daisy_highest_bytes(max(all, 8U) - 8) };
 }
 
 /* The bytes that do not vary in @block, yet in which @key differs from @head. */
@@ -98,6 +122,10 @@ static inline u32 daisy_block6_rank(const struct daisy_block6 *block, u32 count,
 	u32 strays = daisy_block6_strays(block, head, key);
 	bool loses_ties = false;
 	struct daisy_ip6 mask;
+
+	/* All that a block can fill, or each step would wait for a cache line of its own. */
+	for (u32 offset = 64; offset < DAISY_BLOCK6_KEYS * DAISY_IP6_BYTES; offset += 64)
+		__builtin_prefetch(block->data + offset);
 
 	if (strays) {
 		u32 first = __ffs64(strays);

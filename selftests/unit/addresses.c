@@ -4,6 +4,7 @@
 #include "encode/sorted.h"
 #include "encode/store.h"
 #include "plan/exact.h"
+#include "query/block6.h"
 #include "query/ranges.h"
 #include "sections.h"
 
@@ -535,9 +536,29 @@ static void damage_is_refused_or_harmless(void)
 	expect_that(opened, >, 1000);
 }
 
+static void any_choice_of_ipv6_bytes_is_packed(void)
+{
+	const u8 wire[DAISY_IP6_BYTES] = "0123456789abcdef";
+
+	for (u32 chosen = 0; chosen < BIT(DAISY_IP6_BYTES); chosen++) {
+		u8 bytes[DAISY_IP6_BYTES] = {}, ones[DAISY_IP6_BYTES] = {};
+		struct daisy_ip6 packed = daisy_ip6_read(wire);
+		struct daisy_ip6 mask = daisy_ip6_pack(&packed, chosen);
+		u32 count = 0;
+
+		for (u32 i = 0; i < DAISY_IP6_BYTES; i++)
+			if (chosen & BIT(i))
+				bytes[count++] = wire[i];
+		memset(ones, 0xff, count);
+		if (!expect(!daisy_ip6_compare(packed, daisy_ip6_read(bytes)) &&
+			    !daisy_ip6_compare(mask, daisy_ip6_read(ones))))
+			break;
+	}
+}
+
 TAP_MAIN(TEST(sequences_agree_with_the_plain_list), TEST(the_size_follows_the_gaps),
 	 TEST(each_wrong_field_of_ipv4_is_refused), TEST(each_wrong_field_of_ipv6_is_refused),
 	 TEST(a_sequence_of_another_size_is_refused), TEST(the_exact_store_holds_both_families),
 	 TEST(ranges_agree_with_the_plain_list), TEST(the_whole_address_space_is_a_range),
 	 TEST(the_screen_stops_most_misses), TEST(each_wrong_field_of_ranges_is_refused),
-	 TEST(damage_is_refused_or_harmless))
+	 TEST(damage_is_refused_or_harmless), TEST(any_choice_of_ipv6_bytes_is_packed))
