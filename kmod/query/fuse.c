@@ -42,14 +42,22 @@ struct straddle {
 	u64 picks[2];
 };
 
-static __always_inline struct straddle locate(const struct fuse *fuse, u64 hash)
+/* The band of @hash, with its start counted from the first slot of all. */
+static __always_inline struct daisy_band locate(const struct fuse *fuse, u64 hash)
 {
 	const struct daisy_fuse_shard *shard =
 		&fuse->shards[daisy_fuse_shard_of(hash, fuse->shard_count)];
 	u32 first = le32_to_cpu(shard->first);
 	struct daisy_band band = daisy_fuse_band(hash, le32_to_cpu(shard->seed),
 						 le32_to_cpu(shard[1].first) - first);
-	u32 slot = first + band.start;
+
+	band.start += first;
+	return band;
+}
+
+static __always_inline struct straddle straddle_of(struct daisy_band band)
+{
+	u32 slot = band.start;
 
 	return (struct straddle){
 		.block = { slot / 64, (slot + 63) / 64 },
@@ -86,9 +94,10 @@ static __always_inline u32 four_columns(const __le64 *array, u32 columns, u32 co
 	return (x ^ x >> 4) & 0xf;
 }
 
-static noinline u32 finish_lookup(const struct fuse *fuse, u64 hash, u64 result)
+static noinline u32 finish_lookup(const struct fuse *fuse, u64 hash, struct daisy_band band,
+				  u64 result)
 {
-	struct straddle at = locate(fuse, hash);
+	struct straddle at = straddle_of(band);
 
 	for (u32 column = 0; column < fuse->back_columns; column += 4)
 		result |= (u64)four_columns(fuse->back, fuse->back_columns, column, &at)
@@ -101,16 +110,18 @@ static noinline u32 finish_lookup(const struct fuse *fuse, u64 hash, u64 result)
 static u32 fuse_lookup(const struct daisy_store *store, const struct daisy_probe *probe)
 {
 	const struct fuse *fuse = daisy_store_state(store, const struct fuse);
+	struct daisy_band band;
 	struct straddle at;
 	u32 result;
 
 	if (unlikely(!fuse->shard_count))
 		return DAISY_MISS;
-	at = locate(fuse, probe->hash);
+	band = locate(fuse, probe->hash);
+	at = straddle_of(band);
 	result = four_columns(fuse->front, fuse->front_columns, 0, &at);
 	if (likely((result ^ probe->hash) & fuse->fingerprint_mask & 0xf))
 		return DAISY_MISS;
-	return finish_lookup(fuse, probe->hash, result);
+	return finish_lookup(fuse, probe->hash, band, result);
 }
 
 static void fuse_prefetch(const struct daisy_store *store, const struct daisy_probe *probe)
@@ -120,7 +131,7 @@ static void fuse_prefetch(const struct daisy_store *store, const struct daisy_pr
 
 	if (unlikely(!fuse->shard_count))
 		return;
-	words = fuse->front + locate(fuse, probe->hash).block[0] * fuse->front_columns;
+	words = fuse->front + (size_t)(locate(fuse, probe->hash).start / 64) * fuse->front_columns;
 	__builtin_prefetch(words);
 	__builtin_prefetch(words + fuse->front_columns + 3);
 }

@@ -15,7 +15,7 @@
 /* The slots start + i for which bit i of @picks is set. Bit 0 always is. */
 struct daisy_band {
 	u64 picks;
-	u32 start; /* within the shard */
+	u32 start;
 };
 
 static inline u32 daisy_fuse_shard_of(u64 hash, u32 shards)
@@ -23,6 +23,7 @@ static inline u32 daisy_fuse_shard_of(u64 hash, u32 shards)
 	return (hash >> 32) * shards >> 32;
 }
 
+/* Within a shard of @slots slots. */
 static __always_inline struct daisy_band daisy_fuse_band(u64 hash, u32 seed, u32 slots)
 {
 	u64 stirred = hash * DAISY_GOLDEN_RATIO * (seed | 1);

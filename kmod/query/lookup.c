@@ -81,7 +81,7 @@ static u32 confirm(const struct daisy_image *image, const struct daisy_key *key,
 		answer = pinned;
 	else if (image->traits.key_type == DAISY_KEY_DOMAIN && daisy_is_public_suffix(image, key))
 		return DAISY_MISS;
-	return answer <= image->traits.answers ? answer : DAISY_MISS;
+	return daisy_known_answer(image, answer);
 }
 
 u32 daisy_stores_answer(const struct daisy_image *image, const struct daisy_key *key)
@@ -143,6 +143,8 @@ static __always_inline u32 finish(const struct daisy_image *image, const struct 
 		answer = ask_with_spill(image, aimed);
 		if (likely(!answer))
 			return DAISY_MISS;
+		if (!image->has_amendments)
+			return daisy_known_answer(image, answer);
 		answer = confirm(image, key, answer);
 	}
 	return unless_excepted(image, key, answer);

@@ -34,11 +34,17 @@ static inline struct daisy_class daisy_class_of(const struct daisy_image *image,
 	return image->classes[daisy_model_class(&image->model, key)];
 }
 
+/* A store can give a number that no label has. */
+static inline u32 daisy_known_answer(const struct daisy_image *image, u32 answer)
+{
+	return answer <= image->traits.answers ? answer : DAISY_MISS;
+}
+
 static inline u32 daisy_ranges_answer(const struct daisy_image *image, const struct daisy_key *key)
 {
 	u32 answer = image->has_ranges ? daisy_ranges_find(&image->ranges, key) : DAISY_MISS;
 
-	return answer <= image->traits.answers ? answer : DAISY_MISS;
+	return daisy_known_answer(image, answer);
 }
 
 bool daisy_is_excepted(const struct daisy_image *image, const struct daisy_key *key);
