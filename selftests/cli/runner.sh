@@ -52,6 +52,14 @@ test_output_cut_short_fails() {
 	equal "$(tail -n 1 out)" '1 passed, 1 failed'
 }
 
+test_suites_that_share_claims_run_a_program_once() {
+	mkdir claims
+	CLAIMS=$PWD/claims verdict 0 '1 passed, 0 failed' 'echo 1..1; echo ok 1 a'
+	CLAIMS=$PWD/claims verdict 1 '0 passed, 0 failed' 'echo 1..1; echo ok 1 a'
+	CLAIMS=$PWD/absent exits 2 "$ROOT/selftests/suite" host ./program
+	holds err 'cannot claim'
+}
+
 test_a_script_stops_at_its_first_failing_command() {
 	verdict 1 '1 passed, 1 failed' ". '$ROOT/selftests/tap.sh'
 		test_a() { false | cat; true; }; test_b() { true; }; tap_main"
