@@ -538,7 +538,7 @@ static void damage_is_refused_or_harmless(void)
 
 static void any_choice_of_ipv6_bytes_is_packed(void)
 {
-	const u8 wire[DAISY_IP6_BYTES] = "0123456789abcdef";
+	static const u8 wire[DAISY_IP6_BYTES] = "0123456789abcdef";
 
 	for (u32 chosen = 0; chosen < BIT(DAISY_IP6_BYTES); chosen++) {
 		u8 bytes[DAISY_IP6_BYTES] = {}, ones[DAISY_IP6_BYTES] = {};
