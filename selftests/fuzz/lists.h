@@ -31,6 +31,7 @@ static inline void check_key(const struct list *list, size_t i, bool is_spelled)
 	struct entry entry;
 
 	require(!i || key_compare(&before, &key) < 0);
+	require(list->key_type == DAISY_KEY_IP || key.len);
 	require(!list_range_answer(list, &key));
 	require(list_value(list, i) && list_value(list, i) <= max(list->label_count, 1U));
 	require(key.scope == DAISY_SCOPE_BELOW || list_answer(list, &key));

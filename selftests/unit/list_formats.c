@@ -280,6 +280,8 @@ static void text(void)
 	reads("# a\nb c # d\n", "b c # d", KEY(TEXT), .options.format = "plain");
 	reads("id,url\n1,\"a.example/?q=\"\"x\"\",y\"\n", "a.example/?q=\"x\",y", KEY(TEXT),
 	      .options.column = "url");
+	gives("||a^\n|\n", "a", "list:2: the key is empty", KEY(TEXT), .options.format = "adblock");
+	refuses("||^\n", "holds no text keys", KEY(TEXT), .options.format = "adblock");
 }
 
 static void other_kinds_are_skipped(void)

@@ -56,6 +56,9 @@ bool reader_parse(struct reader *reader, struct slice key)
 	if (type != DAISY_KEY_TEXT && slice_starts_with_any(key, "*"))
 		slice_take(&key, "*.");
 	reason = entry_parse(&reader->entry, type, key.at, key.len);
+	/* Empty text can be looked up, but no list means to hold it. */
+	if (!reason && !key.len)
+		reason = "the key is empty";
 
 	/* An MD5 digest or AS64496 would pass for a name of one label. */
 	if (!reason &&
