@@ -11,6 +11,8 @@ fact() {
 
 test_load_attach_and_query_a_learned_filter() {
 	connect peer
+	# A new link's multicast reports would count as lookups too.
+	echo 1 >/proc/sys/net/ipv6/conf/wan/disable_ipv6
 	printf '203.0.%s\n' {0..31}.{1..250} | gzip >list.gz
 	printf '%s.7\n' {20..99}.{1..50}.3 | gzip >traffic.gz
 	daisyctl load bad list.gz --layout daisy --fpr 1e-3 --traffic traffic.gz --seed 1
