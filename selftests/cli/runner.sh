@@ -56,7 +56,7 @@ test_suites_that_share_claims_run_a_program_once() {
 	mkdir claims
 	CLAIMS=$PWD/claims verdict 0 '1 passed, 0 failed' 'echo 1..1; echo ok 1 a'
 	CLAIMS=$PWD/claims verdict 1 '0 passed, 0 failed' 'echo 1..1; echo ok 1 a'
-	CLAIMS=$PWD/absent exits 2 "$ROOT/selftests/suite" host ./program
+	TEST_SECONDS=60 CLAIMS=$PWD/absent exits 2 "$ROOT/selftests/suite" host ./program
 	holds err 'cannot claim'
 }
 
@@ -77,7 +77,24 @@ test_a_guest_that_warns_crashes_or_hangs_fails() {
 	exits 125 guest 'echo c >/proc/sysrq-trigger'
 	holds err 'Kernel panic'
 	exits 125 guest -t 2 'sleep 60'
-	holds err 'did not finish'
+	holds err 'was silent for 2 s'
+}
+
+# watched SCRIPT: its exit status under a watchdog that bears five seconds of silence.
+watched() {
+	: >output
+	bash -c "$1" >>output &
+	"$ROOT/selftests/vm/watchdog" 5 $! output
+	wait $!
+}
+
+test_the_watchdog_spares_what_is_slow_but_not_silent() {
+	exits 3 watched 'for _ in {1..40}; do echo; sleep 0.2; done; exit 3'
+}
+
+test_the_watchdog_kills_what_is_silent() {
+	exits 143 watched 'echo; exec sleep 600'
+	exits 137 watched 'trap "" TERM; exec sleep 600'
 }
 
 tap_main "$@"

@@ -203,7 +203,7 @@ test_live_entries_are_listed_and_outlive_a_reload() {
 	daisyctl load bad - <<<198.51.100.0/24
 	daisyctl attach bad
 	daisyctl allow bad 198.51.100.7
-	daisyctl ban bad 192.0.2.5-192.0.2.8 ::ffff:10.0.0.1 --for 1m
+	daisyctl ban bad 192.0.2.5-192.0.2.8 ::ffff:10.0.0.1 --for 1h
 	daisyctl ban bad 2001:db8::1/32 192.0.2.8 --for 1y
 	daisyctl load bad - <<<198.51.100.0/23
 	drops 192.0.2.{5..8} 10.0.0.1 2001:db8:1::1 198.51.100.8
