@@ -71,6 +71,10 @@ test_a_guest_gives_its_output_and_status() {
 	holds err '^aside$'
 }
 
+test_a_guest_ends_though_its_reader_has_left() {
+	guest 'echo unread' | true
+}
+
 test_a_guest_that_warns_crashes_or_hangs_fails() {
 	exits 125 guest 'echo "<4>WARNING: planted by a test" >/dev/kmsg'
 	holds err 'logged a kernel warning'
