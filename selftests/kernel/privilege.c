@@ -95,6 +95,7 @@ static void act_as_root_of_a_user_namespace(void)
 	must(unshare(CLONE_NEWNET));
 	every_command_is_denied(request_socket());
 	expect_that(device_open("victim"), ==, -EACCES);
+	unsetenv("XTABLES_LIBDIR");
 	setenv("XTABLES_LOCKFILE", "/run/tmp/nobody.lock", 1);
 	expect(shell("iptables-legacy -A INPUT"));
 	expect(shell("iptables-legacy -A INPUT -m daisy --filter victim --src 2>&1 | "
