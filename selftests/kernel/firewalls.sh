@@ -7,8 +7,6 @@
 . "$ROOT/selftests/support/filters.sh"
 
 readonly VARIANTS=(legacy nft)
-XTABLES_LIBDIR=$BUILD:$(printf %s: /usr/lib/*/xtables)/usr/lib/xtables
-export XTABLES_LIBDIR
 
 # both VARIANT ARGUMENT...: for iptables and for ip6tables.
 both() {

@@ -95,7 +95,6 @@ static void act_as_root_of_a_user_namespace(void)
 	must(unshare(CLONE_NEWNET));
 	every_command_is_denied(request_socket());
 	expect_that(device_open("victim"), ==, -EACCES);
-	unsetenv("XTABLES_LIBDIR");
 	setenv("XTABLES_LOCKFILE", "/run/tmp/nobody.lock", 1);
 	expect(shell("iptables-legacy -A INPUT"));
 	expect(shell("iptables-legacy -A INPUT -m daisy --filter victim --src 2>&1 | "
@@ -105,9 +104,8 @@ static void act_as_root_of_a_user_namespace(void)
 
 static void the_root_of_a_user_namespace_can_do_nothing(void)
 {
-	/* It could neither load iptables' modules nor, perhaps, read the build's folder. */
-	expect(shell("iptables-legacy -L >/dev/null && "
-		     "install -m 644 \"$BUILD/libxt_daisy.so\" \"${XTABLES_LIBDIR##*:}\""));
+	/* It could not load iptables' modules itself. */
+	expect(shell("iptables-legacy -L >/dev/null"));
 	withstand(act_as_root_of_a_user_namespace);
 }
 
