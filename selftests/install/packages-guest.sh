@@ -9,22 +9,23 @@
 . "${0%/*}/guest.sh"
 
 readonly LISTED=203.0.113.7 BANNED=203.0.113.8 OTHER=203.0.113.9 LATE=203.0.113.10
+readonly OLD_KERNEL=5.10.0-1-amd64
 
+# The host has the headers of an old kernel too.
 test_dkms_builds_the_module() {
-	install_packages /opt/test/debs
+	mkdir -p /lib/modules/$OLD_KERNEL/build/include
+	autoinstall_all_kernels=y install_packages /opt/test/debs | tee /opt/test/installation
 	dkms status daisy >out
 	holds out "$(uname -r).*: installed"
 	equal "$(command -v daisyctl)" /usr/bin/daisyctl
 }
 
-# To a package's installation and a kernel's alike, 77 means "skipped".
 test_an_older_kernel_is_skipped() {
-	local old=5.10.0-1-amd64 source=(/usr/src/daisy-*)
-
-	mkdir -p /lib/modules/$old/build/include
-	exits 77 dkms build "daisy/${source[0]##*-}" -k $old
-	exits 0 /etc/kernel/postinst.d/dkms $old
-	rm -r /lib/modules/$old
+	equal "$(grep -A 2 "initial module for $OLD_KERNEL" /opt/test/installation | grep -cx Skipped.)" 1
+	equal "$(dpkg-query -Wf '${db:Status-Status}' daisy-dkms)" installed
+	dkms status daisy >out
+	lacks out $OLD_KERNEL
+	rm -r /lib/modules/$OLD_KERNEL
 }
 
 test_a_packet_is_dropped() {
