@@ -54,6 +54,7 @@ static const struct sample {
 	{ "cisco", "", "", "access-list 1 deny ~f 0.0.0.15\n" },
 	{ "nginx", "", "allow 10.0.0.1;\n", "deny ~a;\n" },
 	{ "apache", "", "", "Require not ip ~a\n" },
+	{ "bind-acl", "", "acl s {\n", "~a;\n", "};\n" },
 	{ "suricata", "", "", "alert ip [~a] any -> $HOME_NET any (sid:1;)\n" },
 	{ "access-log", "", "", "~a - - [17/May/2015:10:05:03 +0000] \"GET /\" 200 1\n" },
 	{ "hosts", NAMES, "", "0.0.0.0 ~n\n" },

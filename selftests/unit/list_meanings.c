@@ -246,6 +246,83 @@ static void json_numbers_may_make_ranges(void)
 	      "192.0.2.0 192.0.2.7 192.0.2.9");
 }
 
+static void sizes_that_make_no_block(void)
+{
+	const char *table = "ip,n\n192.0.2.0,100\n198.51.100.0,300\n";
+	const char *titled = "[{\"ip\":\"192.0.2.5\",\"num_addresses\":3}]";
+
+	refuses(table, "--column 1+2");
+	reads(table, "192.0.2.0-192.0.2.99 198.51.100.0-198.51.101.43", .options.column = "1+2");
+	refuses("start,count\n192.0.2.5,3\n", "--column 1+2");
+	refuses("num_addresses,ip\n3,192.0.2.5\n", "--column 2+1");
+	reads("ip,count\n192.0.2.0,100\n192.0.2.7,300\n", "192.0.2.0 192.0.2.7");
+	refuses("[{\"ip\":\"192.0.2.0\",\"size\":100},{\"ip\":\"10.0.0.0\",\"size\":300}]",
+		"--column ip+size");
+	refuses(titled, "A+B");
+	reads(titled, "192.0.2.5-192.0.2.7", .options.column = "ip+num_addresses");
+	reads(titled, "192.0.2.5", .options.column = "ip");
+}
+
+static void a_class_may_allow(void)
+{
+	reads("ip,type\n192.0.2.1,black\n192.0.2.3,White\n", "192.0.2.1 !192.0.2.3");
+	reads("domain,type\na.example,black\nb.example,white\n", "a.example !b.example",
+	      KEY(DOMAIN));
+	reads("[{\"ip\":\"192.0.2.1\",\"list\":\"black\"},{\"ip\":\"192.0.2.3\",\"list\":\"white\"}]",
+	      "192.0.2.1 !192.0.2.3");
+	reads("ip,category\n192.0.2.1,scanner\n192.0.2.3,benign\n", "192.0.2.1");
+	reads("ip,tlp\n192.0.2.1,white\n", "192.0.2.1");
+}
+
+static void ipfilter_in_any_order(void)
+{
+	reads("000 , 192.0.2.0 - 192.0.2.255 , A\n200 , 10.0.0.0 - 10.0.0.255 , B\n",
+	      "192.0.2.0/24");
+	reads("A;192.0.2.0-192.0.2.255;000\nB;10.0.0.0-10.0.0.255;200\n", "192.0.2.0/24");
+	reads("192.0.2.0 - 192.0.2.255 , A , 000\n10.0.0.0 - 10.0.0.255 , B , 200\n",
+	      "192.0.2.0/24");
+	reads("192.0.2.0 , 192.0.2.255 , 000 , A\n10.0.0.0 , 10.0.0.255 , 200 , B\n",
+	      "192.0.2.0/24");
+	reads("192.0.2.0 - 192.0.2.255 , A , 5\n10.0.0.0 - 10.0.0.255 , B , 200\n",
+	      "10.0.0.0/24 192.0.2.0/24");
+}
+
+static void comments_of_several_lines(void)
+{
+	reads("/*\n192.0.2.1\n*/\n192.0.2.3\n/** old */\n192.0.2.5\n", "192.0.2.3 192.0.2.5");
+	gives("/* a\nb */\n192.0.2.3\nbad\n", "192.0.2.3", "list:4: ");
+	refuses("192.0.2.1\n/* old\n192.0.2.3\n", "list:2: this comment is never closed");
+	reads("zone \"a.example\" { type master; }; /* off:\nzone \"b.example\" { type master; };\n"
+	      "*/ zone \"c.example\" { type master; };\n/*zone \"d.example\" { type master; };*/\n",
+	      "a.example c.example", KEY(DOMAIN));
+	reads("||a.example^\n/*\n||b.example^\n", "a.example b.example", KEY(DOMAIN));
+}
+
+static void acls_of_bind(void)
+{
+	const char *two = "acl \"trusted\" {\n\t10.0.0.0/8; localnets;\n};\n"
+			  "acl bad {\n!192.0.2.7; // ours\n192.0.2.0/24; /* 10.1.1.1;\n*/ };\n"
+			  "options { listen-on { 10.0.0.1; }; blackhole { bad; }; };\n";
+
+	reads("acl bad { 192.0.2.0/24; 2001:db8::1; 203.0.113.0/24; };\n",
+	      "2001:db8::1 192.0.2.0/24 203.0.113.0/24");
+	refuses(two, "'trusted' and 'bad'");
+	reads(two, "192.0.2.0/24 !192.0.2.7", .options.column = "bad");
+	reads("acl bad { 192.0.2.0/24; !192.0.2.7; };\n", "192.0.2.0/24");
+	reads("options {\n\tblackhole { 192.0.2.1; };\n};\n", "192.0.2.1");
+	refuses("acl bad { !{ 192.0.2.1; }; };\n", "a list within it");
+	refuses("acl bad {\n192.0.2.1;\n", "never closed");
+}
+
+#define REQUEST " - - [17/May/2015:10:05:03 +0000] \"GET /\" 200 1\n"
+
+static void a_log_with_two_addresses(void)
+{
+	reads("10.0.0.1 192.0.2.7" REQUEST, "192.0.2.7");
+	reads("192.0.2.7 10.0.0.1" REQUEST, "192.0.2.7");
+	reads("192.0.2.1:443 10.0.0.7" REQUEST, "10.0.0.7");
+}
+
 static void other_spellings(void)
 {
 	refuses("192.0.2.1\nWhitelist\n192.0.2.3\n", "heads keys");
@@ -297,5 +374,7 @@ static void xml_documents(void)
 TAP_MAIN(TEST(firewalls_allow), TEST(servers_allow), TEST(resolvers_allow),
 	 TEST(exceptions_meet_wide_keys), TEST(ranges_stay_whole), TEST(nothing_is_dropped),
 	 TEST(nothing_is_made_up), TEST(diffs_are_no_lists), TEST(scripts_empty_their_sets),
-	 TEST(squid_acls_stay_apart), TEST(json_numbers_may_make_ranges), TEST(other_spellings),
-	 TEST(xml_documents))
+	 TEST(squid_acls_stay_apart), TEST(json_numbers_may_make_ranges),
+	 TEST(sizes_that_make_no_block), TEST(a_class_may_allow), TEST(ipfilter_in_any_order),
+	 TEST(comments_of_several_lines), TEST(acls_of_bind), TEST(a_log_with_two_addresses),
+	 TEST(other_spellings), TEST(xml_documents))

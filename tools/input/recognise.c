@@ -29,6 +29,7 @@
 	row(nginx) \
 	row(apache) \
 	row(squid) \
+	row(bind_acl) \
 	row(suricata) \
 	row(clash) \
 	row(rpz) \
@@ -217,10 +218,26 @@ static bool takes_plain_lines(const struct reader *reader)
 	return !reads_lines(reader->format) || !reader->is_format_named;
 }
 
+/* A pattern for paths may start with a slash and a star too, but then no blank follows. */
+static bool opens_comment(const struct reader *reader, struct slice line)
+{
+	if (*line.at != '/' || !slice_take(&line, "/*") ||
+	    reader_key_type(reader) == DAISY_KEY_TEXT || reader->format == &adblock_format)
+		return false;
+	while (slice_take(&line, "*"))
+		;
+	return !line.len || is_blank(*line.at) || reader->format == &bind_format;
+}
+
 static void read_any_line(struct reader *reader, struct slice line)
 {
 	const struct format *format = reader->format;
 
+	if (line.len && opens_comment(reader, line)) {
+		reader_pass_comments(reader, &line);
+		if (line_is_comment(line))
+			return;
+	}
 	if (!reads_lines(format) || !format->matches(reader, line)) {
 		if (takes_plain_lines(reader) && read_bare(reader, line))
 			return;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The logs of web servers. */
+#include "input/reader/address.h"
 #include "input/reader/format.h"
+#include "query/private.h"
 
 static bool matches_access_log(const struct reader *reader, struct slice line)
 {
@@ -11,13 +13,28 @@ static bool matches_access_log(const struct reader *reader, struct slice line)
 	       date.at[6] == '/' && date.at[11] == ':';
 }
 
+static bool has_port(struct slice word)
+{
+	return slice_count(word, ':') == 1 || slice_contains(word, "]:");
+}
+
+static bool is_public(struct slice word)
+{
+	u8 bytes[sizeof(struct daisy_ip6)];
+	struct address_range range;
+
+	return !address_parse(&range, word) &&
+	       !daisy_private_range_of(bytes, daisy_address_write(bytes, &range.first));
+}
+
 /* [vhost:port] 192.0.2.7 - - [17/May/2015:10:05:03 +0000] "GET ... */
 static void read_access_log(struct reader *reader, struct slice line)
 {
 	struct slice client = slice_word(&line), second = slice_word(&line);
 
-	/* A proxy's log may start with a chain of addresses, the client's first. */
-	if (!slice_take_end(&client, ",") && kind_is(second, DAISY_KEY_IP))
+	/* Behind a proxy, the client may be followed by a chain of them, or by the nearest. */
+	if (!slice_take_end(&client, ",") && kind_is(second, DAISY_KEY_IP) &&
+	    (has_port(client) || is_public(second) || !is_public(client)))
 		client = second;
 	reader_list(reader, client, DAISY_SCOPE_SELF);
 }

@@ -56,6 +56,7 @@ static void read_bind(struct reader *reader, struct slice line)
 			reader_skip(reader, KIND_RULE);
 		else
 			reader_rule(reader, name, DAISY_SCOPE_TREE, (struct rule){ RULE_SPARE });
+		reader_pass_comments(reader, &line);
 	} while (matches_bind(reader, line));
 }
 

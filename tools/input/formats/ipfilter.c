@@ -4,6 +4,9 @@
 #include "input/reader/format.h"
 #include "input/reader/words.h"
 
+/* The two ends of the range, the level and the name. */
+#define CELLS_MAX 4
+
 DECLARE_FORMAT(ipfilter);
 
 static bool is_padded(struct slice number)
@@ -18,24 +21,40 @@ static bool has_dash(struct slice text)
 
 struct ipfilter_line {
 	struct slice range;
+	struct slice end; /* of the range, if that has a cell of its own */
 	struct slice digits;
 	u32 level;
-	bool is_typical; /* it has commas and a name, as eMule writes it */
+	bool is_in_order; /* a range with a dash, and then the level */
+	bool is_typical; /* it also has commas and a name, as eMule writes it */
 };
 
-/* A spreadsheet may have saved it with quotes, or with another delimiter. */
+static bool cut_cells(struct ipfilter_line *cut, struct slice line, char delimiter)
+{
+	*cut = (struct ipfilter_line){};
+	for (int i = 0; i < CELLS_MAX && line.len && !cut->is_in_order; i++) {
+		struct slice cell =
+			slice_trim(slice_unquote(slice_trim(slice_split(&line, delimiter))));
+
+		if (!cut->digits.len && cell.len <= 3 && slice_number(cell, &cut->level)) {
+			cut->digits = cell;
+			cut->is_in_order = i == 1 && has_dash(cut->range);
+		} else if (address_is_attempted(cell) && slice_find_any(cell, ",;") == cell.len) {
+			if (!cut->range.len)
+				cut->range = cell;
+			else if (!cut->end.len && !has_dash(cut->range))
+				cut->end = cell;
+		}
+	}
+	cut->is_typical = cut->is_in_order && delimiter == ',' && line.len;
+	return cut->range.len && cut->digits.len && cut->level <= U8_MAX;
+}
+
+/* A spreadsheet may have saved it with quotes, another delimiter or another order. */
 static bool cut_line(struct ipfilter_line *cut, struct slice line)
 {
-	for (const char *delimiter = ",;\t"; *delimiter; delimiter++) {
-		struct slice rest = line;
-
-		cut->range = slice_trim(slice_unquote(slice_trim(slice_split(&rest, *delimiter))));
-		cut->digits = slice_trim(slice_unquote(slice_trim(slice_split(&rest, *delimiter))));
-		cut->is_typical = *delimiter == ',' && rest.len;
-		if (cut->digits.len <= 3 && slice_number(cut->digits, &cut->level) &&
-		    cut->level <= U8_MAX && slice_find_any(cut->range, ",;") == cut->range.len)
+	for (const char *delimiter = ",;\t"; *delimiter; delimiter++)
+		if (slice_has(line, *delimiter) && cut_cells(cut, line, *delimiter))
 			return true;
-	}
 	return false;
 }
 
@@ -45,12 +64,13 @@ static bool matches_ipfilter(const struct reader *reader, struct slice line)
 	struct ipfilter_line cut;
 	bool is_marked;
 
-	if (!has_dash(line) || !cut_line(&cut, line) || !has_dash(cut.range) ||
-	    !address_is_attempted(cut.range))
+	if ((!has_dash(line) && !slice_has(line, ',')) || !cut_line(&cut, line) ||
+	    (!has_dash(cut.range) && !cut.end.len))
 		return false;
-	is_marked = reader->format == &ipfilter_format || is_padded(cut.digits) ||
+	is_marked = reader->format == &ipfilter_format ||
+		    (is_padded(cut.digits) && (cut.is_in_order || cut.digits.len == 3)) ||
 		    (cut.is_typical && slice_contains(cut.range, " - "));
-	while (cut.range.len)
+	while (cut.is_in_order && cut.range.len)
 		is_marked |= is_padded(slice_split(&cut.range, '.'));
 	return is_marked;
 }
@@ -66,8 +86,10 @@ static void read_ipfilter(struct reader *reader, struct slice line)
 		reader_reject(reader, "the last line looks cut off; if it is whole, end it");
 	else if (cut.level > 127)
 		reader_skip(reader, KIND_RULE);
-	else
+	else if (!cut.end.len)
 		reader_list(reader, cut.range, DAISY_SCOPE_TREE);
+	else if (reader_join(reader, cut.range, '-', cut.end))
+		reader_accept(reader);
 }
 
 DEFINE_FORMAT(ipfilter) = {

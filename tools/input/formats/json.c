@@ -36,6 +36,7 @@ struct member {
 	/* How many of its numbers would make a range with the address beside them. */
 	struct fit lengths;
 	struct fit sizes;
+	u32 networks; /* the address ends in 0 */
 };
 
 struct document {
@@ -165,7 +166,7 @@ static void refuse_part(struct reader *reader, const struct json_node *part)
 {
 	reader->line = part->line;
 	reader_fail_line(reader,
-			 "the member '%s' holds a part of a range; write ranges whole, as 192.0.2.0/24 (for nft, leave out -j), or give --column NAME for the bare addresses, or A-B or A/B to join two members",
+			 "the member '%s' holds a part of a range; write ranges whole, as 192.0.2.0/24 (for nft, leave out -j), or give --column NAME for the bare addresses, or A-B, A/B or A+B to join two members",
 			 slice_excerpt(part->name).text);
 }
 
@@ -241,6 +242,9 @@ static struct parts titled_parts(struct document *document, const struct json_no
 	parts = (struct parts){ address, by_role[TITLE_SIZE], '+' };
 	if (joins(parts, &range) && address_range_is_block(&range))
 		return parts;
+	if (!by_role[TITLE_LENGTH] && joins(parts, &range) &&
+	    address_compare(&range.first, &range.last))
+		refuse_part(document->reader, parts.end);
 	parts = length_parts(document->reader, address, by_role[TITLE_LENGTH]);
 	if (!parts.start && address && address == by_role[TITLE_START])
 		refuse_part(document->reader, address);
@@ -262,7 +266,10 @@ static void weigh_number(struct member *member, struct slice address, struct sli
 		member->lengths.count++;
 		member->lengths.is_wide |= address_range_is_block(&range);
 	}
-	if (!address_join(&range, address, '+', number) && address_range_is_block(&range)) {
+	if (address_join(&range, address, '+', number))
+		return;
+	member->networks += address_starts_network(&range);
+	if (address_range_is_block(&range)) {
 		member->sizes.count++;
 		member->sizes.is_wide |= value >= 16;
 	}
@@ -313,9 +320,11 @@ static void check_no_hidden_range(struct reader *reader, const struct document *
 		struct excerpt name = slice_excerpt(slice_of(member->name));
 		/* A few lengths may be damaged, and many a size makes no whole block. */
 		bool is_prefix = fits(member->lengths, 90);
+		bool is_size = fits(member->sizes, 50) ||
+			       (member->networks > 1 && member->networks == member->sizes.tried);
 		const char *what = is_prefix ? "prefix lengths" : "the sizes of ranges";
 
-		if (member->is_mute || (!is_prefix && !fits(member->sizes, 50)))
+		if (member->is_mute || (!is_prefix && !is_size))
 			continue;
 		if (reader->role == ROLE_ALLOW)
 			reader_fail(reader,

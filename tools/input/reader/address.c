@@ -337,6 +337,12 @@ bool address_range_is_block(const struct address_range *range)
 	       address_number(&range->last).low % 8 == 7;
 }
 
+bool address_starts_network(const struct address_range *range)
+{
+	return !(u8)address_number(&range->first).low &&
+	       address_compare(&range->first, &range->last);
+}
+
 bool address_may_be_range(struct slice one, struct slice other)
 {
 	struct address_range range;

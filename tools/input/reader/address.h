@@ -65,6 +65,9 @@ bool address_is_mask(struct slice text);
 /* Whether it starts and ends as allocations do, and two chance addresses do once in 64 times. */
 bool address_range_is_block(const struct address_range *range);
 
+/* Whether it has more than one address, and the first ends in .0, as a host's seldom does. */
+bool address_starts_network(const struct address_range *range);
+
 /* Whether two single addresses ascend, and are close or round enough to be a range's ends. */
 bool address_may_be_range(struct slice one, struct slice other);
 

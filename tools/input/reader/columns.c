@@ -87,7 +87,7 @@ static bool is_marked_length(const struct table *table, size_t column)
 	return is_length(table, column) && !is_number(table, column);
 }
 
-static bool is_country(const struct table *table, size_t column)
+static bool is_country_or_none(const struct table *table, size_t column)
 {
 	struct slice cell = row_cell(&table->row, column);
 
@@ -154,6 +154,32 @@ static bool fits_size(const struct table *table, size_t column)
 
 	return joins(table, table->key, '+', column, &range) && address_range_is_block(&range) &&
 	       range.last.ip4 - range.first.ip4 >= 15;
+}
+
+static bool may_be_size(const struct table *table, size_t column)
+{
+	struct address_range range;
+
+	return joins(table, table->key, '+', column, &range) &&
+	       address_compare(&range.first, &range.last);
+}
+
+static bool follows_network(const struct table *table, size_t column)
+{
+	struct address_range range;
+
+	return joins(table, table->key, '+', column, &range) && address_starts_network(&range);
+}
+
+/* Not every range is a whole block, so the titles count too, and addresses that all end in 0. */
+static bool holds_sizes(struct table *table, struct slice rows, size_t column)
+{
+	struct share networks = test_rows(table, rows, follows_network, column);
+
+	if (table->roles[column] == TITLE_SIZE || table->roles[table->key] == TITLE_START)
+		return any_row(table, rows, may_be_size, column);
+	return all_rows(table, rows, fits_size, column) ||
+	       (networks.passed > 1 && networks.passed == networks.rows);
 }
 
 static void join(struct table *table, size_t start, char joint, size_t end)
@@ -311,15 +337,16 @@ static void check_no_hidden_range(struct table *table, struct slice rows)
 {
 	size_t key = table->key + 1;
 
-	for (size_t i = key; i < min_t(size_t, table->width, NO_COLUMN); i++) {
+	for (size_t i = 0; i < min_t(size_t, table->width, NO_COLUMN); i++) {
 		bool is_prefix;
 
-		if (table->uses[i] == COLUMN_TAKEN ||
+		/* Untitled numbers before the key are those of the rows. */
+		if (table->uses[i] == COLUMN_TAKEN || (i < key && table->roles[i] != TITLE_SIZE) ||
 		    !all_rows(table, rows, is_number_or_absent, i))
 			continue;
 		is_prefix = all_rows(table, rows, fits_length_or_is_absent, i) &&
 			    any_row(table, rows, fits_wide_length, i);
-		if (!is_prefix && !all_rows(table, rows, fits_size, i))
+		if (!is_prefix && !holds_sizes(table, rows, i))
 			continue;
 		if (table->reader->role == ROLE_ALLOW)
 			reader_fail(table->reader,
@@ -443,7 +470,7 @@ static void place_by_content(struct table *table, struct slice rows, struct cond
 		return;
 	for (size_t i = min_t(size_t, table->width, NO_COLUMN); i--;) {
 		if (i == table->key || i == table->key_end || (!wants_country && i < table->key) ||
-		    !all_rows(table, rows, wants_country ? is_country : is_number, i))
+		    !all_rows(table, rows, wants_country ? is_country_or_none : is_number, i))
 			continue;
 		/* DB-IP's cities have a continent's code before the country's. */
 		if (wants_country && found && all_rows(table, rows, is_continent, i))

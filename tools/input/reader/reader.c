@@ -31,6 +31,26 @@ bool reader_next_line(struct reader *reader, struct slice *line)
 	return true;
 }
 
+void reader_pass_comments(struct reader *reader, struct slice *line)
+{
+	*line = slice_trim(*line);
+	while (slice_take(line, "/*")) {
+		const char *end;
+
+		while (!(end = memmem(line->at, line->len, "*/", 2))) {
+			if (stream_line(&reader->stream, line))
+				continue;
+			reader_fail_line(reader,
+					 "this comment is never closed, so the list is truncated; fetch it again");
+			*line = slice_of("");
+			return;
+		}
+		reader->line = max(reader->line, reader->stream.line - 1);
+		*line = slice_trim(slice_from(*line, end + 2 - line->at));
+		reader->text = *line;
+	}
+}
+
 void reader_skip(struct reader *reader, unsigned int kind)
 {
 	reader->stats.skipped++;

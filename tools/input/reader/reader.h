@@ -94,6 +94,9 @@ void __printf(2, 3) reader_fail_line(struct reader *reader, const char *format, 
 /* Take the next line that is neither blank nor a comment, trimmed. */
 bool reader_next_line(struct reader *reader, struct slice *line);
 
+/* Pass over the comments in C's style that *@line starts with, which may end on a later line. */
+void reader_pass_comments(struct reader *reader, struct slice *line);
+
 /* Put @key in @reader->entry; or skip or reject it, and return false. */
 bool reader_parse(struct reader *reader, struct slice key);
 
@@ -156,7 +159,7 @@ static inline enum title_role reader_title_role(const struct reader *reader, str
 {
 	enum title_role role = title_role(title);
 
-	return role == TITLE_KIND && reader_key_type(reader) != DAISY_KEY_DOMAIN ? TITLE_OTHER :
+	return role == TITLE_KIND && reader_key_type(reader) != DAISY_KEY_DOMAIN ? TITLE_CLASS :
 										   role;
 }
 

@@ -61,6 +61,7 @@ static const struct {
 	  WORDS("action", "verdict", "policy", "decision", "disposition", "mode", "remediation",
 		"classification", "reputation", "listtype", "op", "operation") },
 	{ TITLE_STATUS, WORDS("status", "state") },
+	{ TITLE_CLASS, WORDS("list", "listname", "category", "class") },
 	{ TITLE_KIND, WORDS("type", "indicatortype", "ioctype", "attributetype") },
 	{ TITLE_IF_ACTIVE,
 	  WORDS("toids", "active", "isactive", "enabled", "isenabled", "blocked", "isblocked",

@@ -16,7 +16,8 @@ enum title_role {
 	/* What is to be done with the key. */
 	TITLE_ACTION,
 	TITLE_STATUS,
-	TITLE_KIND, /* which tells the file setup.zip from a domain */
+	TITLE_CLASS, /* the list or category that it is in */
+	TITLE_KIND, /* the same, which also tells the file setup.zip from a domain */
 	TITLE_IF_ACTIVE, /* nothing unless this is true */
 	TITLE_IF_VOID, /* nothing if this is true */
 	TITLE_IF_ALLOWED,

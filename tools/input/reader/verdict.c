@@ -30,6 +30,14 @@ static enum verdict of_action(struct slice word)
 	return word_is(word, "del") ? VERDICT_UNDO : VERDICT_NONE;
 }
 
+/* Elsewhere "white" is more likely a level of the Traffic Light Protocol. */
+static enum verdict of_class(struct slice word)
+{
+	if (word_is(word, "white", "trusted"))
+		return VERDICT_ALLOW;
+	return word_is(word, "benign") ? VERDICT_VOID : of_any_field(word);
+}
+
 static bool is_true(struct slice word)
 {
 	return word_is(word, "1", "true", "t", "yes", "y");
@@ -51,7 +59,9 @@ enum verdict verdict_of(struct slice value, enum title_role role)
 		if (word_take_any(&value, WORDS("filename", "file name", "file_name", "filepath",
 						"file path", "email-attachment", "mutex", "pdb")))
 			return VERDICT_VOID;
-		return of_any_field(value);
+		return of_class(value);
+	case TITLE_CLASS:
+		return of_class(value);
 	case TITLE_IF_ACTIVE:
 		return word_is(value, "0", "false", "f", "no", "n") ? VERDICT_VOID : VERDICT_NONE;
 	case TITLE_IF_VOID:
