@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <dirent.h>
-#include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -37,18 +35,6 @@ bool saved_entries_owns(const char *file)
 	return !strcmp(file, SAVED_ENTRIES) || !strcmp(file, SAVED_ENTRIES_DAMAGED) || is_due(file);
 }
 
-/* Returns a descriptor to close, or -1 with errno. */
-static int lock_folder(const char *folder)
-{
-	int lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-
-	if (lock >= 0 && flock(lock, LOCK_EX)) {
-		close(lock);
-		return -1;
-	}
-	return lock;
-}
-
 /* Only renaming works on a full disk, so a second failed boot leaves a second file. */
 static void mark_due(const char *folder)
 {
@@ -62,7 +48,7 @@ static void mark_due(const char *folder)
 
 void saved_entries_mark_due(const char *folder)
 {
-	int lock = lock_folder(folder);
+	int lock = state_lock_folder(folder);
 
 	if (lock < 0)
 		return;
@@ -214,7 +200,7 @@ static int put_back_due(const char *folder, const struct daisy_status *filter)
 
 int saved_entries_restore(const char *folder, const char *name, bool is_new)
 {
-	int lock = lock_folder(folder), err;
+	int lock = state_lock_folder(folder), err;
 	struct daisy_status filter;
 
 	if (lock < 0)
@@ -242,7 +228,7 @@ static bool is_made_anew(const char *folder, const struct daisy_status *filter)
 
 int saved_entries_write(const char *folder, const struct daisy_status *filter)
 {
-	int lock = lock_folder(folder), due, err;
+	int lock = state_lock_folder(folder), due, err;
 
 	if (lock < 0)
 		return fail("cannot lock %s: %m", folder);

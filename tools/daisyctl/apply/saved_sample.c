@@ -21,7 +21,7 @@ static bool is_recent(const char *path)
 	return !stat(path, &file) && (u64)(time(NULL) - file.st_mtime) < SPARING_SECONDS;
 }
 
-int saved_sample_write(const char *folder, const struct daisy_status *filter, bool sparingly)
+static int save(const char *folder, const struct daisy_status *filter, bool sparingly)
 {
 	const struct path path = path_join(folder, SAVED_SAMPLE);
 	struct entry_file file;
@@ -39,6 +39,17 @@ int saved_sample_write(const char *folder, const struct daisy_status *filter, bo
 	if (!err && (file.count || !access(path.text, F_OK)))
 		err = entry_file_write(&file, path.text);
 	entry_file_free(&file);
+	return err;
+}
+
+int saved_sample_write(const char *folder, const struct daisy_status *filter, bool sparingly)
+{
+	int lock = state_lock_folder(folder), err;
+
+	if (lock < 0)
+		return fail("cannot lock %s: %m", folder);
+	err = save(folder, filter, sparingly);
+	close(lock);
 	return err;
 }
 

@@ -36,6 +36,17 @@ int state_make_folder(const char *folder)
 	return 0;
 }
 
+int state_lock_folder(const char *folder)
+{
+	int lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	if (lock >= 0 && flock(lock, LOCK_EX)) {
+		close(lock);
+		return -1;
+	}
+	return lock;
+}
+
 static int take_lock(struct state *state, const char *folder)
 {
 	state->lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -110,12 +121,18 @@ int state_visit(const struct state *state, int (*visit)(const char *filter, void
 int state_sweep(const char *folder, bool (*keep)(const char *file, const void *context),
 		const void *context)
 {
-	DIR *listing = opendir(folder);
+	/* Or a snapshot's draft would go too. */
+	int lock = state_lock_folder(folder);
+	DIR *listing = lock < 0 ? NULL : fdopendir(lock);
 	const struct dirent *entry;
 	int err = 0;
 
-	if (!listing)
-		return errno == ENOENT ? 0 : fail("cannot read %s: %m", folder);
+	if (!listing) {
+		err = errno == ENOENT ? 0 : fail("cannot read %s: %m", folder);
+		if (lock >= 0)
+			close(lock);
+		return err;
+	}
 	while ((entry = readdir(listing))) {
 		if (entry->d_name[0] == '.' || (keep && keep(entry->d_name, context)))
 			continue;

@@ -54,6 +54,9 @@ static inline struct path state_folder(const struct state *state, const char *fi
 
 int state_make_folder(const char *folder);
 
+/* A snapshot takes only this lock, on a filter's folder. Returns a descriptor, or -1 and errno. */
+int state_lock_folder(const char *folder);
+
 /* Call @visit for each filter's folder, in order, and go on after a failure. */
 int state_visit(const struct state *state, int (*visit)(const char *filter, void *context),
 		void *context);
