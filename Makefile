@@ -37,9 +37,10 @@ tools: $(BUILD)/daisyctl
 $(BUILD)/daisyctl: $(COMMAND_OBJECTS) $(CORE_OBJECTS)
 	$(LINK) -o $@ $^ $(DAISY_LIBS)
 
+# A dependency must hold whether BUILD is given as a relative path or an absolute one.
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
-	$(COMPILE) -c -o $@ $<
+	$(COMPILE) -MT '$$(BUILD)/obj/$*.o' -c -o $@ $<
 
 # These hold the version.
 $(BUILD)/obj/tools/daisyctl/main.o $(BUILD)/obj/tools/input/source/fetch.o: Makefile
