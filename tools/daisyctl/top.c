@@ -287,13 +287,12 @@ static int run_top(const struct invocation *call)
 {
 	const struct top_settings *settings = call->settings;
 	struct top top = { .names_filters = !call->count };
-	bool kept;
-	int err = summaries_are_kept(&kept);
+	int err;
 
-	if (!err && !kept)
+	if (kernel_lacks(SUMMARY))
 		return fail(
 			"the running module is too old to count keys; reboot to start the new one");
-	err = err ?: read_filters(&top, call->count ? call->operands[0] : NULL);
+	err = read_filters(&top, call->count ? call->operands[0] : NULL);
 	for (size_t i = 0; !err && i < top.filter_count; i++)
 		err = summary_read(&top.filters[i].summary, &top.filters[i].status,
 				   settings->reset);

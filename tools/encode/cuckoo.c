@@ -84,20 +84,13 @@ static bool place_all(struct placing *placing, const struct addresses *all)
 	return true;
 }
 
-/* The scrambled addresses of a bucket run on from one another, and this is the one after. */
-static u32 absent_from(const struct daisy_cuckoo *cuckoo, u32 bucket_of_table)
-{
-	assert(cuckoo->buckets);
-	return DIV_ROUND_UP((bucket_of_table + 1ULL) << 32, cuckoo->buckets);
-}
-
 static void write_tables(const struct placing *placing, u8 *bits, u32 width)
 {
 	const struct daisy_cuckoo *cuckoo = &placing->cuckoo;
 
 	for (u32 bucket = 0; bucket < DAISY_CUCKOO_TABLES * cuckoo->buckets; bucket++) {
 		u32 table = bucket >= cuckoo->buckets, bit = bucket * cuckoo->bucket_bits;
-		u32 absent = absent_from(cuckoo, bucket - table * cuckoo->buckets);
+		u32 absent = cuckoo_bucket_start(cuckoo, bucket - table * cuckoo->buckets + 1);
 		const u32 *slots = slots_of(placing, bucket);
 		u64 word = 0;
 

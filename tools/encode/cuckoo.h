@@ -6,6 +6,13 @@
 #include "query/cuckoo.h"
 #include "query/hash.h"
 
+/* The scrambled addresses of a table's bucket run from this to the next bucket's. */
+static inline u64 cuckoo_bucket_start(const struct daisy_cuckoo *cuckoo, u64 bucket)
+{
+	assert(cuckoo->buckets);
+	return DIV_ROUND_UP(bucket << 32, cuckoo->buckets);
+}
+
 /*
  * Fill the tables that @header plans, at the front of @span, and cut them off.
  * The salts follow from @seed, and are put in @header.

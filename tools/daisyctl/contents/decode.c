@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "daisyctl/contents/decode.h"
+#include "encode/cuckoo.h"
 #include "input/address_set.h"
 #include "query/block4.h"
 #include "query/block6.h"
@@ -122,11 +123,6 @@ static u32 inverse_of(u32 odd)
 	return inverse;
 }
 
-static u64 first_in_bucket(const struct daisy_cuckoo *cuckoo, u64 bucket)
-{
-	return DIV_ROUND_UP(bucket << 32, cuckoo->buckets);
-}
-
 /* Of a bucket's run of scrambled addresses, at most one ends in a slot's remainder. */
 static void decode_table(const struct daisy_cuckoo *cuckoo, u32 table, struct address_set *set)
 {
@@ -135,8 +131,8 @@ static void decode_table(const struct daisy_cuckoo *cuckoo, u32 table, struct ad
 	u32 width = hweight32(cuckoo->remainder_mask);
 
 	for (u32 bucket = 0; bucket < cuckoo->buckets; bucket++) {
-		u64 first = first_in_bucket(cuckoo, bucket),
-		    end = first_in_bucket(cuckoo, bucket + 1);
+		u64 first = cuckoo_bucket_start(cuckoo, bucket),
+		    end = cuckoo_bucket_start(cuckoo, bucket + 1);
 		u64 start = ((u64)table * cuckoo->buckets + bucket) * cuckoo->bucket_bits;
 
 		for (u64 bit = start; bit < start + cuckoo->bucket_bits; bit += width) {

@@ -27,9 +27,11 @@ int kernel_check(int err)
 
 __u64 kernel_missing_features(void)
 {
-	__u64 features;
+	static __u64 features;
+	static bool is_known;
 
-	return daisy_client_features(kernel(), &features) ? 0 : DAISY_FEATURES_ALL & ~features;
+	is_known = is_known || !daisy_client_features(kernel(), &features);
+	return is_known ? DAISY_FEATURES_ALL & ~features : 0;
 }
 
 int filter_refuse_path(const char *name)

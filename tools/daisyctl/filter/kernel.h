@@ -15,6 +15,7 @@ int kernel_check(int err);
 
 /* DAISY_FEATURE_BIT() of each that the running module lacks; none if it cannot be asked. */
 __u64 kernel_missing_features(void);
+#define kernel_lacks(feature) (kernel_missing_features() & DAISY_FEATURE_BIT(feature))
 
 /* For commands that take NAME or --image IMAGE: an error if @name can only be a file's. */
 int filter_refuse_path(const char *name);

@@ -69,18 +69,10 @@ int load_image(const char *name, const struct daisy_image *image, const char *ow
 	return 0;
 }
 
-static bool module_waits_for_devices(void)
-{
-	__u64 features = 0;
-
-	daisy_client_features(kernel(), &features);
-	return features & DAISY_FEATURE_BIT(DEVICE_NAMES);
-}
-
 bool lacks_device(const struct daisy_attachment *attachment)
 {
 	return *attachment->device && !if_nametoindex(attachment->device) &&
-	       !module_waits_for_devices();
+	       kernel_lacks(DEVICE_NAMES);
 }
 
 int require_device(const struct daisy_attachment *attachment)
@@ -97,17 +89,11 @@ int require_features(const struct daisy_attachment *attachment)
 	const struct daisy_policy policy = attachment_policy(attachment);
 	bool needs_policies = daisy_narrowing_of(attachment) || daisy_replies(&policy) ||
 			      attachment->hook == DAISY_HOOK_XDP;
-	bool needs_sample = attachment->flags & DAISY_ATTACH_SAMPLE;
-	__u64 features;
 
-	if (!needs_policies && !needs_sample)
-		return 0;
-	if (kernel_check(daisy_client_features(kernel(), &features)))
-		return -1;
-	if (needs_sample && !(features & DAISY_FEATURE_BIT(SAMPLE)))
+	if (attachment->flags & DAISY_ATTACH_SAMPLE && kernel_lacks(SAMPLE))
 		return fail(
 			"the loaded module is too old for --sample; reboot, or reload the module");
-	if (!needs_policies || features & DAISY_FEATURE_BIT(POLICIES))
+	if (!needs_policies || !kernel_lacks(POLICIES))
 		return 0;
 	return fail("the loaded module is too old for --proto, --port, --new, --label, reject, "
 		    "nxdomain and --hook xdp; reboot, or reload the module");
@@ -149,7 +135,7 @@ int attach_filter(const char *name, const struct daisy_attachment *attachment, u
 
 	if (require_support(attachment))
 		return -1;
-	if (*attachment->device && module_waits_for_devices())
+	if (*attachment->device && !kernel_lacks(DEVICE_NAMES))
 		overrides |= DAISY_FORCE_ABSENT;
 	for (int tries = 0; err == -ESTALE && tries < STALE_RETRIES; tries++) {
 		if (filter_status_loaded(name, &status))

@@ -112,15 +112,6 @@ static void add_up(struct gathering *gathering)
 	qsort(summary->tallies, summary->count, sizeof(*summary->tallies), by_packets);
 }
 
-int summaries_are_kept(bool *kept)
-{
-	__u64 features;
-	int err = kernel_check(daisy_client_features(kernel(), &features));
-
-	*kept = features & DAISY_FEATURE_BIT(SUMMARY);
-	return err;
-}
-
 int summary_read(struct summary *summary, const struct daisy_status *status, bool reset)
 {
 	struct gathering gathering = { summary, status->image.header.key_type != DAISY_KEY_IP };

@@ -24,9 +24,6 @@ struct summary {
 	double share_margin; /* of any set of keys' share, 19 times in 20 */
 };
 
-/* Whether the running module keeps summaries. */
-int summaries_are_kept(bool *kept);
-
 /* A filter that has none gives an empty one. */
 int summary_read(struct summary *summary, const struct daisy_status *status, bool reset);
 void summary_free(struct summary *summary);
