@@ -263,6 +263,17 @@ static void sizes_that_make_no_block(void)
 	reads(titled, "192.0.2.5", .options.column = "ip");
 }
 
+/* A line that ends takes a short way, unless its prefix is in any way unusual. */
+static void prefixes_at_the_edges_of_the_short_way(void)
+{
+	reads("192.0.2.7/32\n198.51.100.6/31\n203.0.113.77/24\n11.0.0.0/8\n12.64.0.0/10\n",
+	      "192.0.2.7 11.0.0.0/8 12.64.0.0/10 198.51.100.6/31 203.0.113.0/24");
+	reads("192.0.2.0/24 ; SBL1\n203.0.113.77/24 ; SBL2\n", "192.0.2.0/24 203.0.113.0/24");
+	gives("192.0.2.0/24\n10.0.0.0/33\n", "192.0.2.0/24", "list:2: ");
+	gives("192.0.2.0/24 ; a\n10.0.0.0/240 ; b\n", "192.0.2.0/24", "list:2: ");
+	reads("192.0.2.0/24;scan\n192.0.2.128/25;allow\n", "192.0.2.0/24 !192.0.2.128/25");
+}
+
 static void a_class_may_allow(void)
 {
 	reads("ip,type\n192.0.2.1,black\n192.0.2.3,White\n", "192.0.2.1 !192.0.2.3");
@@ -375,6 +386,7 @@ TAP_MAIN(TEST(firewalls_allow), TEST(servers_allow), TEST(resolvers_allow),
 	 TEST(exceptions_meet_wide_keys), TEST(ranges_stay_whole), TEST(nothing_is_dropped),
 	 TEST(nothing_is_made_up), TEST(diffs_are_no_lists), TEST(scripts_empty_their_sets),
 	 TEST(squid_acls_stay_apart), TEST(json_numbers_may_make_ranges),
-	 TEST(sizes_that_make_no_block), TEST(a_class_may_allow), TEST(ipfilter_in_any_order),
-	 TEST(comments_of_several_lines), TEST(acls_of_bind), TEST(a_log_with_two_addresses),
-	 TEST(other_spellings), TEST(xml_documents))
+	 TEST(sizes_that_make_no_block), TEST(prefixes_at_the_edges_of_the_short_way),
+	 TEST(a_class_may_allow), TEST(ipfilter_in_any_order), TEST(comments_of_several_lines),
+	 TEST(acls_of_bind), TEST(a_log_with_two_addresses), TEST(other_spellings),
+	 TEST(xml_documents))

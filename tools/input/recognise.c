@@ -145,12 +145,14 @@ static const struct format *recognise(struct reader *reader)
 	struct slice start = slice_trim(stream_peek(&reader->stream));
 	bool needs_columns = reader->fields || options->column || options->where.count;
 	bool is_text = reader_key_type(reader) == DAISY_KEY_TEXT;
+	const struct format *format;
 
 	if (is_text && !needs_columns)
 		return has_labels(start) ? &csv_format : &verbatim_format;
-	return by_start(reader, start, false) ?:
-		       is_text		      ? &csv_format :
-						elect(reader, needs_columns);
+	format = by_start(reader, start, false);
+	if (format)
+		return format;
+	return is_text ? &csv_format : elect(reader, needs_columns);
 }
 
 static bool reads_lines(const struct format *format)
@@ -201,15 +203,15 @@ static void read_bare_ip4(struct reader *reader)
 {
 	for (;;) {
 		struct slice window = stream_peek(&reader->stream);
-		u32 address;
-		size_t len = ip4_scan(window, &address);
+		struct ip4_prefix prefix;
+		size_t len = ip4_scan_prefix(window, &prefix);
 
 		if (len && len < window.len && window.at[len] != '\n' &&
 		    reader->format == &plain_format)
 			len += comment_length(slice_head(slice_from(window, len), DAISY_TEXT_MAX));
 		if (!len || len == window.len || window.at[len] != '\n')
 			return;
-		reader_accept_ip4_line(reader, address, len);
+		reader_accept_ip4_line(reader, prefix, len);
 	}
 }
 

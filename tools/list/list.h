@@ -53,17 +53,26 @@ struct list {
 
 static inline struct daisy_key list_key(const struct list *list, size_t i)
 {
+	u16 score = list->scores ? list->scores[i] : 0;
 	struct daisy_key key;
 
+	/* In one piece: to copy a key whose fields were just written stalls the CPU. */
 	if (list->key_type != DAISY_KEY_IP)
-		key = daisy_key_bytes(list->bytes + list->offsets[i],
-				      list->offsets[i + 1] - list->offsets[i]);
-	else if (i < list->count4)
-		key = daisy_key_ip4(list->ip4[i]);
-	else
-		key = daisy_key_ip6(list->ip6[i - list->count4]);
-	key.scope = list->scopes ? list->scopes[i] : 0;
-	key.score = list->scores ? list->scores[i] : 0;
+		return (struct daisy_key){
+			.form = DAISY_FORM_BYTES,
+			.scope = list->scopes ? list->scopes[i] : 0,
+			.score = score,
+			.len = list->offsets[i + 1] - list->offsets[i],
+			.bytes = list->bytes + list->offsets[i],
+		};
+	if (i < list->count4)
+		return (struct daisy_key){
+			.form = DAISY_FORM_IP4,
+			.score = score,
+			.ip4 = list->ip4[i],
+		};
+	key = daisy_key_ip6(list->ip6[i - list->count4]);
+	key.score = score;
 	return key;
 }
 

@@ -34,6 +34,33 @@ static inline size_t ip4_scan(struct slice text, u32 *address)
 	return at;
 }
 
+struct ip4_prefix {
+	u32 first;
+	u32 last;
+};
+
+/* The same for an address that may have a prefix length, if nothing about that can be doubted. */
+static inline size_t ip4_scan_prefix(struct slice text, struct ip4_prefix *prefix)
+{
+	size_t at = ip4_scan(text, &prefix->first);
+	u32 length, host;
+
+	if (!at)
+		return 0;
+	prefix->last = prefix->first;
+	if (at + 3 > text.len || text.at[at] != '/' || !is_digit(text.at[at + 1]) ||
+	    !is_digit(text.at[at + 2]))
+		return at;
+	length = 10 * (text.at[at + 1] - '0') + text.at[at + 2] - '0';
+	if (length < 10 || length > 32)
+		return at;
+	host = BIT(32 - length) - 1;
+	if (prefix->first & host)
+		return at;
+	prefix->last |= host;
+	return at + 3;
+}
+
 struct address_range {
 	struct daisy_key first;
 	struct daisy_key last;

@@ -8,6 +8,7 @@
 #define DAISY_INPUT_READER_READER_H
 
 #include "base/report.h"
+#include "input/reader/address.h"
 #include "input/reader/filled.h"
 #include "input/reader/kind.h"
 #include "input/reader/options.h"
@@ -118,14 +119,16 @@ void reader_accept(struct reader *reader);
 void reader_apply(struct reader *reader, struct rule rule);
 void reader_obey(struct reader *reader, enum verdict verdict);
 
-/* For the fast paths: take the stream's next line, of @len bytes, which lists @address. */
-static inline void reader_accept_ip4_line(struct reader *reader, u32 address, size_t len)
+/* For the fast paths: take the stream's next line, of @len bytes, which lists @prefix. */
+static inline void reader_accept_ip4_line(struct reader *reader, struct ip4_prefix prefix,
+					  size_t len)
 {
 	reader->line = reader->stream.line;
 	stream_take(&reader->stream, len + 1, 1);
 	entry_clear(&reader->entry);
-	reader->entry.key.ip4 = address;
-	reader->entry.last.ip4 = address;
+	reader->entry.key.ip4 = prefix.first;
+	reader->entry.last.ip4 = prefix.last;
+	reader->entry.is_range = prefix.first != prefix.last;
 	reader_accept(reader);
 }
 

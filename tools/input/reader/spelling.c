@@ -74,14 +74,15 @@ const char *domain_check(struct slice name)
 
 	for (size_t i = 0; i < name.len; i++) {
 		char c = name.at[i];
+		/* Without branches: letters and digits come in no order that a CPU could learn. */
+		bool is_wordy = is_letter(c) | (c == '-') | (c == '_');
 
 		label = c == '.' ? 0 : label + 1;
 		if (label > DNS_LABEL_MAX)
 			return "a domain's label has at most 63 bytes";
-		if (is_letter(c) || c == '-' || c == '_')
-			numeric = false;
-		else if (!is_digit(c) && c != '.')
+		if (is_wordy + is_digit(c) + (c == '.') == 0)
 			return "not a domain";
+		numeric &= !is_wordy;
 	}
 	/* Digits that start like an octet are an address, sound or damaged. */
 	if (numeric && (slice_find(name, '.') <= 3 || !slice_has(name, '.')))
@@ -92,6 +93,7 @@ const char *domain_check(struct slice name)
 static const char *parse_domain(struct entry *entry, struct slice text)
 {
 	char copy[SPELLING_MAX];
+	const char *reason;
 	int len;
 
 	text = refang(slice_trim(text), copy);
@@ -103,9 +105,10 @@ static const char *parse_domain(struct entry *entry, struct slice text)
 	if (len < 0)
 		return text.len > DAISY_DOMAIN_MAX ? "a domain has at most 253 bytes" :
 						     "not a domain";
-	return daisy_key_read(&entry->key, DAISY_KEY_DOMAIN, entry->bytes, len) ?:
-										  domain_check(
-											  (struct slice){ (const char *)entry->key.bytes, entry->key.len });
+	reason = daisy_key_read(&entry->key, DAISY_KEY_DOMAIN, entry->bytes, len);
+	if (reason)
+		return reason;
+	return domain_check((struct slice){ (const char *)entry->key.bytes, entry->key.len });
 }
 
 static const char *parse_text(struct entry *entry, struct slice text)

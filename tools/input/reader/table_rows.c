@@ -258,24 +258,24 @@ static size_t dull_length(struct slice text)
 	return 0;
 }
 
-/* Most feeds are an IPv4 address and a count or a tag, which need not be cut into cells. */
+/* Most feeds are an IPv4 address or prefix and a count or a tag, which need not be cut into cells. */
 static void read_dull_rows(const struct table *table)
 {
 	struct reader *reader = table->reader;
 
 	for (;;) {
 		struct slice window = stream_peek(&reader->stream), rest;
+		struct ip4_prefix prefix;
 		size_t len;
-		u32 address;
 
-		rest = slice_from(window, ip4_scan(window, &address));
+		rest = slice_from(window, ip4_scan_prefix(window, &prefix));
 		if (rest.len == window.len || rest.len < 2)
 			return;
 		rest = slice_from(rest, *rest.at == ' ');
 		len = *rest.at == table->delimiter ? dull_length(rest) : 0;
 		if (!len)
 			return;
-		reader_accept_ip4_line(reader, address, rest.at + len - window.at);
+		reader_accept_ip4_line(reader, prefix, rest.at + len - window.at);
 	}
 }
 
