@@ -146,4 +146,13 @@ test_attach_tells_what_offloading_hides() {
 	lacks err warning
 }
 
+test_attach_and_status_tell_of_hardware_offload() {
+	prepare
+	nft 'add flowtable inet router chip { hook ingress priority 0; flags offload; }'
+	exits 0 daisyctl attach bad
+	holds err 'warning: .*offloaded to hardware'
+	daisyctl status >out || true
+	holds out "take 'flags offload' off"
+}
+
 tap_main "$@"

@@ -4,6 +4,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "libdaisy/summary.h"
 #include "selftests/support/stage.h"
 #include "selftests/tap.h"
 
@@ -67,6 +68,34 @@ static int attach_reject(void)
 						     .ports = { { 22, 22 } } };
 
 	return daisy_client_attach(client, BAD, &attachment, 0, NULL);
+}
+
+static int attach_sample(void)
+{
+	const struct daisy_attachment attachment = { .action = DAISY_ACTION_COUNT,
+						     .flags = DAISY_ATTACH_SAMPLE };
+
+	return daisy_client_attach(client, BAD, &attachment, 0, NULL);
+}
+
+static void ignore_entry(const struct daisy_entry *entry, void *context)
+{
+}
+
+static int read_sample(void)
+{
+	return daisy_client_sample(client, BAD, ignore_entry, NULL);
+}
+
+static void ignore_slot(const struct daisy_slot *slot, void *context)
+{
+}
+
+static int reset_summary(void)
+{
+	struct daisy_summary_reading reading = { .reset = true, .visit = ignore_slot };
+
+	return daisy_client_summary(client, BAD, &reading);
 }
 
 static int detach(void)
@@ -197,6 +226,9 @@ static const struct operation operations[] = {
 	OPERATION(attach_ingress, NULL),
 	OPERATION(attach_allow_only, NULL),
 	OPERATION(attach_reject, NULL),
+	OPERATION(attach_sample, NULL),
+	OPERATION(read_sample, attach_sample),
+	OPERATION(reset_summary, NULL),
 	OPERATION(detach, NULL),
 	OPERATION(confirm, attach_allow_only),
 	OPERATION(insert, NULL),
