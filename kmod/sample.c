@@ -348,8 +348,8 @@ struct daisy_sample *daisy_sample_create(enum daisy_key_type key_type,
 
 	sample->pending = alloc_percpu_gfp(struct daisy_pending, GFP_KERNEL_ACCOUNT);
 	err = sample->pending ? 0 : -ENOMEM;
-	err = err   ?:
-		      add_shelf(sample, &sample->shelves[0], SLOTS,
+	if (!err)
+		err = add_shelf(sample, &sample->shelves[0], SLOTS,
 				names ? SHORT_NAME_MAX : sizeof(struct daisy_ip6), extack);
 	if (!err && names)
 		err = add_shelf(sample, &sample->shelves[1], LONG_SLOTS, DAISY_DOMAIN_MAX, extack);

@@ -126,9 +126,9 @@ static bool address4(struct sk_buff *skb, const struct daisy_packet *packet)
 	skb_dst_set(skb, &route->dst);
 	skb->mark = back.flowi4_mark;
 	skb->protocol = htons(ETH_P_IP);
-	udp->check =
-		csum_tcpudp_magic(query->daddr, query->saddr, skb->len, IPPROTO_UDP, csum_partial(udp, skb->len, 0)) ?:
-			CSUM_MANGLED_0;
+	udp->check = csum_tcpudp_magic(query->daddr, query->saddr, skb->len, IPPROTO_UDP,
+				       csum_partial(udp, skb->len, 0));
+	udp->check = udp->check ?: CSUM_MANGLED_0;
 	skb_push(skb, sizeof(*query));
 	skb_reset_network_header(skb);
 	/* ip_local_out() adds the length and the checksum. */
@@ -172,9 +172,9 @@ static bool address6(struct sk_buff *skb, const struct daisy_packet *packet)
 	skb_dst_set(skb, route);
 	skb->mark = back.flowi_mark;
 	skb->protocol = htons(ETH_P_IPV6);
-	udp->check =
-		csum_ipv6_magic(&query->daddr, &query->saddr, skb->len, IPPROTO_UDP, csum_partial(udp, skb->len, 0)) ?:
-			CSUM_MANGLED_0;
+	udp->check = csum_ipv6_magic(&query->daddr, &query->saddr, skb->len, IPPROTO_UDP,
+				     csum_partial(udp, skb->len, 0));
+	udp->check = udp->check ?: CSUM_MANGLED_0;
 	skb_push(skb, sizeof(*query));
 	skb_reset_network_header(skb);
 	/* ip6_local_out() adds the length. */

@@ -74,10 +74,9 @@ static const char *check_hook(const struct daisy_policy *policy)
 
 const char *daisy_policy_check(const struct daisy_policy *policy)
 {
-	return check_mark(policy)	     ?:
-		       check_service(policy) ?:
-		       check_reply(policy)   ?:
-					       check_hook(policy);
+	const char *why = check_mark(policy) ?: check_service(policy);
+
+	return why ?: check_reply(policy) ?: check_hook(policy);
 }
 
 static bool same_ports(const struct daisy_ports *a, const struct daisy_ports *b)

@@ -72,9 +72,9 @@ static int follow_image(void *context)
 
 static int open_image(struct watch *watch, struct identity identity)
 {
-	int err = opener_start(&watch->opener, watch->path, identity) ?:
-									opener_reopen(&watch->opener);
+	int err = opener_start(&watch->opener, watch->path, identity);
 
+	err = err ?: opener_reopen(&watch->opener);
 	if (err)
 		return err < 0 ? -1 : fail("cannot open %s: %s", watch->path, strerror(err));
 	err = daisy_open_descriptor(watch->opener.file, &watch->filter);

@@ -141,7 +141,8 @@ int cuckoo_encode(struct daisy_hashed_header *header, struct daisy_span *span,
 
 	if (why)
 		return fail("the kernel would refuse what was planned: %s", why);
-	return placed ?
-		       0 :
-		       fail("the addresses do not fit their tables; use --layout exact --variant compact");
+	if (!placed)
+		return fail(
+			"the addresses do not fit their tables; use --layout exact --variant compact");
+	return 0;
 }

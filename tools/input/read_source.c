@@ -112,10 +112,10 @@ int read_stream(struct reader *reader)
 
 int read_source(struct reader *reader, struct source *source)
 {
-	int error = format_check_name(reader->options->format)	 ?:
-			    stream_open(&reader->stream, source) ?:
-								   read_stream(reader);
+	int error = format_check_name(reader->options->format);
 
+	error = error ?: stream_open(&reader->stream, source);
+	error = error ?: read_stream(reader);
 	stream_close(&reader->stream);
 	return error;
 }

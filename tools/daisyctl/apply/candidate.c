@@ -56,8 +56,8 @@ static int build_successor(const struct apply_context *context, struct buffer *i
 	if (options->learn)
 		err = saved_sample_for_build(context->goal.folder, context->goal.now,
 					     options->input.key_type, &sample);
-	err = err   ?:
-		      inputs_build(&context->inputs, &former, options->learn ? &sample : NULL,
+	if (!err)
+		err = inputs_build(&context->inputs, &former, options->learn ? &sample : NULL,
 				   image);
 	list_free(&sample);
 	meta_free(&meta);

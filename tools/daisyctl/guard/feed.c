@@ -173,8 +173,8 @@ int guard_feed(const struct outlook *outlook, unsigned int force)
 	err = old_header ? compare(old_header, &old_meta, &new, &new_meta, force) :
 			   check_first(&new);
 	/* An image of release 0.1.0 says nothing of its sources' entries. */
-	err = err   ?:
-		      guard_each_excepted(meta_note(&old_meta, "listed", NULL) ? &old_meta : NULL,
+	if (!err)
+		err = guard_each_excepted(meta_note(&old_meta, "listed", NULL) ? &old_meta : NULL,
 					  &new_meta);
 	meta_free(&old_meta);
 	meta_free(&new_meta);

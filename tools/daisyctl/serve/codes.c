@@ -41,10 +41,9 @@ static u32 pinned_code(const struct codes *codes, const char *label)
 /* Mail servers copy the text into their replies, where only plain ASCII is safe. */
 static char *make_text(const struct codes *codes, const char *label)
 {
+	const char *alone = label ?: codes->text ?: "listed";
 	char *text = codes->text && label ? xasprintf("%s (%s)", codes->text, label) :
-					    xstrdup(label		?:
-							    codes->text ?:
-									  "listed");
+					    xstrdup(alone);
 
 	for (char *at = text; *at; at++)
 		if ((u8)*at < ' ' || (u8)*at > '~')

@@ -481,9 +481,7 @@ static bool is_field(const struct reader *reader, const struct json_node *node)
 {
 	if (!reader->fields || reader->fields == ENTRY_WEIGHT)
 		return false;
-	return slice_is(node->name, reader->options->value_column	  ?:
-					    reader->fields == ENTRY_SCORE ? "score" :
-									    "value");
+	return slice_is(node->name, json_field_name(reader, NULL));
 }
 
 static void read_node(struct document *document, const struct json_node *node,

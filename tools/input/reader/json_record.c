@@ -140,19 +140,24 @@ bool json_selects(struct reader *reader, const struct json_node *node, struct sl
 	return reader_selects(reader, text_for, node);
 }
 
+const char *json_field_name(const struct reader *reader, const char *usual_value)
+{
+	if (reader->fields == ENTRY_WEIGHT)
+		return "weight";
+	if (reader->options->value_column)
+		return reader->options->value_column;
+	if (reader->fields == ENTRY_SCORE)
+		return "score";
+	return usual_value ?: "value";
+}
+
 static const char *set_field(struct reader *reader, const struct json_node *node,
 			     const char *usual_value)
 {
-	const char *option = reader->options->value_column;
-	struct condition wanted = { .column = slice_of("weight") };
+	struct condition wanted = { .column = slice_of(json_field_name(reader, usual_value)) };
 	const struct json_node *found = node;
 	struct slice text;
 
-	if (reader->fields != ENTRY_WEIGHT)
-		wanted.column = slice_of(option				       ?:
-						 reader->fields == ENTRY_SCORE ? "score" :
-					 usual_value			       ?:
-										 "value");
 	if (usual_value || node->type == JSON_OBJECT)
 		found = find(&wanted, node);
 	text = found ? found->text : slice_of("");

@@ -32,4 +32,7 @@ enum verdict json_verdict(const struct reader *reader, const struct json_node *o
 /* Fail the reader if --where asks for a member that comes too late for keys of earlier instalments. */
 void json_check_order(struct reader *reader, const struct json_node *object);
 
+/* The member that gives a key its value, score or weight. @usual_value may be NULL. */
+const char *json_field_name(const struct reader *reader, const char *usual_value);
+
 #endif

@@ -287,16 +287,20 @@ static size_t first_with(const struct index *index, const u8 *bytes, size_t len)
 	return low;
 }
 
+/* Positive if @name covers more than @other. */
+static int compare_widths(const struct held *name, const struct held *other)
+{
+	if (name->len != other->len)
+		return other->len - name->len;
+	return (name->scope == DAISY_SCOPE_TREE) - (other->scope == DAISY_SCOPE_TREE);
+}
+
 static void add_cover(struct cover *cover, struct held *held)
 {
 	const struct held *best = cover->strongest;
-	int width_order;
 
 	cover->items[cover->count++] = held;
-	width_order = !best		      ? 0 :
-		      (best->len - held->len) ?:
-			      (held->scope == DAISY_SCOPE_TREE) - (best->scope == DAISY_SCOPE_TREE);
-	if (!best || beats(held, best, width_order))
+	if (!best || beats(held, best, compare_widths(held, best)))
 		cover->strongest = held;
 }
 
