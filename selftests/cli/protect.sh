@@ -36,6 +36,13 @@ test_a_protected_range_keeps_its_listed_addresses() {
 	equal "$(matches inside)" 261
 }
 
+test_an_empty_file_draws_a_warning() {
+	scatter 1 100 >list
+	touch vital
+	exits 0 build --layout ribbon --protect vital
+	holds err 'warning: vital holds no ip keys'
+}
+
 test_a_protected_name_unlists_nothing() {
 	{
 		seq -f 'bad%g.example' 3000

@@ -106,7 +106,7 @@ int input_visit_counted(struct source *source, const struct input_options *share
 	struct reader reader = {
 		.options = &options,
 		.role = roles[source->role],
-		.takes_ranges = source->role == SOURCE_PROTECT,
+		.protects = source->role == SOURCE_PROTECT,
 		.fields = fields_of(shared, source->role),
 		.visit = visit,
 		.context = context,

@@ -71,7 +71,7 @@ static int judge(const struct reader *reader)
 			    title, bad, all, reader->format_name);
 	if (reader->options->quiet)
 		return 0;
-	if (empty)
+	if (empty || (!all && reader->protects))
 		report_warning("%s holds no %s keys", title,
 			       key_type_names[reader_key_type(reader)]);
 	if (reader->verdicts)

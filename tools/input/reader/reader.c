@@ -308,7 +308,7 @@ void reader_apply(struct reader *reader, struct rule rule)
 {
 	struct entry *entry = &reader->entry;
 
-	if ((entry->is_range && reader->role == ROLE_TRAFFIC && !reader->takes_ranges) ||
+	if ((entry->is_range && reader->role == ROLE_TRAFFIC && !reader->protects) ||
 	    (rule.action == RULE_BLOCK && reader->role == ROLE_ALLOW)) {
 		reader_skip(reader, KIND_RULE);
 		return;

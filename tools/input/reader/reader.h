@@ -41,7 +41,7 @@ struct reader {
 	/* The caller sets these, and zeros the rest. */
 	const struct input_options *options;
 	enum reader_role role;
-	bool takes_ranges; /* even as ROLE_TRAFFIC */
+	bool protects; /* as ROLE_TRAFFIC, but it takes ranges too */
 	unsigned int fields; /* ENTRY_VALUE and the like: what each key must come with */
 	entry_visitor *visit;
 	void *context;
