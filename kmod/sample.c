@@ -18,6 +18,7 @@
 #include <linux/slab.h>
 
 #include "memory.h"
+#include "query/hash.h"
 #include "sample.h"
 
 /* With at most half of the slots in use, a window is all but never full. */
@@ -27,6 +28,11 @@
 #define SHORT_NAME_MAX 61
 #define THINNING 16
 #define SLOTS_PER_LOCK 256
+
+/* A tag is a key's rank, above the ticks that it has left to live. */
+#define LIFE_BITS 4
+#define FULL_LIFE ((1U << LIFE_BITS) - 1)
+#define GROUP 4
 
 static unsigned int sample_seconds = 7 * 24 * 3600;
 module_param(sample_seconds, uint, 0644);
@@ -39,9 +45,64 @@ struct cell {
 	u8 key[];
 } __packed;
 
+/*
+ * Only an administrator ever sees what this hash chose, and then not the hash
+ * itself. So a secret seed and good mixing will do, at a third of SipHash's cost.
+ */
+static __always_inline u64 hash_key(u64 seed, const struct daisy_key *key)
+{
+	u64 tail = 0;
+
+	if (key->form == DAISY_FORM_IP4)
+		return daisy_mix(seed ^ key->ip4);
+	if (key->form == DAISY_FORM_IP6)
+		return daisy_mix(daisy_mix(seed + key->ip6.high + 1) ^ key->ip6.low);
+
+	seed += key->len * DAISY_GOLDEN_RATIO;
+	if (key->len < sizeof(tail)) {
+		for (u32 i = 0; i < key->len; i++)
+			tail = tail << 8 | key->bytes[i];
+		return daisy_mix(seed ^ tail);
+	}
+	for (u32 i = 0; i + sizeof(tail) < key->len; i += sizeof(tail))
+		seed = daisy_mix(seed ^ get_unaligned_le64(key->bytes + i));
+	return daisy_mix(seed ^ get_unaligned_le64(key->bytes + key->len - sizeof(tail)));
+}
+
+/* The tag of a key that was seen just now. */
+static u32 fresh_tag(u64 hash)
+{
+	return hash >> 32 | FULL_LIFE;
+}
+
+static __always_inline struct daisy_shelf *shelf_for(struct daisy_sample *sample,
+						     const struct daisy_key *key)
+{
+	return &sample->shelves[key->form == DAISY_FORM_BYTES &&
+				key->len > sample->shelves[0].key_max];
+}
+
+static u32 home_of(const struct daisy_shelf *shelf, u64 hash)
+{
+	return hash & (shelf->slots - GROUP);
+}
+
+/* Zero if the group of @hash has its key, as seen just now. Which slot, no CPU could predict. */
+static __always_inline u32 group_lacks(const struct daisy_shelf *shelf, u64 hash)
+{
+	const u32 *group = shelf->tags + home_of(shelf, hash);
+	u32 tag = fresh_tag(hash);
+	u32 a = READ_ONCE(group[0]) ^ tag, b = READ_ONCE(group[1]) ^ tag;
+	u32 c = READ_ONCE(group[2]) ^ tag, d = READ_ONCE(group[3]) ^ tag;
+
+	a = min(a, b);
+	c = min(c, d);
+	return min(a, c);
+}
+
 static u32 tick_ms(void)
 {
-	return clamp_t(u64, div_u64(READ_ONCE(sample_seconds) * 1000ULL, DAISY_SAMPLE_LIFE), 10,
+	return clamp_t(u64, div_u64(READ_ONCE(sample_seconds) * 1000ULL, FULL_LIFE), 10,
 		       24 * 3600 * 1000);
 }
 
@@ -62,9 +123,9 @@ static bool is_member(const struct daisy_sample *sample, u32 tag)
 
 static void thin(struct daisy_sample *sample)
 {
-	u32 ranks = sample->limit >> DAISY_SAMPLE_LIFE_BITS;
+	u32 ranks = sample->limit >> LIFE_BITS;
 
-	WRITE_ONCE(sample->limit, sample->limit - (ranks / THINNING << DAISY_SAMPLE_LIFE_BITS));
+	WRITE_ONCE(sample->limit, sample->limit - (ranks / THINNING << LIFE_BITS));
 	sample->estimate -= sample->estimate / THINNING;
 }
 
@@ -88,7 +149,7 @@ static int find_slot(const struct daisy_sample *sample, const struct daisy_shelf
 	for (u32 i = 0; i < WINDOW; i++) {
 		u32 slot = (home + i) & (shelf->slots - 1), held = READ_ONCE(shelf->tags[slot]);
 
-		if (held && (held ^ tag) <= DAISY_SAMPLE_LIFE)
+		if (held && (held ^ tag) <= FULL_LIFE)
 			return slot;
 		if (vacant < 0 && !is_member(sample, held))
 			vacant = slot;
@@ -99,7 +160,7 @@ static int find_slot(const struct daisy_sample *sample, const struct daisy_shelf
 static void keep(struct daisy_sample *sample, const struct daisy_key *key, u32 home, u32 tag,
 		 bool is_new)
 {
-	const struct daisy_shelf *shelf = daisy_sample_shelf(sample, key);
+	const struct daisy_shelf *shelf = shelf_for(sample, key);
 	int slot;
 
 	lockdep_assert_held(&sample->lock);
@@ -123,8 +184,8 @@ static void keep(struct daisy_sample *sample, const struct daisy_key *key, u32 h
 
 static void note_slowly(struct daisy_sample *sample, const struct daisy_key *key, u64 hash)
 {
-	const struct daisy_shelf *shelf = daisy_sample_shelf(sample, key);
-	u32 home = daisy_shelf_home(shelf, hash), tag = daisy_sample_tag(hash);
+	const struct daisy_shelf *shelf = shelf_for(sample, key);
+	u32 home = home_of(shelf, hash), tag = fresh_tag(hash);
 
 	for (u32 i = 0; i < WINDOW; i++)
 		if (READ_ONCE(shelf->tags[(home + i) & (shelf->slots - 1)]) == tag)
@@ -135,25 +196,61 @@ static void note_slowly(struct daisy_sample *sample, const struct daisy_key *key
 }
 
 /* A packet can outlast its attachment, and so meet the sample of another key type. */
-void daisy_sample_note_name(struct daisy_sample *sample, const struct daisy_key *name)
+void daisy_sample_note_name(struct daisy_sample *sample, const u8 *name, u32 len)
 {
-	u64 hash = daisy_sample_hash(sample->seed, name);
+	const struct daisy_key key = daisy_key_bytes(name, len);
+	u64 hash = hash_key(sample->seed, &key);
 
-	if (sample->key_type == DAISY_KEY_DOMAIN &&
-	    daisy_sample_tag(hash) <= READ_ONCE(sample->limit) &&
-	    daisy_shelf_lacks(daisy_sample_shelf(sample, name), hash))
-		note_slowly(sample, name, hash);
+	if (sample->key_type == DAISY_KEY_DOMAIN && fresh_tag(hash) <= READ_ONCE(sample->limit) &&
+	    group_lacks(shelf_for(sample, &key), hash))
+		note_slowly(sample, &key, hash);
 }
 
 /* @pending may be half rewritten. Then it has another hash, and the writer has seen to it. */
-void daisy_sample_take_pending(struct daisy_sample *sample, const struct daisy_pending *pending,
-			       u64 hash)
+static noinline void take_pending(struct daisy_sample *sample, const struct daisy_pending *pending,
+				  u64 hash)
 {
 	const struct daisy_key key = daisy_key_ip6((struct daisy_ip6){
 		READ_ONCE(pending->address.high), READ_ONCE(pending->address.low) });
 
-	if (sample->key_type == DAISY_KEY_IP && daisy_sample_hash(sample->seed, &key) == hash)
+	if (sample->key_type == DAISY_KEY_IP && hash_key(sample->seed, &key) == hash)
 		note_slowly(sample, &key, hash);
+}
+
+/*
+ * To wait for the tags would cost more than the whole lookup, so each packet only
+ * asks for its own, and looks at those of the one before. If two interrupt each
+ * other, one may be lost, and its sender's next packet makes up for it.
+ */
+static __always_inline void note_address(struct daisy_sample *sample, struct daisy_ip6 address,
+					 u64 hash)
+{
+	struct daisy_pending *pending = raw_cpu_ptr(sample->pending);
+	const struct daisy_shelf *shelf = sample->shelves;
+	u64 last = READ_ONCE(pending->hash);
+
+	hash &= -(u64)(fresh_tag(hash) <= READ_ONCE(sample->limit));
+	__builtin_prefetch(shelf->tags + home_of(shelf, hash));
+
+	if (unlikely(min_t(u64, group_lacks(shelf, last), last)))
+		take_pending(sample, pending, last);
+	pending->address = address;
+	WRITE_ONCE(pending->hash, hash);
+}
+
+void daisy_sample_note_ip4(struct daisy_sample *sample, u32 address)
+{
+	const struct daisy_key key = daisy_key_ip4(address);
+
+	note_address(sample, (struct daisy_ip6){ .low = 0xffffULL << 32 | address },
+		     hash_key(sample->seed, &key));
+}
+
+void daisy_sample_note_ip6(struct daisy_sample *sample, struct daisy_ip6 address)
+{
+	const struct daisy_key key = { .form = DAISY_FORM_IP6, .ip6 = address };
+
+	note_address(sample, address, hash_key(sample->seed, &key));
 }
 
 void daisy_sample_settle(struct daisy_sample *sample)
@@ -166,7 +263,7 @@ void daisy_sample_settle(struct daisy_sample *sample)
 
 		if (!hash)
 			continue;
-		daisy_sample_take_pending(sample, pending, hash);
+		take_pending(sample, pending, hash);
 		/* Or an idle CPU would keep its last sender alive. A newer one must stay. */
 		if (READ_ONCE(pending->hash) == hash)
 			WRITE_ONCE(pending->hash, 0);
@@ -176,14 +273,14 @@ void daisy_sample_settle(struct daisy_sample *sample)
 void daisy_sample_restore(struct daisy_sample *sample, const struct daisy_key *key, u64 left_ms)
 {
 	/* Rounded down, or a host that restarts often would keep its keys for ever. */
-	u32 life = min_t(u64, div_u64(left_ms, tick_ms()), DAISY_SAMPLE_LIFE);
-	u64 hash = daisy_sample_hash(sample->seed, key);
+	u32 life = min_t(u64, div_u64(left_ms, tick_ms()), FULL_LIFE);
+	u64 hash = hash_key(sample->seed, key);
 
 	if (!life)
 		return;
 	spin_lock_bh(&sample->lock);
-	keep(sample, key, daisy_shelf_home(daisy_sample_shelf(sample, key), hash),
-	     daisy_sample_tag(hash) - DAISY_SAMPLE_LIFE + life, false);
+	keep(sample, key, home_of(shelf_for(sample, key), hash), fresh_tag(hash) - FULL_LIFE + life,
+	     false);
 	spin_unlock_bh(&sample->lock);
 }
 
@@ -192,7 +289,7 @@ static void age_slot(const struct daisy_sample *sample, const struct daisy_shelf
 {
 	u32 tag = shelf->tags[slot];
 
-	if (is_member(sample, tag) && (tag & DAISY_SAMPLE_LIFE) > ticks) {
+	if (is_member(sample, tag) && (tag & FULL_LIFE) > ticks) {
 		WRITE_ONCE(shelf->tags[slot], tag - ticks);
 	} else if (tag) {
 		WRITE_ONCE(shelf->tags[slot], 0);
@@ -220,7 +317,7 @@ static void age(struct daisy_sample *sample, u32 ticks)
 	if (count < DAISY_SAMPLE_MAX - 2 * DAISY_SAMPLE_MAX / THINNING) {
 		u64 limit = count ? div_u64((u64)sample->limit * DAISY_SAMPLE_MAX, count) : U32_MAX;
 
-		WRITE_ONCE(sample->limit, min_t(u64, limit, U32_MAX) | DAISY_SAMPLE_LIFE);
+		WRITE_ONCE(sample->limit, min_t(u64, limit, U32_MAX) | FULL_LIFE);
 	}
 	spin_unlock_bh(&sample->lock);
 }
@@ -244,7 +341,7 @@ void daisy_sample_clear(struct daisy_sample *sample)
 	spin_lock_bh(&sample->lock);
 	WRITE_ONCE(sample->limit, 0);
 	spin_unlock_bh(&sample->lock);
-	age(sample, DAISY_SAMPLE_LIFE);
+	age(sample, FULL_LIFE);
 }
 
 void daisy_sample_next_era(struct daisy_sample *sample)
@@ -280,7 +377,7 @@ static bool read_slot(struct daisy_sample *sample, const struct daisy_shelf *she
 	memcpy(found->key, cell->key, cell->len);
 	found->is_new = cell->era == sample->era;
 	spin_unlock_bh(&sample->lock);
-	found->left_ms = (u64)(tag & DAISY_SAMPLE_LIFE) * tick_ms();
+	found->left_ms = (u64)(tag & FULL_LIFE) * tick_ms();
 	return tag;
 }
 

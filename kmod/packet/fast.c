@@ -27,12 +27,14 @@ static __always_inline struct daisy_key key_of(const struct daisy_attachment *at
 						     ipv6_hdr(skb)->daddr.s6_addr));
 }
 
-/* Apart from the hooks, so that a miss builds none of this. @answer is that of the image. */
-static noinline unsigned int look_closer(struct daisy_attachment *attachment, struct sk_buff *skb,
-					 const struct nf_hook_state *state,
-					 const struct daisy_edition *edition, u32 answer)
+/* @answer is that of the image. */
+static __always_inline unsigned int look_closer(struct daisy_attachment *attachment,
+						struct sk_buff *skb,
+						const struct nf_hook_state *state,
+						const struct daisy_edition *edition, u32 answer,
+						bool six)
 {
-	const struct daisy_key key = key_of(attachment, skb, state->pf == NFPROTO_IPV6);
+	const struct daisy_key key = key_of(attachment, skb, six);
 	const struct daisy_packet packet = daisy_packet_ip(skb, state);
 	struct daisy_finding found = { &key, answer };
 
@@ -40,6 +42,21 @@ static noinline unsigned int look_closer(struct daisy_attachment *attachment, st
 	if (found.live)
 		found.answer = daisy_verdict_answer(edition, found.live);
 	return found.answer ? daisy_act(attachment, &packet, &found) : NF_ACCEPT;
+}
+
+/* Apart from the hooks, so that a miss builds nothing on the stack. */
+static noinline unsigned int look_closer4(struct daisy_attachment *attachment, struct sk_buff *skb,
+					  const struct nf_hook_state *state,
+					  const struct daisy_edition *edition, u32 answer)
+{
+	return look_closer(attachment, skb, state, edition, answer, false);
+}
+
+static noinline unsigned int look_closer6(struct daisy_attachment *attachment, struct sk_buff *skb,
+					  const struct nf_hook_state *state,
+					  const struct daisy_edition *edition, u32 answer)
+{
+	return look_closer(attachment, skb, state, edition, answer, true);
 }
 
 static __always_inline unsigned int hook_address(struct daisy_attachment *attachment,
@@ -53,12 +70,12 @@ static __always_inline unsigned int hook_address(struct daisy_attachment *attach
 	if (!is_selected(attachment, skb, state))
 		return NF_ACCEPT;
 	edition = rcu_dereference(attachment->edition);
-	answer = daisy_lookup(&edition->image, &key);
+	answer = daisy_lookup_address(&edition->image, &key);
 	daisy_count(attachment->counters, DAISY_LOOKUPS, 1);
 	daisy_attachment_sample(attachment, &key);
 	if (likely(!answer && !daisy_live_near(&attachment->filter->live, &key)))
 		return NF_ACCEPT;
-	return look_closer(attachment, skb, state, edition, answer);
+	return (six ? look_closer6 : look_closer4)(attachment, skb, state, edition, answer);
 }
 
 unsigned int daisy_hook_ipv4(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)

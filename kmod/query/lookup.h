@@ -14,15 +14,22 @@ u32 daisy_lookup_ip4(const struct daisy_image *image, u32 address);
 u32 daisy_lookup_ip6(const struct daisy_image *image, struct daisy_ip6 address);
 u32 daisy_lookup_any(const struct daisy_image *image, const struct daisy_key *key);
 
+/* No pointer to @key leaves this, so a caller's can stay in registers. */
+static __always_inline u32 daisy_lookup_address(const struct daisy_image *image,
+						const struct daisy_key *key)
+{
+	if (key->form == DAISY_FORM_IP4)
+		return daisy_lookup_ip4(image, key->ip4);
+	return daisy_lookup_ip6(image, key->ip6);
+}
+
 /* DAISY_MISS, DAISY_MATCH, or in a map the label's number. */
 static __always_inline u32 daisy_lookup(const struct daisy_image *image,
 					const struct daisy_key *key)
 {
-	if (key->form == DAISY_FORM_IP4)
-		return daisy_lookup_ip4(image, key->ip4);
-	if (key->form == DAISY_FORM_IP6)
-		return daisy_lookup_ip6(image, key->ip6);
-	return daisy_lookup_any(image, key);
+	if (key->form == DAISY_FORM_BYTES)
+		return daisy_lookup_any(image, key);
+	return daisy_lookup_address(image, key);
 }
 
 /* The same for @count keys, with their cache misses overlapped. */
