@@ -14,6 +14,7 @@
  * When enough keys have died, the limit rises.
  */
 #include <linux/module.h>
+#include <linux/prefetch.h>
 #include <linux/random.h>
 #include <linux/slab.h>
 
@@ -187,6 +188,9 @@ static void note_slowly(struct daisy_sample *sample, const struct daisy_key *key
 	const struct daisy_shelf *shelf = shelf_for(sample, key);
 	u32 home = home_of(shelf, hash), tag = fresh_tag(hash);
 
+	/* A new key's cell is likely to be one of these, and is in no cache. */
+	prefetchw(cell_at(shelf, home));
+	prefetchw(cell_at(shelf, home + GROUP - 1));
 	for (u32 i = 0; i < WINDOW; i++)
 		if (READ_ONCE(shelf->tags[(home + i) & (shelf->slots - 1)]) == tag)
 			return;
