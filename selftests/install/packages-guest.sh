@@ -14,14 +14,14 @@ readonly OLD_KERNEL=5.10.0-1-amd64
 # The host has the headers of an old kernel too.
 test_dkms_builds_the_module() {
 	mkdir -p /lib/modules/$OLD_KERNEL/build/include
-	autoinstall_all_kernels=y install_packages /opt/test/debs | tee /opt/test/installation
+	autoinstall_all_kernels=y install_packages /opt/test/debs |& tee /opt/test/installation
 	dkms status daisy >out
 	holds out "$(uname -r).*: installed"
 	equal "$(command -v daisyctl)" /usr/bin/daisyctl
 }
 
 test_an_older_kernel_is_skipped() {
-	equal "$(grep -A 2 "initial module for $OLD_KERNEL" /opt/test/installation | grep -cx Skipped.)" 1
+	equal "$(grep -A 3 "initial module for $OLD_KERNEL" /opt/test/installation | grep -cx Skipped.)" 1
 	equal "$(dpkg-query -Wf '${db:Status-Status}' daisy-dkms)" installed
 	dkms status daisy >out
 	lacks out $OLD_KERNEL
