@@ -162,6 +162,13 @@ void daisy_flows_review(struct work_struct *work)
 	}
 }
 
+static bool would_drop_at(struct daisy_attachment *attachment, const struct nf_conn *flow,
+			  enum ip_conntrack_dir direction, struct net_device *device)
+{
+	return would_drop(attachment, flow, direction) &&
+	       daisy_devices_may_carry(&attachment->devices, device);
+}
+
 unsigned int daisy_hook_offloaded(void *priv, struct sk_buff *skb,
 				  const struct nf_hook_state *state)
 {
@@ -172,8 +179,9 @@ unsigned int daisy_hook_offloaded(void *priv, struct sk_buff *skb,
 
 	if (likely(!flow || !is_in_flowtable(flow)))
 		return NF_ACCEPT;
-	if (!would_drop(attachment, flow, !CTINFO2DIR(info)) ||
-	    !daisy_devices_may_carry(&attachment->devices, state->out))
+	/* This packet has passed, but perhaps by an allowance, whose end must be watched for. */
+	if (!would_drop_at(attachment, flow, CTINFO2DIR(info), state->in) &&
+	    !would_drop_at(attachment, flow, !CTINFO2DIR(info), state->out))
 		return NF_ACCEPT;
 	delete_one = symbol_get(nf_ct_delete);
 	if (delete_one) {

@@ -81,10 +81,17 @@ test_so_do_attaching_a_reload_and_an_insert() {
 	ended "${BYSTANDERS[@]}"
 }
 
+# It opens once the flows have been looked through for the allowance, as the ban's end shows.
 test_a_flow_ends_with_its_allowance() {
+	local seconds=20
+
+	[[ $GUEST != uml ]] || seconds=6
 	prepare
 	daisyctl attach bad
-	daisyctl allow bad "${LISTED[0]}" --for 5s
+	open_inward "${STRANGERS[0]}"
+	daisyctl allow bad "${LISTED[0]}" --for ${seconds}s
+	daisyctl ban bad "${STRANGERS[0]}"
+	ended "${STRANGERS[0]}"
 	passes --count 3 "${INWARD[@]}" "${LISTED[0]}"
 	ended "${LISTED[0]}"
 }
