@@ -287,6 +287,7 @@ static void a_class_may_allow(void)
 
 static void ipfilter_in_any_order(void)
 {
+	reads("name,90\n192.0.2.1,5\n", "192.0.2.1", .options.column = "1");
 	reads("000 , 192.0.2.0 - 192.0.2.255 , A\n200 , 10.0.0.0 - 10.0.0.255 , B\n",
 	      "192.0.2.0/24");
 	reads("A;192.0.2.0-192.0.2.255;000\nB;10.0.0.0-10.0.0.255;200\n", "192.0.2.0/24");

@@ -30,7 +30,7 @@ struct ipfilter_line {
 
 static bool cut_cells(struct ipfilter_line *cut, struct slice line, char delimiter)
 {
-	*cut = (struct ipfilter_line){};
+	*cut = (struct ipfilter_line){ .range = slice_head(line, 0) };
 	for (int i = 0; i < CELLS_MAX && line.len && !cut->is_in_order; i++) {
 		struct slice cell =
 			slice_trim(slice_unquote(slice_trim(slice_split(&line, delimiter))));
