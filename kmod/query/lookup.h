@@ -14,7 +14,7 @@ u32 daisy_lookup_ip4(const struct daisy_image *image, u32 address);
 u32 daisy_lookup_ip6(const struct daisy_image *image, struct daisy_ip6 address);
 u32 daisy_lookup_any(const struct daisy_image *image, const struct daisy_key *key);
 
-/* No pointer to @key leaves this, so a caller's can stay in registers. */
+/* For a key without a score. No pointer to it leaves this, so it can stay in registers. */
 static __always_inline u32 daisy_lookup_address(const struct daisy_image *image,
 						const struct daisy_key *key)
 {
@@ -27,7 +27,7 @@ static __always_inline u32 daisy_lookup_address(const struct daisy_image *image,
 static __always_inline u32 daisy_lookup(const struct daisy_image *image,
 					const struct daisy_key *key)
 {
-	if (key->form == DAISY_FORM_BYTES)
+	if (key->form == DAISY_FORM_BYTES || image->path == DAISY_PATH_ANY)
 		return daisy_lookup_any(image, key);
 	return daisy_lookup_address(image, key);
 }

@@ -2,6 +2,7 @@
 /* The order of a lookup's stages, on blueprints made by hand to show each one. */
 #include "base/report.h"
 #include "encode/encode.h"
+#include "plan/models/model.h"
 #include "query/change.h"
 #include "query/domain.h"
 #include "query/lookup.h"
@@ -134,6 +135,30 @@ static void a_batch_agrees_with_single_lookups(void)
 	}
 }
 
+static void an_address_keeps_its_score(void)
+{
+	struct daisy_key keys[] = { daisy_key_ip4(1), daisy_key_ip6((struct daisy_ip6){ 1, 1 }) };
+	enum daisy_stage stage;
+	u16 answer;
+
+	plan_bloom(&addresses, 20, 0);
+	plan.model_type = DAISY_MODEL_CALLER;
+	model_add_cut(&plan.model, 0, 0);
+	model_add_cut(&plan.model, 1000, 1);
+	blueprint_add_class(&plan, DAISY_STORE_ALWAYS, 0);
+	if (!expect(!encode(&addresses, &none)))
+		return;
+	for (struct daisy_key *key = keys; key < keys + ARRAY_SIZE(keys); key++) {
+		for (key->score = 999; key->score <= 1000; key->score++) {
+			daisy_lookup_batch(&image, key, 1, &answer);
+			expect_that(answer, ==, key->score == 1000);
+			expect_that(daisy_lookup(&image, key), ==, answer);
+			expect_that(daisy_explain(&image, key, &stage), ==, answer);
+		}
+	}
+	buffer_free(&plan.model);
+}
+
 static void a_lost_key_stops_the_build(void)
 {
 	plan_bloom(&addresses, 20, 0);
@@ -255,7 +280,8 @@ static void a_callers_key_is_made_canonical(void)
 }
 
 TAP_MAIN(TEST(exceptions_beat_ranges_and_stores), TEST(a_batch_agrees_with_single_lookups),
-	 TEST(a_lost_key_stops_the_build), TEST(inserts_stop_at_the_capacity),
-	 TEST(spilled_keys_survive_a_save), TEST(a_name_covers_what_its_scope_says),
-	 TEST(public_suffixes_match_only_if_listed), TEST(an_insert_cannot_reach_a_public_suffix),
-	 TEST(tries_at_risk_is_the_worst_count), TEST(a_callers_key_is_made_canonical))
+	 TEST(an_address_keeps_its_score), TEST(a_lost_key_stops_the_build),
+	 TEST(inserts_stop_at_the_capacity), TEST(spilled_keys_survive_a_save),
+	 TEST(a_name_covers_what_its_scope_says), TEST(public_suffixes_match_only_if_listed),
+	 TEST(an_insert_cannot_reach_a_public_suffix), TEST(tries_at_risk_is_the_worst_count),
+	 TEST(a_callers_key_is_made_canonical))
