@@ -5,12 +5,13 @@
 . "${0%/*}/../tap.sh"
 
 # Compared values include addresses, which would make each run another.
-limit='-seed=1 -runs=5000 -use_cmp=0 -reload=0'
-[[ ! ${FUZZ_SECONDS:-} ]] || limit=-max_total_time=$FUZZ_SECONDS
+limit='-seed=1 -runs=5000 -use_cmp=0 -reload=0' work=.
+# A timed run cannot be repeated, so what it finds must outlive the test's folder.
+[[ ! ${FUZZ_SECONDS:-} ]] || limit=-max_total_time=$FUZZ_SECONDS work=$FUZZ_BUILD/work
 
 for source in "$ROOT"/selftests/fuzz/*.c; do
 	name=$(basename "$source" .c)
-	eval "test_$name() { \"\$ROOT/selftests/fuzz/run\" $name . $limit; }"
+	eval "test_$name() { \"\$ROOT/selftests/fuzz/run\" $name ${work@Q}/$name $limit; }"
 done
 
 tap_main "$@"
