@@ -192,8 +192,8 @@ test_an_address_is_explained_with_its_score() {
 	seq -f 198.18.0.%g,1,0.9 200 >rows
 	seq -f 2001:db8::%g,0,0.1 5000 >>rows
 	daisyctl load scored rows --model caller --layout plbf --fpr 0.02 --max-fpr 1
-	daisyctl why scored 198.18.0.7,0.9 >out
-	grep -x '198.18.0.7: listed' out
+	exits 0 daisyctl why scored 198.18.0.7,0.9
+	holds out '^198.18.0.7: listed$'
 }
 
 tap_main "$@"
