@@ -7,7 +7,7 @@
 readonly RULES=$ROOT/tools/dist/daisy-alerts.yml
 
 kinds() {
-	sed -n 's/.*\[PROBLEM_.*\] = "\(.*\)",/\1/p' "$ROOT/tools/daisyctl/status/problems.c" |
+	sed -n 's/.*\[PROBLEM_.*\] = "\(.*\)",/\1/p' "$ROOT/tools/reconcile/status/problems.c" |
 		grep -vx note
 }
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The configuration reader. What it accepts must be fit for apply to act on. */
 #include "base/report.h"
-#include "daisyctl/apply/config.h"
-#include "daisyctl/filter/attachment.h"
+#include "host/attachment.h"
 #include "query/name.h"
 #include "selftests/fuzz/fuzzer.h"
+#include "state/config.h"
 
 static void check_filter(const struct filter_config *filter)
 {

@@ -1,3 +1,3 @@
 # SPDX-License-Identifier: GPL-2.0-only
 $(BUILD)/fuzz/config: $(patsubst %,$(BUILD)/obj/tools/%.o,pipeline/build_options pipeline/recipe \
-	$(addprefix daisyctl/,apply/config filter/attachment filter/narrowing guard/force))
+	state/config state/force host/attachment host/narrowing)

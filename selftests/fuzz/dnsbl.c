@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "daisyctl/serve/dnsbl.h"
+#include "dnsbl/dnsbl.h"
 #include "selftests/fuzz/fuzzer.h"
 
 #include <ldns/ldns.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
-#include "daisyctl/apply/run.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/kernel.h"
+#include "host/kernel.h"
+#include "reconcile/run.h"
 
 struct apply_settings {
 	bool dry_run;

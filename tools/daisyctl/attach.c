@@ -3,10 +3,10 @@
 #include "base/report.h"
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/attachment.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/xdp.h"
-#include "daisyctl/guard/guarded.h"
+#include "host/attachment.h"
+#include "host/kernel.h"
+#include "host/xdp.h"
+#include "reconcile/guard/guarded.h"
 
 #define LONGEST_WAIT 86400 /* seconds */
 

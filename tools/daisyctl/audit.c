@@ -7,10 +7,10 @@
 #include "base/report.h"
 #include "base/terminal.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/attachment.h"
-#include "daisyctl/filter/census.h"
-#include "daisyctl/filter/sample.h"
+#include "host/attachment.h"
+#include "host/sample.h"
 #include "input/tally.h"
+#include "inspect/census.h"
 
 /* With the lines above them, these fill a terminal of 24. */
 #define SCREEN_ROWS 15

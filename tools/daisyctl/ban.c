@@ -8,8 +8,8 @@
 #include "base/units.h"
 #include "daisyctl/ban/follow.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/keys.h"
+#include "host/kernel.h"
+#include "inspect/keys.h"
 
 struct live_settings {
 	u64 seconds;

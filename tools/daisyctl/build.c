@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
 #include "daisyctl/cli/building.h"
-#include "daisyctl/filter/describe.h"
+#include "inspect/describe.h"
 
 struct settings {
 	const char *output;

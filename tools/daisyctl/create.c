@@ -2,10 +2,10 @@
 #include "base/names.h"
 #include "base/report.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/images.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/guard/guarded.h"
+#include "host/images.h"
+#include "host/kernel.h"
 #include "pipeline/empty.h"
+#include "reconcile/guard/guarded.h"
 
 /* A script that runs again finds its own filter, with the bans in it. */
 static int accept_existing(const struct daisy_status *status, enum daisy_key_type type)

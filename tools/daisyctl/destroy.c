@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/kernel.h"
+#include "host/kernel.h"
 
 static int run_destroy(const struct invocation *call)
 {

@@ -2,8 +2,8 @@
 #include "base/names.h"
 #include "base/report.h"
 #include "daisyctl/cli/operands.h"
-#include "daisyctl/contents/compare.h"
-#include "daisyctl/filter/kernel.h"
+#include "host/kernel.h"
+#include "inspect/contents/compare.h"
 
 #define EXIT_DIFFERENT 1
 

@@ -2,12 +2,12 @@
 #include "base/names.h"
 #include "base/report.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/contents/inventory.h"
-#include "daisyctl/contents/output.h"
-#include "daisyctl/filter/describe.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/live_entry.h"
+#include "host/kernel.h"
 #include "input/collector.h"
+#include "inspect/contents/inventory.h"
+#include "inspect/contents/output.h"
+#include "inspect/describe.h"
+#include "inspect/live_entry.h"
 
 struct dump_settings {
 	const char *image;

@@ -4,9 +4,9 @@
 #include "base/terminal.h"
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/attachment.h"
-#include "daisyctl/filter/describe.h"
-#include "daisyctl/filter/kernel.h"
+#include "host/attachment.h"
+#include "host/kernel.h"
+#include "inspect/describe.h"
 
 static void print_contents(const struct daisy_image_header *header)
 {

@@ -2,11 +2,11 @@
 /* insert and remove, which change the image itself. */
 #include "base/report.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/images.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/keys.h"
-#include "daisyctl/filter/live_entry.h"
-#include "daisyctl/guard/guards.h"
+#include "host/images.h"
+#include "host/kernel.h"
+#include "inspect/keys.h"
+#include "inspect/live_entry.h"
+#include "reconcile/guard/guards.h"
 
 struct request {
 	enum daisy_command command;

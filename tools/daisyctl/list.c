@@ -4,9 +4,9 @@
 #include "base/terminal.h"
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/attachment.h"
-#include "daisyctl/filter/describe.h"
-#include "daisyctl/filter/kernel.h"
+#include "host/attachment.h"
+#include "host/kernel.h"
+#include "inspect/describe.h"
 
 /* A narrower terminal gets fewer columns. Programs always get all, with whole numbers. */
 #define FULL_WIDTH 119

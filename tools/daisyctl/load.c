@@ -2,11 +2,11 @@
 #include "base/report.h"
 #include "daisyctl/cli/building.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/describe.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/sample.h"
-#include "daisyctl/guard/guarded.h"
-#include "daisyctl/guard/labels.h"
+#include "host/kernel.h"
+#include "host/sample.h"
+#include "inspect/describe.h"
+#include "reconcile/guard/guarded.h"
+#include "reconcile/guard/labels.h"
 
 struct load_settings {
 	struct build_options build;

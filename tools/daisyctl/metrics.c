@@ -5,10 +5,10 @@
 #include "base/names.h"
 #include "base/text.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/describe.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/matches/worth.h"
-#include "daisyctl/status/checks.h"
+#include "host/kernel.h"
+#include "inspect/describe.h"
+#include "inspect/worth.h"
+#include "reconcile/status/checks.h"
 
 struct gauge {
 	const char *name;

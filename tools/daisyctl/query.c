@@ -3,8 +3,8 @@
 #include "base/report.h"
 #include "base/text.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/answerer.h"
-#include "daisyctl/filter/keys.h"
+#include "inspect/answerer.h"
+#include "inspect/keys.h"
 
 #define NO_MATCH 1 /* exit status */
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* restore and snapshot. */
-#include "daisyctl/apply/boot.h"
 #include "daisyctl/cli/command.h"
+#include "reconcile/boot.h"
 
 static int run_restore(const struct invocation *call)
 {

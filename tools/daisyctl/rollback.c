@@ -3,12 +3,12 @@
 
 #include "base/report.h"
 #include "base/units.h"
-#include "daisyctl/apply/converge.h"
-#include "daisyctl/apply/previous.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/images.h"
-#include "daisyctl/filter/kernel.h"
+#include "host/images.h"
+#include "host/kernel.h"
 #include "query/name.h"
+#include "reconcile/converge.h"
+#include "state/previous.h"
 
 struct rollback_settings {
 	bool release;

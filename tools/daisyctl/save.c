@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/images.h"
+#include "host/images.h"
 
 static int run_save(const struct invocation *call)
 {

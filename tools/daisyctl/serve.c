@@ -7,9 +7,9 @@
 #include "base/report.h"
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/serve/opener.h"
-#include "daisyctl/serve/server.h"
+#include "dnsbl/opener.h"
+#include "dnsbl/server.h"
+#include "host/kernel.h"
 #include "input/reader/spelling.h"
 #include "libdaisy/mapped.h"
 

@@ -6,11 +6,11 @@
 #include "base/report.h"
 #include "base/terminal.h"
 #include "base/units.h"
-#include "daisyctl/apply/owner.h"
-#include "daisyctl/apply/state.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/matches/worth.h"
+#include "host/kernel.h"
+#include "inspect/worth.h"
+#include "state/owner.h"
+#include "state/state.h"
 
 #define UNKNOWN "?"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/describe.h"
-#include "daisyctl/status/checks.h"
 #include "daisyctl/status/screen.h"
+#include "inspect/describe.h"
+#include "reconcile/status/checks.h"
 
 static void describe_problems(struct json *json, const char *name, const struct problems *problems,
 			      size_t first, size_t end)

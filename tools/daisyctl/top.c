@@ -5,10 +5,10 @@
 #include "base/terminal.h"
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/keys.h"
-#include "daisyctl/filter/listings.h"
-#include "daisyctl/matches/summary.h"
+#include "host/kernel.h"
+#include "inspect/keys.h"
+#include "inspect/listings.h"
+#include "inspect/summary.h"
 
 struct top_settings {
 	u64 limit;

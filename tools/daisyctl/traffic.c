@@ -4,8 +4,8 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/sample.h"
+#include "host/kernel.h"
+#include "host/sample.h"
 #include "input/reader/entry.h"
 
 /* A stranger chose the name. Escaped, it can steer neither a terminal nor a reader of lists. */

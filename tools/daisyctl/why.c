@@ -2,9 +2,9 @@
 #include "base/report.h"
 #include "base/terminal.h"
 #include "daisyctl/cli/command.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/keys.h"
 #include "daisyctl/why/tell.h"
+#include "host/kernel.h"
+#include "inspect/keys.h"
 
 /* A key as all the filters that can hold it see it. */
 struct survey {

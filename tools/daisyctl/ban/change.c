@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
 #include "daisyctl/ban/change.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/keys.h"
-#include "daisyctl/guard/guards.h"
+#include "host/kernel.h"
+#include "inspect/keys.h"
+#include "reconcile/guard/guards.h"
 
 #define BANS_CHECKED 16
 

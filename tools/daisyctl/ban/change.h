@@ -3,7 +3,7 @@
 #ifndef DAISY_DAISYCTL_BAN_CHANGE_H
 #define DAISY_DAISYCTL_BAN_CHANGE_H
 
-#include "daisyctl/filter/live_entry.h"
+#include "inspect/live_entry.h"
 
 struct live_change {
 	enum daisy_command command; /* LIVE_ADD or LIVE_FORGET */

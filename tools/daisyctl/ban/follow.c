@@ -6,8 +6,8 @@
 #include "base/report.h"
 #include "base/units.h"
 #include "daisyctl/ban/follow.h"
-#include "daisyctl/filter/kernel.h"
-#include "daisyctl/filter/keys.h"
+#include "host/kernel.h"
+#include "inspect/keys.h"
 
 /* A range is several entries, which stand or fall together. */
 struct waiting_line {

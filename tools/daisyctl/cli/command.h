@@ -6,7 +6,7 @@
 #include <limits.h>
 
 #include "base/options.h"
-#include "daisyctl/guard/force.h"
+#include "state/force.h"
 
 #define MAX_OPTION_GROUPS 4
 #define MANY INT_MAX

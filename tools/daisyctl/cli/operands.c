@@ -4,8 +4,8 @@
 
 #include "base/report.h"
 #include "base/units.h"
-#include "daisyctl/apply/config.h"
 #include "daisyctl/cli/operands.h"
+#include "state/config.h"
 
 #define SYSTEM_CACHE "/var/cache"
 

@@ -5,9 +5,9 @@
 #include "base/terminal.h"
 #include "base/text.h"
 #include "base/units.h"
-#include "daisyctl/filter/attachment.h"
-#include "daisyctl/filter/describe.h"
 #include "daisyctl/status/screen.h"
+#include "host/attachment.h"
+#include "inspect/describe.h"
 
 /* The table fills the page, which leaves room for the longest name. */
 #define NAME_WIDTH 36

@@ -2,7 +2,7 @@
 #ifndef DAISY_DAISYCTL_STATUS_SCREEN_H
 #define DAISY_DAISYCTL_STATUS_SCREEN_H
 
-#include "daisyctl/status/overview.h"
+#include "reconcile/status/overview.h"
 
 /* For a person, in 80 columns: the verdict, the filters, and then each problem. */
 void screen_print(const struct overview *overview);

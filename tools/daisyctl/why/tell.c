@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/terminal.h"
 #include "base/units.h"
-#include "daisyctl/filter/attachment.h"
 #include "daisyctl/why/tell.h"
+#include "host/attachment.h"
 
 struct wording {
 	const char *name; /* in JSON */

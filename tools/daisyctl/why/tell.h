@@ -4,7 +4,7 @@
 #define DAISY_DAISYCTL_WHY_TELL_H
 
 #include "base/json.h"
-#include "daisyctl/why/finding.h"
+#include "inspect/finding.h"
 
 /* "TITLE: listed", and the details below that. */
 void print_finding(const char *title, const struct finding *finding);

@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Attachments from text and back. */
+#ifndef DAISY_HOST_ATTACHMENT_H
+#define DAISY_HOST_ATTACHMENT_H
+
+#include "base/options.h"
+#include "libdaisy/client.h"
+#include "packet/policy.h"
+
+/* All zeros is no option given. */
+struct attachment_options {
+	struct daisy_attachment attachment;
+	unsigned int given; /* DAISY_SELECT() bits */
+};
+
+/* They fill a struct attachment_options. */
+extern const struct option_row attachment_option_rows[];
+
+extern const char *const action_names[__DAISY_ACTION_COUNT];
+extern const char *const match_names[__DAISY_MATCH_COUNT];
+extern const char *const hook_names[__DAISY_HOOK_COUNT];
+extern const char *const protocol_names[DAISY_PROTOCOL_UDP + 1]; /* NULL for any */
+
+/* Fill in the defaults, and refuse options that contradict each other. */
+int attachment_complete(const struct attachment_options *options,
+			struct daisy_attachment *attachment);
+
+/* The same from one line: "--action count --dev eth0". An empty line gives the defaults. */
+int attachment_parse(const char *line, struct daisy_attachment *attachment);
+
+/* Quoting can make four bytes of one. */
+#define LABELS_WORD_MAX (4 * DAISY_LABEL_LIST_SIZE)
+
+struct attachment_text {
+	char text[1024 + LABELS_WORD_MAX];
+};
+
+/* A line that attachment_parse() reads back. */
+struct attachment_text attachment_format(const struct daisy_attachment *attachment);
+/* What follows --action: "drop", "mark=0x1/0xff". */
+struct attachment_text attachment_format_action(const struct daisy_attachment *attachment);
+
+/* In the form that the module's own rules take. It borrows the labels. */
+struct daisy_policy attachment_policy(const struct daisy_attachment *attachment);
+
+/* Would attaching one replace the other? They may differ in their flags. */
+bool attachment_same_place(const struct daisy_attachment *a, const struct daisy_attachment *b);
+
+static inline bool attachment_equal(const struct daisy_attachment *a,
+				    const struct daisy_attachment *b)
+{
+	return attachment_same_place(a, b) && a->flags == b->flags;
+}
+
+/* Does @list hold an equal one? Returns it, or NULL. */
+const struct daisy_attachment *attachment_find(const struct daisy_attachment *attachment,
+					       const struct daisy_attachment *list, size_t count);
+
+/* Is a key of the image with this @label, which may be NULL, a match for it? */
+static inline bool attachment_acts_on_label(const struct daisy_attachment *attachment,
+					    const char *label)
+{
+	return !*attachment->labels ||
+	       (label && daisy_labels_hold(attachment->labels, label, strlen(label)));
+}
+
+/* Does it let private addresses off? */
+static inline bool attachment_spares(const struct daisy_attachment *attachment)
+{
+	const struct daisy_policy policy = attachment_policy(attachment);
+
+	return daisy_spares_private(&policy);
+}
+
+#endif

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/report.h"
+#include "host/attachment.h"
+#include "host/gaps.h"
+#include "host/links.h"
+#include "host/xdp.h"
+
+#define NEWER_MODULE "reboot, or reload the daisy module"
+
+struct gap_list {
+	struct gap *gaps;
+	size_t count;
+};
+
+static void __printf(4, 5)
+	add(struct gap_list *list, bool serious, const char *remedy, const char *format, ...)
+{
+	struct gap *gap = &list->gaps[list->count++];
+	va_list arguments;
+
+	gap->serious = serious;
+	gap->remedy = remedy;
+	va_start(arguments, format);
+	vsnprintf(gap->problem, sizeof(gap->problem), format, arguments);
+	va_end(arguments);
+}
+
+static bool any_covered(const struct daisy_coverage *coverage, bool (*test)(const char *device))
+{
+	for (size_t i = 0; i < DAISY_COVERED_NAMES && *coverage->names[i]; i++)
+		if (test(coverage->names[i]))
+			return true;
+	return false;
+}
+
+static bool is_switch_port(const char *device)
+{
+	return link_named(device).is_switch_port;
+}
+
+static void add_device_gaps(struct gap_list *list, const struct daisy_attachment *attachment)
+{
+	const struct daisy_coverage *coverage = &attachment->coverage;
+	const struct daisy_policy policy = attachment_policy(attachment);
+	const char *device = attachment->device;
+
+	if (!coverage->known)
+		add(list, true, NEWER_MODULE,
+		    "the loaded module is old: it ends the attachment when %s goes, and misses PPPoE "
+		    "and the packets of a bridge, bond or VRF that %s joins",
+		    device, device);
+	if (coverage->gaps & DAISY_GAP_ABSENT)
+		add(list, true, "if it is not to come, check the name with 'ip link'",
+		    "there is no network device '%s' now; the attachment waits for it", device);
+	/* Without an address of its own, it only carries the packets of others. */
+	if (coverage->gaps & DAISY_GAP_STACKED)
+		add(list, !any_covered(coverage, device_has_address),
+		    "attach to that device, or use --hook ingress",
+		    "the packets of a VLAN, macvlan or tunnel on %s count as that device's, and are "
+		    "not matched",
+		    device);
+	if (coverage->gaps & DAISY_GAP_BRIDGED)
+		add(list, false, "use --hook ingress",
+		    "what a bridge passes from %s to its other ports is not matched", device);
+	if (coverage->gaps & DAISY_GAP_SWITCHED)
+		add(list, true, "attach to the switch's own device, or use --hook ingress",
+		    "%s is a port of Open vSwitch, so this hook does not see its packets", device);
+	if (coverage->gaps & DAISY_GAP_ZONES)
+		add(list, true, "use --hook prerouting",
+		    "conntrack has too many zones for ingress, which drops the replies in some");
+	if (daisy_sees_forwarded(&policy) && any_covered(coverage, is_switch_port))
+		add(list, false, "filter where the packets are routed by the kernel",
+		    "%s is a port of a switch chip; what that forwards in hardware is not matched",
+		    device);
+}
+
+static void add_flow_gaps(struct gap_list *list, const struct daisy_attachment *attachment)
+{
+	const struct daisy_policy policy = attachment_policy(attachment);
+	enum offload offload = daisy_sees_forwarded(&policy) ? flowtable_offload() : OFFLOAD_NONE;
+
+	if (offload == OFFLOAD_NONE ||
+	    (offload == OFFLOAD_SOFTWARE && daisy_hooks_device(&policy)) ||
+	    daisy_sees_only_syn(&policy))
+		return;
+	if (!daisy_matches_addresses(&policy))
+		add(list, false, "keep UDP port 53 out of the flowtable",
+		    "queries in a flow that a flowtable has offloaded are not matched");
+	else if (!daisy_can_drop(&policy))
+		add(list, false, "use --action drop, which ends such flows",
+		    "packets of a flow that a flowtable has offloaded are not counted or marked");
+	else if (!attachment->coverage.known)
+		add(list, true, NEWER_MODULE,
+		    "the loaded module is old: a flow that a flowtable has offloaded outlasts a ban");
+	else if (offload == OFFLOAD_HARDWARE)
+		add(list, false, "to see every packet, take 'flags offload' off the flowtable",
+		    "packets of a flow that is offloaded to hardware are not matched; a ban ends "
+		    "the flow once the driver lets it go");
+}
+
+static void add_xdp_gaps(struct gap_list *list, const struct daisy_attachment *attachment)
+{
+	const struct daisy_policy policy = attachment_policy(attachment);
+	char device[IF_NAMESIZE];
+
+	if (xdp_is_missing(attachment, device))
+		add(list, true, "repeat the attach, or run 'daisyctl apply'",
+		    "%s lacks Daisy's XDP program, so %s", device,
+		    daisy_can_drop(&policy) ? "packets are dropped only later, at ingress" :
+					      "nothing is counted");
+}
+
+size_t attachment_gaps(const struct daisy_attachment *attachment, struct gap gaps[GAPS_MAX])
+{
+	struct gap_list list = { gaps };
+
+	if (*attachment->device)
+		add_device_gaps(&list, attachment);
+	if (attachment->hook == DAISY_HOOK_XDP)
+		add_xdp_gaps(&list, attachment);
+	add_flow_gaps(&list, attachment);
+	return list.count;
+}
+
+void warn_of_gaps(const struct daisy_attachment *attachment)
+{
+	struct gap gaps[GAPS_MAX];
+	size_t count = attachment_gaps(attachment, gaps);
+
+	for (size_t i = 0; i < count; i++)
+		report_warning("%s; %s", gaps[i].problem, gaps[i].remedy);
+}

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The hosts that this one must not be cut off from. Finding them sends no packet. */
+#ifndef DAISY_HOST_PEERS_H
+#define DAISY_HOST_PEERS_H
+
+#include "libdaisy/client.h"
+#include "packet/policy.h"
+
+#define PEERS_MAX 16
+
+struct address {
+	u8 size; /* 4, 16, or 0 if it is unknown */
+	u8 bytes[16];
+};
+
+enum peer_role {
+	PEER_SSH_CLIENT,
+	PEER_GATEWAY,
+	PEER_RESOLVER,
+};
+
+struct peer {
+	enum peer_role role;
+	struct address remote;
+	struct address local; /* the one of ours that it talks to */
+	u8 protocol; /* IP's number; 0 for a gateway */
+	int remote_port, local_port; /* or DAISY_UNKNOWN_PORT */
+	char device[IF_NAMESIZE]; /* that leads to it; empty if there is no route */
+};
+
+size_t peers_find(struct peer peers[PEERS_MAX]);
+
+/* Might the packets of @peer pass through a device that @attachment names? When in doubt, yes. */
+bool peer_uses_device(const struct peer *peer, const struct daisy_attachment *attachment);
+
+#endif

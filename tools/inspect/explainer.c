@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/report.h"
+#include "host/attachment.h"
+#include "host/kernel.h"
+#include "inspect/explainer.h"
+#include "inspect/keys.h"
+#include "query/lookup.h"
+
+int explainer_open_filter(struct explainer *explainer, const char *name)
+{
+	*explainer = (struct explainer){};
+	if (filter_refuse_path(name) || meta_of_filter(name, &explainer->status, &explainer->meta))
+		return -1;
+	return filter_require_image(&explainer->status);
+}
+
+static int adopt(struct explainer *explainer, struct daisy_image *image)
+{
+	if (!image)
+		return -1;
+	explainer->image = image;
+	explainer->status.image.header = *image->header;
+	meta_free(&explainer->meta);
+	meta_of_image(image, &explainer->meta);
+	return 0;
+}
+
+int explainer_open_image(struct explainer *explainer, const char *path)
+{
+	*explainer = (struct explainer){};
+	return adopt(explainer, image_from_file(path));
+}
+
+int explainer_prefetch(struct explainer *explainer)
+{
+	if (explainer->image || explainer->status.live_count)
+		return 0;
+	return adopt(explainer, image_from_kernel(explainer->status.name));
+}
+
+void explainer_close(struct explainer *explainer)
+{
+	image_free(explainer->image);
+	meta_free(&explainer->meta);
+}
+
+static int ask_image(const struct daisy_image *image, struct daisy_key key,
+		     struct daisy_explanation *answer)
+{
+	const char *refusal = daisy_lookup_refuses(image, &key);
+
+	if (refusal)
+		return fail("%s", refusal);
+	*answer = (struct daisy_explanation){ .is_private = daisy_is_private(&key) };
+	key.scope = 0;
+	answer->value = daisy_explain(image, &key, &answer->stage);
+	return 0;
+}
+
+int explainer_ask(const struct explainer *explainer, const struct daisy_key *key,
+		  struct daisy_explanation *answer)
+{
+	struct daisy_entry question;
+	u8 address[16];
+
+	if (explainer->image)
+		return ask_image(explainer->image, *key, answer);
+	question = key_to_wire(key, address);
+	question.has_score = key_score_field(&explainer->status.image.header);
+	return kernel_check(daisy_client_explain(kernel(), filter_target(&explainer->status),
+						 &question, answer));
+}
+
+bool match_is_exact(const struct explainer *explainer, const struct daisy_explanation *answer)
+{
+	return answer->stage == DAISY_STAGE_RANGE || !explainer->status.image.header.max_fpr;
+}
+
+bool match_is_spared(const struct explainer *explainer, const struct daisy_explanation *answer)
+{
+	const struct daisy_status *status = &explainer->status;
+	bool spared = !status->attachment_count && !status->rules;
+
+	for (size_t i = 0; i < status->attachment_count; i++) {
+		if (status->attachments[i].flags & DAISY_ATTACH_BLOCK_PRIVATE)
+			return false;
+		spared |= attachment_spares(&status->attachments[i]);
+	}
+	return spared && answer->is_private && !answer->live.verdict;
+}

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <limits.h>
+
+#include "base/text.h"
+#include "host/attachment.h"
+#include "inspect/finding.h"
+#include "inspect/keys.h"
+#include "inspect/live_entry.h"
+
+static enum reason reason_for_match(const struct finding *finding)
+{
+	const struct explainer *subject = &finding->subject;
+	const struct origin *origin = &finding->origin;
+	double far = meta_number(&subject->meta, "radius") * meta_number(&subject->meta, "approx");
+	unsigned int nearest = UINT_MAX;
+
+	for (size_t i = 0; i < origin->count; i++)
+		if (!origin->places[i].is_exception)
+			nearest = min(nearest, origin->places[i].distance);
+	if (!nearest)
+		return REASON_LISTED;
+	if (nearest < far)
+		return REASON_NEAR;
+	/* An exact answer that no line accounts for is not one to call false. */
+	if (origin->doubt_count || match_is_exact(subject, &finding->answer))
+		return REASON_UNKNOWN;
+	return subject->status.image.header.inserted ? REASON_INSERTED : REASON_FALSE_POSITIVE;
+}
+
+static enum reason find_reason(const struct finding *finding)
+{
+	const struct daisy_explanation *answer = &finding->answer;
+
+	if (answer->live.verdict)
+		return answer->live.verdict == DAISY_VERDICT_BAN ? REASON_BAN : REASON_ALLOW;
+	if (answer->stage == DAISY_STAGE_EXCEPTION)
+		return REASON_EXCEPTION;
+	if (!image_matches(answer))
+		return REASON_NO_MATCH;
+	return match_is_spared(&finding->subject, answer) ? REASON_SPARED :
+							    reason_for_match(finding);
+}
+
+static u32 answer_for(const struct daisy_attachment *attachment, const struct finding *finding)
+{
+	const struct daisy_explanation *answer = &finding->answer;
+	const char *label = meta_label(&finding->subject.meta, answer->value);
+
+	if (answer->live.verdict)
+		return filter_matches(answer);
+	return attachment_acts_on_label(attachment, label) ? answer->value : DAISY_MISS;
+}
+
+static enum effect effect_of(const struct daisy_attachment *attachment,
+			     const struct finding *finding)
+{
+	const struct daisy_policy policy = attachment_policy(attachment);
+	const struct daisy_finding found = {
+		.key = &finding->parsed.key,
+		.answer = answer_for(attachment, finding),
+		.live = finding->answer.live.verdict,
+	};
+	enum daisy_outcome outcome = daisy_decide(&policy, &found);
+
+	if (outcome == DAISY_IGNORE)
+		return daisy_ignores_misses(&policy) ? EFFECT_NONE : EFFECT_ADMITTED;
+	if (attachment->coverage.gaps & DAISY_GAP_ABSENT)
+		return EFFECT_ABSENT;
+	if (outcome == DAISY_SPARE)
+		return EFFECT_SPARED;
+	if (outcome != DAISY_NOTE)
+		return EFFECT_BLOCKED;
+	return policy.mask ? EFFECT_MARKED : EFFECT_COUNTED;
+}
+
+/* The key may come from a stranger, and the command is meant for pasting into a root shell. */
+static char *allow_command_for(const char *name, const char *key)
+{
+	char *word = shell_word(key);
+	char *command = xasprintf("daisyctl allow %s %s%s", name, *key == '-' ? "-- " : "", word);
+
+	free(word);
+	return command;
+}
+
+int finding_ask(struct finding *finding, const char *text)
+{
+	const struct daisy_status *status = &finding->subject.status;
+	const struct daisy_image_header *header = &status->image.header;
+	const struct daisy_key *key = &finding->parsed.key;
+
+	if (key_parse(&finding->parsed, header->key_type, key_score_field(header),
+		      &(struct key_line){ text, strlen(text) }) ||
+	    explainer_ask(&finding->subject, key, &finding->answer))
+		return -1;
+
+	finding->key = key_format(header->key_type, key);
+	for (size_t i = 0; i < status->attachment_count; i++)
+		finding->effects[i] = effect_of(&status->attachments[i], finding);
+	if (finding->answer.live.verdict)
+		finding->live_key = live_entry_format(&finding->answer.live, header->key_type);
+	return 0;
+}
+
+void finding_explain(struct finding *finding, bool may_download)
+{
+	const struct daisy_status *status = &finding->subject.status;
+
+	if (finding->answer.stage != DAISY_STAGE_NONE)
+		origin_find(&finding->origin, &status->image.header, &finding->subject.meta,
+			    &finding->parsed.key, may_download && !finding->live_key);
+	finding->reason = find_reason(finding);
+	if (finding->reason >= REASON_NEAR && *status->name)
+		finding->remedy = allow_command_for(status->name, finding->key);
+}
+
+void finding_free(struct finding *finding)
+{
+	origin_free(&finding->origin);
+	explainer_close(&finding->subject);
+	free(finding->key);
+	free(finding->live_key);
+	free(finding->remedy);
+}
+
+bool finding_has_effect(const struct finding *finding, enum effect effect)
+{
+	for (size_t i = 0; i < finding->subject.status.attachment_count; i++)
+		if (finding->effects[i] == effect)
+			return true;
+	return false;
+}

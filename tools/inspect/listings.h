@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What each source of an image lists. The files of one feed are one source. */
+#ifndef DAISY_INSPECT_LISTINGS_H
+#define DAISY_INSPECT_LISTINGS_H
+
+#include "inspect/reread.h"
+
+struct listing {
+	char *name;
+	const char *doubt; /* see reread.h; if not NULL, @list is empty */
+	struct list list; /* without exceptions, values and scores */
+	double entries; /* before merging; NaN if it is in doubt, and the image does not tell */
+	size_t first_file;
+	size_t file_count;
+};
+
+struct listings {
+	struct listing *items; /* in the order given */
+	size_t count;
+	size_t doubts;
+	struct rereading rereading;
+};
+
+/* @listings borrows from @meta. */
+void listings_read(struct listings *listings, const struct daisy_image_header *header,
+		   const struct image_meta *meta, bool may_download);
+void listings_free(struct listings *listings);
+
+/* Whether as many sources list @key as the build demanded. */
+bool listings_hold(const struct listings *listings, const struct daisy_key *key);
+
+/* For each source, the entries that the others do not wholly cover. False if any is in doubt. */
+bool listings_count_unique(const struct listings *listings, u64 *unique);
+
+#endif

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "inspect/origin.h"
+#include "inspect/reread.h"
+
+#define PLACES_MAX 20
+
+struct origin_search {
+	struct origin *origin;
+	const struct daisy_image_header *header;
+	const struct daisy_key *key;
+	const char *source;
+	size_t first; /* of the places in this source */
+	bool lists_key;
+	bool excepts_key;
+};
+
+static void keep_first(struct origin *origin, size_t count)
+{
+	while (origin->count > count)
+		free(origin->places[--origin->count].entry);
+}
+
+static void add_place(const struct origin_search *search, const struct entry *entry,
+		      unsigned int distance)
+{
+	struct origin *origin = search->origin;
+
+	if (origin->count >= PLACES_MAX && origin->count > search->first)
+		return;
+	origin->places = xreallocarray(origin->places, origin->count + 1, sizeof(*origin->places));
+	origin->places[origin->count++] = (struct place){
+		.source = search->source,
+		.line = entry->line,
+		.entry = entry_format(search->header->key_type, entry),
+		.is_exception = entry->is_exception,
+		.distance = distance,
+	};
+}
+
+static int keep_covering(const struct entry *entry, void *context)
+{
+	struct origin_search *search = context;
+
+	if (entry->is_traffic || !entry_covers(entry, search->header->key_type, search->key))
+		return 0;
+	search->lists_key |= !entry->is_exception;
+	search->excepts_key |= entry->is_exception;
+	add_place(search, entry, 0);
+	return 0;
+}
+
+/* One place for each source. */
+static int keep_nearest(const struct entry *entry, void *context)
+{
+	const struct origin_search *search = context;
+	struct origin *origin = search->origin;
+	unsigned int distance = 0;
+
+	if (entry->key.len != search->key->len)
+		return 0;
+	for (u32 i = 0; i < entry->key.len; i++)
+		distance += hweight32(entry->key.bytes[i] ^ search->key->bytes[i]);
+	if (origin->count == search->first || distance < origin->places[search->first].distance) {
+		keep_first(origin, search->first);
+		add_place(search, entry, distance);
+	}
+	return 0;
+}
+
+static void add_doubt(struct origin *origin, const char *source, const char *reason)
+{
+	origin->doubts =
+		xreallocarray(origin->doubts, origin->doubt_count + 1, sizeof(*origin->doubts));
+	origin->doubts[origin->doubt_count++] = (struct doubt){ source, reason };
+}
+
+void origin_find(struct origin *origin, const struct daisy_image_header *header,
+		 const struct image_meta *meta, const struct daisy_key *key, bool may_download)
+{
+	bool is_near = header->layout == DAISY_LAYOUT_NEAR;
+	bool has_voted = false, has_exception = false;
+	struct rereading sources;
+	unsigned int votes = 0;
+
+	*origin = (struct origin){};
+	reread_open(&sources, header, meta, may_download);
+	if (!sources.count)
+		add_doubt(origin, "the image", "does not name its sources");
+	for (size_t i = 0; i < sources.count; i++) {
+		struct origin_search search = { origin, header, key, sources.files[i].name,
+						origin->count };
+		const char *doubt =
+			reread_visit(&sources, i, is_near ? keep_nearest : keep_covering, &search);
+
+		if (doubt) {
+			keep_first(origin, search.first);
+			add_doubt(origin, search.source, doubt);
+		}
+		has_voted &= sources.files[i].continues;
+		votes += search.lists_key && !has_voted;
+		has_voted |= search.lists_key;
+		has_exception |= search.excepts_key;
+	}
+	/* A key that too few sources name is not in the list. */
+	if (votes < sources.options.min_sources && !origin->doubt_count && !has_exception &&
+	    !is_near)
+		keep_first(origin, 0);
+	reread_close(&sources);
+}
+
+void origin_free(struct origin *origin)
+{
+	keep_first(origin, 0);
+	free(origin->places);
+	free(origin->doubts);
+}

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The guards by name, as --force and the configuration spell them. */
+#ifndef DAISY_STATE_FORCE_H
+#define DAISY_STATE_FORCE_H
+
+#include "base/options.h"
+
+/* What --force can override. */
+enum guard {
+	GUARD_FEED = 1 << 0,
+	GUARD_LOCKOUT = 1 << 1,
+	GUARD_RATE = 1 << 2,
+	GUARD_GROWTH = BIT(3), /* a part of GUARD_FEED; it has no name, as only apply waives it */
+};
+
+/* Adds "feed,rate" to an unsigned int of guards. */
+option_parser option_force;
+
+#endif
