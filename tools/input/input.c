@@ -78,11 +78,13 @@ static struct input_options options_for(const struct source *source,
 					const struct input_options *shared)
 {
 	static const struct input_options none;
-	const struct input_options *defaults = source->role == SOURCE_LIST ? shared : &none;
+	bool is_shaped = source->role == SOURCE_LIST && !source->text;
+	const struct input_options *defaults = is_shaped ? shared : &none;
 	const struct source_reading *own = &source->reading;
 	struct input_options options = *shared;
 
-	options.format = own->format ?: defaults->format;
+	options.strict |= !!source->text;
+	options.format = source->text ? "plain" : own->format ?: defaults->format;
 	options.column = own->column ?: defaults->column;
 	options.value_column = shared->values || shared->scores ? own->value_column : NULL;
 	options.value_column = options.value_column ?: defaults->value_column;

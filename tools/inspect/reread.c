@@ -4,14 +4,18 @@
 #include "base/units.h"
 #include "base/url.h"
 #include "inspect/reread.h"
+#include "pipeline/notes.h"
 
 static const char changed[] = "has changed since the build";
 static const char unreadable[] = "has changed since the build, or cannot be read";
 
 static struct source file_at(const struct image_meta *meta, const char *path)
 {
+	const char *name = meta_source_name(meta, path);
 	struct source file = {
-		.name = strcmp(path, "-") ? meta_source_name(meta, path) : "standard input",
+		.name = strcmp(name, "-") ? name : "standard input",
+		.text = meta_source_note(meta, path, "inline") ? "" : NULL,
+		.was_download = !strcmp(meta_source_note(meta, path, DOWNLOAD_NOTE) ?: "", "yes"),
 		.location = is_url(path) ? path : NULL,
 		.copy = is_url(path) ? NULL : path,
 		.continues = meta_source_note(meta, path, "continues"),

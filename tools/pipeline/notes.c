@@ -38,6 +38,11 @@ static void add_place(struct buffer *notes, const struct source *source)
 	const char *path = source->copy ?: source_location(source);
 	char *absolute;
 
+	if (!source->copy && source->text) {
+		add_note(notes, "source", "-");
+		add_note(notes, "name", source->name);
+		return;
+	}
 	if (!source->copy && (source_is_remote(source) || !strcmp(path, "-"))) {
 		add_note(notes, "source", source->name);
 		return;
@@ -54,6 +59,8 @@ void notes_of_source(struct buffer *notes, const struct source *source)
 
 	add_place(notes, source);
 	add_note(notes, "digest", source->digest);
+	add_note(notes, DOWNLOAD_NOTE, source_is_download(source) ? "yes" : "no");
+	add_note(notes, "inline", source->text ? "yes" : NULL);
 	add_number(notes, "listed", (double)source->listed.entries);
 	add_unless_zero(notes, "listed4", source->listed.addresses4);
 	add_unless_zero(notes, "listed6", source->listed.addresses6);

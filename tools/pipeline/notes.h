@@ -6,6 +6,8 @@
  *	source=ABSOLUTE PATH, URL or -	for each of the list's files in turn, then its
  *	name=NAME			if the path is a copy's or a feed's
  *	digest=HEX
+ *	download=yes or no		source_is_download()
+ *	inline=yes			if it holds the lines of "entry ="
  *	listed=N listed4=N listed6=N	struct source_size
  *	continues=yes			if it is of the same feed as the last
  *	own-member= own-format= own-column= own-value-column= own-where=	its feed's
@@ -23,6 +25,7 @@
 #include "list/cancelled.h"
 #include "pipeline/build_options.h"
 
+#define DOWNLOAD_NOTE "download"
 #define LEARNED_NOTE "learned"
 
 void notes_of_source(struct buffer *notes, const struct source *source);

@@ -49,9 +49,15 @@ int recipe_resolve(const struct recipe *recipe, const struct catalogue *catalogu
 	enum source_role role;
 	const char **name;
 
-	for (size_t i = 0; (name = recipe_input(&copy, i, &role)); i++)
+	for (size_t i = 0;; i++) {
+		if (i == recipe->sources.count)
+			sources_add_entries(sources, &recipe->entries, SOURCE_LIST);
+		name = recipe_input(&copy, i, &role);
+		if (!name)
+			break;
 		if (sources_add(sources, *name, role, options.key_type, catalogue))
 			return -1;
+	}
 	for (size_t i = 0; i < sources->count; i++)
 		if (check_reading(&sources->items[i]))
 			return -1;

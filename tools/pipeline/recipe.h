@@ -9,6 +9,7 @@
 struct recipe {
 	struct text_list sources;
 	struct build_options options;
+	struct text_list entries; /* keys in place of a file */
 };
 
 /*
@@ -17,7 +18,10 @@ struct recipe {
  */
 const char **recipe_input(struct recipe *recipe, size_t index, enum source_role *role);
 
-/* Add the files that all of those stand for to @sources, in the same order. Reads none. */
+/*
+ * Add the files that all of those stand for to @sources, in the same order. The
+ * entries are the last source of the list. Reads none.
+ */
 int recipe_resolve(const struct recipe *recipe, const struct catalogue *catalogue,
 		   struct sources *sources);
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "base/report.h"
@@ -13,6 +14,16 @@
 bool source_is_remote(const struct source *source)
 {
 	return is_url(source_location(source));
+}
+
+bool source_is_download(const struct source *source)
+{
+	return source->feed || source->was_download || source_is_remote(source);
+}
+
+static bool is_in_memory(const struct source *source)
+{
+	return source->text && !source->copy;
 }
 
 static bool is_stdin(const struct source *source)
@@ -40,6 +51,19 @@ static int open_download(const struct source *source)
 	return fd;
 }
 
+static int open_text(const struct source *source)
+{
+	ssize_t size = (ssize_t)strlen(source->text);
+	int fd = memfd_create(source->name, MFD_CLOEXEC);
+
+	if (fd >= 0 && pwrite(fd, source->text, size, 0) == size)
+		return fd;
+	report_error("cannot hold the lines of %s in memory: %m", source->name);
+	if (fd >= 0)
+		close(fd);
+	return -1;
+}
+
 static int open_file(const struct source *source)
 {
 	const char *path = source->copy ?: source_location(source);
@@ -60,14 +84,17 @@ static int open_file(const struct source *source)
 static bool must_be_steady(const struct source *source)
 {
 	return source->role != SOURCE_TRAFFIC && source->role != SOURCE_PROTECT &&
-	       !source_is_remote(source);
+	       !source_is_remote(source) && !source->text;
 }
 
 static int source_open(struct source *source)
 {
 	bool remote = !source->copy && source_is_remote(source);
 
-	source->fd = remote ? open_download(source) : open_file(source);
+	if (is_in_memory(source))
+		source->fd = open_text(source);
+	else
+		source->fd = remote ? open_download(source) : open_file(source);
 	if (source->fd < 0)
 		return -1;
 	source->is_open = true;
@@ -157,7 +184,7 @@ int source_read_image(struct source *source, struct buffer *image)
 	u8 head[DAISY_IMAGE_MAGIC_LEN];
 	ssize_t got;
 
-	if (source->feed || source_is_remote(source))
+	if (source_is_download(source) || source->text)
 		return 0;
 	got = source_read(source, head, sizeof(head));
 	if (got < 0)

@@ -42,6 +42,8 @@ struct source {
 	const char *location; /* the path or URL, with its secrets, if @name is not that */
 	const char *copy; /* a file to read in its place, such as a cached download */
 	FILE *download; /* or one without a name, which is borrowed */
+	const char *text; /* the lines of "entry =", read from here unless there is a @copy */
+	bool was_download; /* for a @copy that is read again, and no longer has its origin */
 	enum source_role role;
 	struct source_reading reading;
 
@@ -73,6 +75,12 @@ static inline const char *source_location(const struct source *source)
 }
 
 bool source_is_remote(const struct source *source);
+
+/*
+ * A URL or a feed is somebody else's word, even a feed that lies in a local
+ * file. A file, standard input or an entry is the operator's own.
+ */
+bool source_is_download(const struct source *source);
 
 /* The name for messages: "standard input" for "-". */
 const char *source_title(const struct source *source);

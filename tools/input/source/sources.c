@@ -131,6 +131,24 @@ int sources_add(struct sources *sources, const char *name, enum source_role role
 	return 0;
 }
 
+void sources_add_entries(struct sources *sources, const struct text_list *entries,
+			 enum source_role role)
+{
+	struct source source = { .name = "entry", .role = role };
+	struct buffer text = {};
+
+	if (!entries->count)
+		return;
+	for (size_t i = 0; i < entries->count; i++) {
+		buffer_append(&text, entries->items[i], strlen(entries->items[i]));
+		buffer_append(&text, "\n", 1);
+	}
+	source.text = text_list_keep(&sources->texts,
+				     xasprintf("%.*s", (int)text.size, (const char *)text.data));
+	append(sources, &source);
+	buffer_free(&text);
+}
+
 void sources_free(struct sources *sources)
 {
 	for (size_t i = 0; i < sources->count; i++) {

@@ -17,6 +17,9 @@ bool is_feed_name(const char *name);
 /* Reads nothing. Borrows @name, and from @catalogue, which only a feed needs. */
 int sources_add(struct sources *sources, const char *name, enum source_role role,
 		enum daisy_key_type key_type, const struct catalogue *catalogue);
+/* One source for all of @entries, each of which is a line of a plain list. */
+void sources_add_entries(struct sources *sources, const struct text_list *entries,
+			 enum source_role role);
 void sources_free(struct sources *sources);
 
 #endif
