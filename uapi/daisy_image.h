@@ -72,8 +72,6 @@ enum daisy_layout {
 	DAISY_LAYOUTS
 };
 
-#define DAISY_LAYOUT_FUSE DAISY_LAYOUT_RIBBON /* its first name */
-
 enum daisy_model_type {
 	DAISY_MODEL_NONE = 0, /* every key is in class 0 */
 	DAISY_MODEL_PREFIX = 1,
@@ -172,8 +170,6 @@ enum daisy_section_type {
 	DAISY_SECTION_NEAR = 0x105,
 	DAISY_SECTION_HASHED = 0x106, /* needs DAISY_FEATURE_HASHED_STORE */
 };
-
-#define DAISY_SECTION_FUSE DAISY_SECTION_RIBBON
 
 /*
  * A hash table section is n keys' hashes, as ascending __le64. One with answers

@@ -27,7 +27,7 @@ plain_lists() {
 	printf '| list | ms | baseline, ms | ratio |\n|---|--:|--:|--:|\n'
 	while read -r name options; do
 		bench-formats "$name" $((2 * MANY)) >list
-		read -ra options <<<"$options --layout fuse"
+		read -ra options <<<"$options --layout ribbon"
 		ours=$(best_of 5 daisyctl list "${options[@]}") theirs=
 		[[ ! ${BASELINE:-} ]] || theirs=$(best_of 5 "$BASELINE" list "${options[@]}")
 		awk '{ printf "| %s | %.0f | %s |\n", $1, $2, $4 ? sprintf("%.0f | %.2f", $4, $2 / $4) : "|" }' \

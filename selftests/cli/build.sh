@@ -66,7 +66,7 @@ test_addresses_are_exact_unless_asked() {
 	build many
 	is '.layout == "exact"'
 	build many --fpr 1e-2
-	is '.layout == "fuse" and .fpr <= 1e-2'
+	is '.layout == "ribbon" and .fpr <= 1e-2'
 	build many --fpr 1e-7
 	is '.layout == "exact"'
 	holds err 'chose exact'
@@ -75,20 +75,20 @@ test_addresses_are_exact_unless_asked() {
 }
 
 test_exact_wins_within_a_tenth() {
-	local width exact fuse want near=0
+	local width exact ribbon want near=0
 	addresses 5000 1 20 100 >list
 	build list --layout exact --variant compact
 	exact=$(jq .bytes out)
 	for width in 17 18 19 20 21; do
-		build list --fpr "2^-$width" --layout fuse
-		fuse=$(jq .bytes out)
-		want=fuse
-		((exact * 10 > fuse * 11)) || want=exact
-		[[ $want == fuse ]] || ((exact < fuse)) || near=1
+		build list --fpr "2^-$width" --layout ribbon
+		ribbon=$(jq .bytes out)
+		want=ribbon
+		((exact * 10 > ribbon * 11)) || want=exact
+		[[ $want == ribbon ]] || ((exact < ribbon)) || near=1
 		build list --fpr "2^-$width"
 		is ".layout == \"$want\""
 	done
-	((near)) || fail "no rate made exact a little larger than fuse"
+	((near)) || fail "no rate made exact a little larger than ribbon"
 }
 
 test_images_are_private_and_seeded() {
@@ -109,7 +109,7 @@ test_every_layout_takes_odd_lists() {
 	printf '%s\n' 198.51.100.7 2001:db8::1 2001:db8:1::/48 255.255.255.255 >mixed
 	{ addresses 300 2 20 100 && echo 2001:db8::2; } >traffic
 	for list in one ranges mixed; do
-		for layout in bloom daisy plbf fuse exact; do
+		for layout in bloom daisy plbf ribbon exact; do
 			build "$list" --layout "$layout" --traffic traffic --fpr 1e-4
 			equal "$(printf '198.51.100.7\n203.0.113.9\n' | matches)" 1
 		done
@@ -216,7 +216,7 @@ test_the_rate_of_domains_is_per_query() {
 	local layout found
 	{ words 2000 1 abcdefgh .com && echo a.b.c.d.e.example; } >list
 	words 20000 2 mnopqrst .net | sed 's/^/a.b.c.d./' >unseen
-	for layout in bloom fuse; do
+	for layout in bloom ribbon; do
 		build list --key domain --fpr 1e-2 --layout "$layout"
 		found=$(matches <unseen)
 		((found > 100 && found <= 240)) || fail "$layout: $found matches"
@@ -256,7 +256,7 @@ test_labelled_rows_bring_their_own_traffic() {
 test_ribbon_and_fuse_name_one_layout() {
 	addresses 1000 >list
 	build list --layout ribbon --seed 1
-	is '.layout == "fuse"'
+	is '.layout == "ribbon"'
 	mv image ribbon
 	build list --layout fuse --seed 1
 	cmp image ribbon
@@ -264,7 +264,7 @@ test_ribbon_and_fuse_name_one_layout() {
 
 test_contradictions_are_refused() {
 	addresses 10 1 20 100 >list
-	refused 'takes no inserts' list --layout fuse --capacity 100
+	refused 'takes no inserts' list --layout ribbon --capacity 100
 	refused 'below the list' list --capacity 9
 	refused 'at most' list --capacity 1e12
 	refused 'has no model' list --layout bloom --model prefix
@@ -276,7 +276,7 @@ test_contradictions_are_refused() {
 	refused 'needs the --layout' list --variant paper
 	refused 'choose from: paper' list --layout daisy --variant nice
 	refused 'needs --layout map' list --value-column 2
-	refused 'raise --fpr' list --layout fuse --fpr 1e-12
+	refused 'raise --fpr' list --layout ribbon --fpr 1e-12
 	refused 'raise --fpr' list --layout daisy --fpr 1e-30
 	refused 'expected' list --fpr 0
 	refused 'expected' list --layout tulip
@@ -295,7 +295,7 @@ test_plan_tells_what_build_does() {
 	is 'all(.layouts[]; .measured | .senders > 1900 and .low <= .fpr and .fpr < .high)'
 	is 'all(.layouts[]; .measured.low <= .fpr and .lower_bound_bits_per_key < .bits_per_key * 1.1)'
 	mv out plan
-	for layout in bloom daisy plbf fuse exact; do
+	for layout in bloom daisy plbf ribbon exact; do
 		build list --fpr 1e-2 --traffic traffic --layout "$layout"
 		is ".bytes == $(jq "first(.layouts[] | select(.layout == \"$layout\")).bytes" plan)"
 		holds plot.svg ">${layout}[,<]"
@@ -305,7 +305,7 @@ test_plan_tells_what_build_does() {
 
 	exits 0 daisyctl plan list --fpr 1e-12
 	holds out '^\* exact'
-	holds out '^  fuse +\(.*32 bits'
+	holds out '^  ribbon +\(.*32 bits'
 	holds out '^Choice: exact, because'
 }
 

@@ -29,7 +29,7 @@ test_each_kind_of_image_is_stored() {
 	kinds ./*.img >today
 	kinds "$STORED"/v*/*.img >stored
 	equal "$(comm -23 today stored)" ''
-	equal "$(cut -d ' ' -f 1 stored | uniq | xargs)" 'bloom daisy exact fuse map near plbf quotient'
+	equal "$(cut -d ' ' -f 1 stored | uniq | xargs)" 'bloom daisy exact map near plbf quotient ribbon'
 }
 
 test_a_newer_version_says_so() {

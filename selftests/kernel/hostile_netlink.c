@@ -256,7 +256,7 @@ static void damaged_images_are_refused_or_harmless(void)
 {
 	static const char *const layouts[] = {
 		"--layout exact",
-		"--layout fuse",
+		"--layout ribbon",
 		"--layout daisy --capacity 600",
 		"--layout quotient --capacity 600",
 	};

@@ -13,7 +13,7 @@ prepare() {
 }
 
 test_each_change_holds_from_the_next_packet() {
-	prepare --layout fuse --fpr 1e-9
+	prepare --layout ribbon --fpr 1e-9
 	daisyctl ban bad "${STRANGERS[@]}" 203.0.113.0/24 2001:db8:1::/48
 	drops "${STRANGERS[@]}" 203.0.113.{1,254} 2001:db8:1:ffff::1
 	passes 203.0.114.1 2001:db8:2::1

@@ -14,8 +14,8 @@
 #define BANNED4 "198.51.100.77"
 
 static const char *const layouts[] = {
-	"--layout exact",	    "--layout bloom --fpr 1e-8", "--layout daisy --fpr 1e-8",
-	"--layout plbf --fpr 1e-8", "--layout fuse --fpr 1e-8",	 "--layout quotient --fpr 1e-7",
+	"--layout exact",	    "--layout bloom --fpr 1e-8",  "--layout daisy --fpr 1e-8",
+	"--layout plbf --fpr 1e-8", "--layout ribbon --fpr 1e-8", "--layout quotient --fpr 1e-7",
 };
 
 static struct buffer editions[EDITIONS];

@@ -29,8 +29,8 @@ test_exact() {
 	holds_them 0
 }
 
-test_fuse() {
-	holds_them 1250 --layout fuse --fpr 1e-3
+test_ribbon() {
+	holds_them 1250 --layout ribbon --fpr 1e-3
 }
 
 test_daisy() {

@@ -8,10 +8,9 @@ const char *const key_type_names[DAISY_KEY_TYPES] = {
 	[DAISY_KEY_HEX] = "hex",
 };
 
-/* Programs read "fuse" in our output, so the ribbon filter keeps that name there. */
 const char *const layout_names[DAISY_LAYOUTS] = {
 	[DAISY_LAYOUT_BLOOM] = "bloom", [DAISY_LAYOUT_DAISY] = "daisy",
-	[DAISY_LAYOUT_PLBF] = "plbf",	[DAISY_LAYOUT_RIBBON] = "fuse",
+	[DAISY_LAYOUT_PLBF] = "plbf",	[DAISY_LAYOUT_RIBBON] = "ribbon",
 	[DAISY_LAYOUT_EXACT] = "exact", [DAISY_LAYOUT_QUOTIENT] = "quotient",
 	[DAISY_LAYOUT_MAP] = "map",	[DAISY_LAYOUT_NEAR] = "near",
 };

@@ -19,7 +19,7 @@ _daisyctl_feeds() {
 _daisyctl_values() {
 	case $1 in
 	--key) echo ip domain text hex ;;
-	--layout) echo auto bloom daisy plbf ribbon fuse exact quotient map near ;;
+	--layout) echo auto bloom daisy plbf ribbon exact quotient map near ;;
 	--variant)
 		echo hashed compact paper static simple standard fast
 		echo points pointwise average paper-pointwise paper-average

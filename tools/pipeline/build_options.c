@@ -20,13 +20,13 @@ static const char *parse_conflict_rule(const char *text, void *field)
 static const char *parse_layout(const char *text, void *field)
 {
 	const char *names[DAISY_LAYOUTS + 1] = { [DAISY_LAYOUTS] = "auto" };
-	unsigned int id = DAISY_LAYOUT_RIBBON;
-	const char *expected = NULL;
+	const char *expected;
+	unsigned int id;
 
 	memcpy(names, layout_names, sizeof(layout_names));
-	names[DAISY_LAYOUT_RIBBON] = "ribbon";
-	if (strcasecmp(text, layout_names[DAISY_LAYOUT_RIBBON]) != 0)
-		expected = option_choice(text, names, ARRAY_SIZE(names), &id);
+	/* Stored configurations may call the ribbon filter so. */
+	expected = option_choice(strcasecmp(text, "fuse") ? text : "ribbon", names,
+				 ARRAY_SIZE(names), &id);
 	if (!expected)
 		*(const struct layout **)field = id < DAISY_LAYOUTS ? layouts[id] : NULL;
 	return expected;
@@ -77,7 +77,7 @@ static const char *option_condition(const char *text, void *field)
 const struct option_row build_option_rows[] = {
 	{ "key", "TYPE", parse_key_type, AT(input.key_type), "ip (default), domain, text or hex" },
 	{ "layout", "NAME", parse_layout, AT(request.layout),
-	  "auto (default), bloom, daisy, plbf, ribbon (or fuse), exact, quotient, map or near" },
+	  "auto (default), bloom, daisy, plbf, ribbon, exact, quotient, map or near" },
 	{ "variant", "NAME", option_text, AT(request.variant),
 	  "exact: hashed, compact; daisy: paper; map: static, simple, standard, fast; near: points, pointwise, average, paper-pointwise, paper-average" },
 	{ "model", "NAME", parse_model, AT(request),
