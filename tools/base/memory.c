@@ -15,15 +15,10 @@ static void *checked(void *memory)
 
 	if (memory)
 		return memory;
-	/* Messages that are being held back would end with us. */
-	report_to(NULL);
 	if (getrlimit(RLIMIT_DATA, &limit) || limit.rlim_cur == RLIM_INFINITY)
-		report_error("out of memory; " REMEDY);
-	else
-		report_error("out of memory: this needs more than the %s that daisyctl can have "
-			     "here; " REMEDY,
-			     format_size(limit.rlim_cur).text);
-	exit(2);
+		report_fatal("out of memory; " REMEDY);
+	report_fatal("out of memory: this needs more than the %s that daisyctl can have here; " REMEDY,
+		     format_size(limit.rlim_cur).text);
 }
 
 void *xcalloc(size_t count, size_t size)

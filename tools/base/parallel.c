@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "base/parallel.h"
+#include "base/report.h"
 #include "query/port.h"
 
 /* Tasks keep scratch memory, and a few threads already saturate the bus. */
@@ -18,12 +19,14 @@ struct work {
 	size_t count;
 	atomic_size_t next;
 	atomic_bool failed;
+	struct messages *collector;
 };
 
 static void *worker(void *argument)
 {
 	struct work *work = argument;
 
+	messages_share(work->collector);
 	for (size_t number = work->next++; number < work->count && !work->failed;
 	     number = work->next++)
 		if (work->task(work->context, number))
@@ -44,6 +47,7 @@ static int share_out(struct work *work, size_t most_threads)
 	pthread_t threads[WAITERS_MAX - 1];
 	pthread_attr_t small;
 
+	work->collector = messages_collector();
 	pthread_attr_init(&small);
 	pthread_attr_setstacksize(&small, STACK_SIZE);
 	/* This thread works too, so a refused thread only costs time. */

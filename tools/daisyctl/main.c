@@ -6,8 +6,6 @@
 #include "base/report.h"
 #include "daisyctl/cli/arguments.h"
 
-#define EXIT_ERROR 2
-
 static const struct {
 	const struct command *command;
 	const char *heading; /* in --help, above this row */

@@ -136,16 +136,19 @@ static int ask_filter(struct survey *survey, const char *name)
 {
 	struct finding *finding = &survey->findings[survey->count++];
 	int err = explainer_open_filter(&finding->subject, name);
+	struct messages messages = {};
 
 	if (err || finding->subject.status.image.header.layout != DAISY_LAYOUT_NEAR)
 		return err ?: finding_ask(finding, survey->key);
 
 	/* Only the kernel knows the length of its hashes. */
-	report_mute(true);
+	messages_collect(&messages);
 	err = finding_ask(finding, survey->key);
-	report_mute(false);
+	messages_stop(&messages);
+	if (messages_error(&messages))
+		report_note("'%s' was not asked: %s", name, messages_error(&messages)->text);
+	messages_free(&messages);
 	if (err) {
-		report_note("'%s' was not asked: %s", name, report_muted_error());
 		finding_free(finding);
 		*finding = (struct finding){};
 		survey->count--;

@@ -65,13 +65,14 @@ static struct device *all_devices(void)
 static enum occupant occupant_of(const struct device *device)
 {
 	char name[PROGRAM_NAME_SIZE] = "";
+	struct messages unwanted = {};
 	int err;
 
 	if (device->attached == XDP_ATTACHED_NONE)
 		return NOBODY;
-	report_mute(true);
+	messages_collect(&unwanted);
 	err = device->program ? program_name(device->program, name) : 0;
-	report_mute(false);
+	messages_discard(&unwanted);
 	if (err)
 		return SOMEBODY;
 	if (!strcmp(name, PROGRAM_NAME))

@@ -7,6 +7,7 @@
 #include "host/attachment.h"
 #include "host/narrowing.h"
 #include "inspect/describe.h"
+#include "state/owner.h"
 
 const struct counter counters[] = {
 	{ "lookups", offsetof(struct daisy_counts, lookups), "Keys looked up." },
@@ -26,11 +27,8 @@ double image_bits_per_entry(const struct daisy_image_header *header)
 
 u64 filter_age(const struct daisy_status *status)
 {
-	const char *own_time = strstr(status->image.owner, OWNER_TIME);
-	u64 since = status->image.time, now = time(NULL);
+	u64 since = owner_of(&status->image).built ?: status->image.time, now = time(NULL);
 
-	if (own_time)
-		parse_integer(own_time + strlen(OWNER_TIME), &since);
 	return now - min(now, since);
 }
 

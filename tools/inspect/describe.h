@@ -26,10 +26,7 @@ static inline u64 counter_value(const struct counter *counter, const struct dais
 /* 0 for an image without entries. */
 double image_bits_per_entry(const struct daisy_image_header *header);
 
-/* A loader that restores an old list ends its owner string with this and the list's own time. */
-#define OWNER_TIME "time="
-
-/* Seconds since the list was loaded, or since that time. */
+/* Seconds since the list was loaded or, if it is a configured one, since it was built. */
 u64 filter_age(const struct daisy_status *status);
 
 /* One line on stdout: "TITLE: exact, 2 keys and 1 range in 504 B, no false positives". */

@@ -108,13 +108,14 @@ const char *reread_visit(const struct rereading *rereading, size_t index, entry_
 {
 	const char *doubt = doubt_before(rereading, index);
 	struct source file = rereading->files[index];
+	struct messages unwanted = {};
 	int err;
 
 	if (doubt)
 		return doubt;
-	report_mute(true);
+	messages_collect(&unwanted);
 	err = input_visit(&file, &rereading->options, visit, context);
-	report_mute(false);
+	messages_discard(&unwanted);
 	source_close(&file);
 	return err ? unreadable : doubt_after(rereading, index, file.digest);
 }
@@ -122,6 +123,7 @@ const char *reread_visit(const struct rereading *rereading, size_t index, entry_
 const char *reread_input(const struct rereading *rereading, struct input *input,
 			 const char **doubtful)
 {
+	struct messages unwanted = {};
 	const char *doubt = NULL;
 	int err;
 
@@ -135,9 +137,9 @@ const char *reread_input(const struct rereading *rereading, struct input *input,
 	if (doubt)
 		return doubt;
 
-	report_mute(true);
+	messages_collect(&unwanted);
 	err = input_read(input, rereading->files, rereading->count, &rereading->options);
-	report_mute(false);
+	messages_discard(&unwanted);
 	for (size_t i = 0; i < rereading->count && !doubt; i++) {
 		*doubtful = rereading->files[i].name;
 		doubt = doubt_after(rereading, i, rereading->files[i].digest);

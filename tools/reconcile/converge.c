@@ -135,6 +135,15 @@ static struct turnover count_turnover(const struct goal *goal)
 	return turnover;
 }
 
+static struct owner_text note_of(const struct goal *goal)
+{
+	struct path root = path_join(goal->folder, "");
+
+	for (int i = 0; i < 3; i++)
+		*strrchr(root.text, '/') = '\0';
+	return owner_format(&goal->owner, root.text);
+}
+
 static int load(const struct goal *goal, struct changes *changes)
 {
 	const struct daisy_image_header *header = goal->image->header;
@@ -147,8 +156,7 @@ static int load(const struct goal *goal, struct changes *changes)
 	if (!changes->dry_run) {
 		if (is_new)
 			saved_entries_mark_due(goal->folder);
-		if (load_image(goal->now->name, goal->image, owner_format(&goal->owner).text,
-			       force))
+		if (load_image(goal->now->name, goal->image, note_of(goal).text, force))
 			return -1;
 	}
 	snprintf(detail, sizeof(detail), "%u keys, %u ranges, %s", le32_to_cpu(header->keys),

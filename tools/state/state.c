@@ -68,6 +68,7 @@ int state_locate(struct state *state, const char *folder)
 	folder = realpath(folder, real) ?: folder;
 	if (strlen(folder) > FOLDER_MAX)
 		return fail("the path of --state is too long");
+	snprintf(state->root.text, sizeof(state->root.text), "%s", folder);
 	state->filters = path_join(folder, "filters");
 	state->downloads = path_join(folder, "downloads");
 	state->id = fingerprint_add(0, folder);

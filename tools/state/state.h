@@ -30,6 +30,7 @@ struct path {
 };
 
 struct state {
+	struct path root;
 	struct path filters;
 	struct path downloads;
 	u64 id; /* tells this folder's filters in the kernel from another's */

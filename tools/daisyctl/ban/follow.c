@@ -110,12 +110,16 @@ static int send_lines(struct stream *stream, const struct waiting_line *lines, s
 {
 	const struct daisy_entry *entries = stream->list.entries + lines->first;
 	size_t entry_count = lines[count - 1].end - lines->first;
+	struct messages refusal = {};
 	bool guarded;
 	int err = 0;
 
-	report_mute(explained);
+	messages_collect(&refusal);
 	guarded = live_change_guard(stream->change, entries, entry_count);
-	report_mute(false);
+	messages_stop(&refusal);
+	if (!explained)
+		messages_pass_on(&refusal);
+	messages_free(&refusal);
 	if (!guarded)
 		err = live_change_send(stream->change, entries, entry_count);
 	if (!guarded && !is_about_entries(err))

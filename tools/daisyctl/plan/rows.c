@@ -46,16 +46,14 @@ static int measure(struct jobs *jobs, const struct build_output *real, struct me
 /* The choice has been built already. A rival that cannot be is no reason to stop. */
 static void make_quietly(struct build_output *output, struct plan_job *job)
 {
-	FILE *nowhere = fopen("/dev/null", "we");
+	struct messages unwanted = {};
 
-	report_to(nowhere);
+	messages_collect(&unwanted);
 	if (output_make(output, job)) {
 		output_free(output);
 		output->refusal = "it cannot be built from this list; ask for it to see why";
 	}
-	report_to(NULL);
-	if (nowhere)
-		fclose(nowhere);
+	messages_discard(&unwanted);
 }
 
 static int fill_row(struct plan_row *row, struct jobs *jobs)
