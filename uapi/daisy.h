@@ -256,6 +256,7 @@ enum daisy_feature {
 	DAISY_FEATURE_DEPTH_CLASSES, /* images with struct daisy_depth_classes */
 	DAISY_FEATURE_SAMPLE, /* DAISY_ATTACH_SAMPLE, and the SAMPLE commands */
 	DAISY_FEATURE_SUMMARY, /* DAISY_CMD_SUMMARY */
+	DAISY_FEATURE_RELISTED, /* images with DAISY_SECTION_RELISTED */
 	__DAISY_FEATURE_COUNT
 };
 

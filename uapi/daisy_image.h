@@ -160,6 +160,12 @@ enum daisy_section_type {
 	DAISY_SECTION_LABELS = 8,
 	/* Optional: strings "name=value", each ending in a NUL, on how it was built. */
 	DAISY_SECTION_NOTES = 9,
+	/*
+	 * Hash table: names that lie below an excepted one, and are not excepted.
+	 * Of the two tables, the one that holds a name's most specific cover
+	 * decides. Needs DAISY_FEATURE_RELISTED.
+	 */
+	DAISY_SECTION_RELISTED = 10,
 
 	/* Stores are numbered from 0 in the order of their sections. */
 	DAISY_SECTION_BLOOM = 0x100,

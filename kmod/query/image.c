@@ -9,7 +9,7 @@
 
 #define CHECKSUM_FROM offsetof(struct daisy_image_header, version)
 #define CHECKSUM_STEP (1U << 20)
-#define SINGLE_SECTIONS (DAISY_SECTION_NOTES + 1)
+#define SINGLE_SECTIONS (DAISY_SECTION_RELISTED + 1)
 
 static u32 checksum(const u8 *data, size_t size)
 {
@@ -214,6 +214,7 @@ static const char *open_tables(struct daisy_image *image, const struct daisy_spa
 	const char *why;
 
 	why = daisy_hashes_open(&image->excepted_keys, section[DAISY_SECTION_EXCEPTED_KEYS], false);
+	why = why ?: daisy_hashes_open(&image->relisted, section[DAISY_SECTION_RELISTED], false);
 	why = why ?: daisy_hashes_open(&image->suffixes, section[DAISY_SECTION_SUFFIXES], false);
 	return why ?: daisy_hashes_open(&image->pinned, section[DAISY_SECTION_PINNED], true);
 }
@@ -298,6 +299,8 @@ u64 daisy_image_features(const struct daisy_image *image)
 
 	if (image->model.type == DAISY_MODEL_DEPTHS)
 		features |= DAISY_FEATURE_BIT(DEPTH_CLASSES);
+	if (image->relisted.count)
+		features |= DAISY_FEATURE_BIT(RELISTED);
 	for (u32 i = 0; i < image->store_count; i++)
 		if (image->stores[i].ops == &daisy_hashed_ops)
 			features |= DAISY_FEATURE_BIT(HASHED_STORE);

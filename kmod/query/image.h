@@ -33,6 +33,7 @@ struct daisy_image {
 	bool has_excepted_ranges;
 	struct daisy_ranges excepted_ranges;
 	struct daisy_hashes excepted_keys;
+	struct daisy_hashes relisted;
 	struct daisy_hashes suffixes;
 	struct daisy_hashes pinned;
 

@@ -131,9 +131,12 @@ bool daisy_is_excepted(const struct daisy_image *image, const struct daisy_key *
 		return table_holds(image, &image->excepted_keys, key);
 
 	daisy_tries_start(&tries, key, DAISY_ALL_SCOPES, DAISY_DOMAIN_DEPTH_MAX);
-	while (daisy_tries_next(&tries))
+	while (daisy_tries_next(&tries)) {
 		if (table_holds(image, &image->excepted_keys, &tries.key))
 			return true;
+		if (table_holds(image, &image->relisted, &tries.key))
+			return false;
+	}
 	return false;
 }
 

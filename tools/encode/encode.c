@@ -81,21 +81,27 @@ static void write_ranges(struct writer *writer, u16 type, const struct list *lis
 			      with_keys);
 }
 
-static void write_exceptions(struct writer *writer, const struct contents *contents)
+static void write_keys(struct writer *writer, u16 type, const struct list *list,
+		       const struct contents *contents)
 {
-	const struct list *exceptions = contents->exceptions;
 	struct hash_table table = { .seed = contents->seed };
 
-	if (contents->list->key_type == DAISY_KEY_IP) {
-		write_ranges(writer, DAISY_SECTION_EXCEPTED_RANGES, exceptions, true);
-		return;
-	}
-	for (size_t i = 0; i < exceptions->count; i++) {
-		struct daisy_key key = list_key(exceptions, i);
+	for (size_t i = 0; list && i < list->count; i++) {
+		struct daisy_key key = list_key(list, i);
 
 		hash_table_add(&table, &key, DAISY_MATCH);
 	}
-	hash_table_write(&table, writer, DAISY_SECTION_EXCEPTED_KEYS);
+	hash_table_write(&table, writer, type);
+}
+
+static void write_exceptions(struct writer *writer, const struct contents *contents)
+{
+	if (contents->list->key_type == DAISY_KEY_IP) {
+		write_ranges(writer, DAISY_SECTION_EXCEPTED_RANGES, contents->exceptions, true);
+		return;
+	}
+	write_keys(writer, DAISY_SECTION_EXCEPTED_KEYS, contents->exceptions, contents);
+	write_keys(writer, DAISY_SECTION_RELISTED, contents->relisted, contents);
 }
 
 static void write_labels(struct writer *writer, const struct list *list)

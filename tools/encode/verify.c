@@ -20,10 +20,10 @@ static bool is_right(const struct exam *exam, const struct daisy_key *key, u32 a
 	return answer == value || (answer == DAISY_MISS && daisy_is_excepted(exam->image, key));
 }
 
-/* A name that lists only what is below it is tried through a child. */
+/* A name that lists only what is below it is tried through a child that no list holds. */
 static bool child_is_right(const struct exam *exam, const struct daisy_key *name)
 {
-	u8 text[2 + DAISY_DOMAIN_MAX] = "a.";
+	u8 text[2 + DAISY_DOMAIN_MAX] = "*.";
 	struct daisy_key child = daisy_key_bytes(text, 2 + name->len);
 
 	memcpy(text + 2, name->bytes, name->len);

@@ -19,6 +19,8 @@ u64 contents_bytes(const struct contents *contents)
 	for (size_t i = 0; i < list->label_count; i++)
 		labels += strlen(list->labels[i]) + 1;
 	bytes += section_bytes(labels);
+	if (contents->relisted)
+		bytes += section_bytes(contents->relisted->count * sizeof(__le64));
 
 	if (list->key_type != DAISY_KEY_IP)
 		return bytes + section_bytes(exceptions->count * sizeof(__le64));

@@ -11,6 +11,7 @@
 struct contents {
 	const struct list *list;
 	const struct list *exceptions; /* may be empty, not NULL */
+	const struct list *relisted; /* see DAISY_SECTION_RELISTED; may be NULL */
 	const struct list *protected; /* keys that match only if listed; may be NULL */
 	struct buffer notes; /* DAISY_SECTION_NOTES; may be empty */
 	struct daisy_seed seed;
