@@ -282,4 +282,33 @@ test_metrics_satisfy_promtool() {
 	done < <(awk '$2 == "TYPE" { print $3 }' metrics.prom)
 }
 
+test_output_follows_no_link_that_another_user_planted() {
+	local path
+
+	echo 192.0.2.7 >list
+	mkdir -m 1777 shared
+	mkdir private
+	echo precious >private/file
+	ln -s ../private/file shared/file
+	ln -s ../private shared/folder
+	ln -s /dev/null shared/device
+	ln -s shared/file own
+	chown -h 1000 shared/*
+	for path in shared/{file,folder/file,device} own; do
+		exits 2 daisyctl build list -o "$path"
+		holds err 'symbolic link of another user'
+	done
+	equal "$(ls private) $(<private/file)" 'file precious'
+
+	chown -h 0 shared/*
+	daisyctl build list --seed 1 -o own
+	daisyctl build list --seed 1 -o "$PWD//shared/folder/../private/copy"
+	cmp private/file private/copy
+	ln -s /proc/self/fd/1 piped
+	daisyctl build list --seed 1 -o piped | cmp - private/file
+	ln -s loop loop
+	exits 2 daisyctl build list -o loop
+	exits 2 daisyctl build list -o private/
+}
+
 tap_main "$@"

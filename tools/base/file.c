@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
-#include <libgen.h>
+#include <limits.h>
+#include <linux/magic.h>
 #include <sys/random.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "base/report.h"
 #include "base/units.h"
+
+#define LINKS_MAX 40
 
 static int read_stream(FILE *in, const char *path, size_t limit, struct buffer *content)
 {
@@ -47,29 +51,96 @@ int file_read(const char *path, size_t limit, struct buffer *content)
 	return err;
 }
 
-static bool is_stdout(const char *path)
+/* In a user namespace, the owner of / is what root looks like. */
+static bool is_trusted(uid_t user)
 {
-	return !strcmp(path, "-") || !strcmp(path, "/dev/stdout");
+	struct stat root;
+
+	return !user || user == geteuid() || (!stat("/", &root) && user == root.st_uid);
 }
 
-/* /dev/fd/3 may lead to a regular file, but its opener holds that very inode. */
-static bool is_replaceable(const char *path)
+/* Whether another user may have put @link into @folder. */
+static bool is_planted(const struct stat *link, int folder)
 {
 	struct stat status;
 
-	if (is_stdout(path) || !strcmp(path, "/dev/stderr") || !strncmp(path, "/dev/fd/", 8) ||
-	    !strncmp(path, "/proc/self/fd/", 14))
-		return false;
-	return stat(path, &status) || S_ISREG(status.st_mode);
+	return !is_trusted(link->st_uid) && (fstat(folder, &status) || !is_trusted(status.st_uid) ||
+					     status.st_mode & (S_IWGRP | S_IWOTH));
 }
 
-static int open_folder_of(const char *path, int flags, mode_t mode)
+/* Such a link leads to an open file or folder, which its text may not name. */
+static bool is_in_proc(int folder)
 {
-	char *copy = xstrdup(path);
-	int fd = open(dirname(copy), flags | O_CLOEXEC, mode);
+	struct statfs status;
 
-	free(copy);
-	return fd;
+	return !fstatfs(folder, &status) && status.f_type == PROC_SUPER_MAGIC;
+}
+
+static int give_up(struct file_draft *draft)
+{
+	report_error("cannot write %s: %m", draft->path);
+	file_discard(draft);
+	return -1;
+}
+
+static int enter(struct file_draft *draft, const char *name, int flags)
+{
+	int inner = openat(draft->folder, name, flags | O_PATH | O_DIRECTORY | O_CLOEXEC);
+
+	if (inner < 0)
+		return give_up(draft);
+	if (draft->folder >= 0)
+		close(draft->folder);
+	draft->folder = inner;
+	return 0;
+}
+
+/* Through one descriptor, so that the link which is read is the one whose owner was seen. */
+static struct stat look_at(int folder, const char *name, char target[PATH_MAX])
+{
+	int fd = openat(folder, name, O_PATH | O_NOFOLLOW | O_CLOEXEC);
+	struct stat status = {};
+
+	*target = '\0';
+	if (fd < 0)
+		return status;
+	if (!fstat(fd, &status) && S_ISLNK(status.st_mode))
+		target[max_t(ssize_t, readlinkat(fd, "", target, PATH_MAX - 1), 0)] = '\0';
+	close(fd);
+	return status;
+}
+
+/*
+ * Walk @draft->name until just its last part is left, within @draft->folder.
+ * Sets @mode to that of what is there, or to 0.
+ */
+static int find_place(struct file_draft *draft, mode_t *mode)
+{
+	for (int links = 0; links <= LINKS_MAX;) {
+		char target[PATH_MAX], *rest = draft->name, *name = strsep(&rest, "/");
+		struct stat status = look_at(draft->folder, name, target);
+
+		*mode = status.st_mode;
+		if (S_ISLNK(*mode) && is_planted(&status, draft->folder)) {
+			report_error("cannot write %s: '%s' is a symbolic link of another user; remove it, or name its target",
+				     draft->path, name);
+			file_discard(draft);
+			return -1;
+		}
+		if (S_ISLNK(*mode) && !is_in_proc(draft->folder)) {
+			draft->name = rest ? xasprintf("%s/%s", target, rest) : xstrdup(target);
+			links++;
+		} else if (!rest) {
+			return 0;
+		} else if (enter(draft, *name ? name : "/", S_ISLNK(*mode) ? 0 : O_NOFOLLOW)) {
+			return -1;
+		} else {
+			draft->name = xstrdup(rest + strspn(rest, "/"));
+		}
+		free(name);
+	}
+	errno = ELOOP;
+	return give_up(draft);
 }
 
 /*
@@ -84,37 +155,35 @@ static int open_temporary(struct file_draft *draft, mode_t mode)
 	/* Early in boot there may be no randomness; the process number will do then. */
 	if (getrandom(&tag, sizeof(tag), GRND_NONBLOCK) < 0)
 		errno = 0;
-	draft->temporary = xasprintf("%s.%08x~", draft->path, tag);
+	draft->temporary = xasprintf("%s.%08x~", draft->name, tag);
 	if (!access("/proc/self/fd", X_OK))
-		fd = open_folder_of(draft->path, O_TMPFILE | O_WRONLY, mode);
+		fd = openat(draft->folder, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
 	if (fd < 0) {
-		fd = open(draft->temporary, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, mode);
+		fd = openat(draft->folder, draft->temporary,
+			    O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, mode);
 		draft->named = fd >= 0;
 	}
 	return fd;
 }
 
-static int give_up(struct file_draft *draft)
-{
-	report_error("cannot write %s: %m", draft->path);
-	file_discard(draft);
-	return -1;
-}
-
 int file_begin(struct file_draft *draft, const char *path, mode_t mode)
 {
+	mode_t found;
 	int fd;
 
-	*draft = (struct file_draft){};
-	if (is_replaceable(path)) {
-		draft->path = realpath(path, NULL) ?: xstrdup(path);
+	*draft = (struct file_draft){ .path = xstrdup(path),
+				      .name = xstrdup(path),
+				      .folder = AT_FDCWD };
+	fflush(stdout);
+	if (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"))
+		fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+	else if (enter(draft, *path == '/' ? "/" : ".", 0) || find_place(draft, &found))
+		return -1;
+	else if (*draft->name && (!found || S_ISREG(found)))
 		fd = open_temporary(draft, mode);
-	} else {
-		draft->path = xstrdup(path);
-		fflush(stdout);
-		fd = is_stdout(path) ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0) :
-				       open(path, O_WRONLY | O_TRUNC | O_CLOEXEC);
-	}
+	else
+		fd = openat(draft->folder, *draft->name ? draft->name : ".",
+			    O_WRONLY | O_TRUNC | O_CLOEXEC | (S_ISLNK(found) ? 0 : O_NOFOLLOW));
 	if (fd < 0)
 		return give_up(draft);
 	draft->stream = fdopen(fd, "w");
@@ -127,21 +196,21 @@ int file_begin(struct file_draft *draft, const char *path, mode_t mode)
 
 static int publish(struct file_draft *draft)
 {
-	int fd = fileno(draft->stream);
+	int fd = fileno(draft->stream), folder = draft->folder;
 	char self[32];
 
 	if (fsync(fd))
 		return -1;
 	snprintf(self, sizeof(self), "/proc/self/fd/%d", fd);
-	if (!draft->named && linkat(AT_FDCWD, self, AT_FDCWD, draft->temporary, AT_SYMLINK_FOLLOW))
+	if (!draft->named && linkat(AT_FDCWD, self, folder, draft->temporary, AT_SYMLINK_FOLLOW))
 		return -1;
 	draft->named = true;
-	if (rename(draft->temporary, draft->path))
+	if (renameat(folder, draft->temporary, folder, draft->name))
 		return -1;
 	draft->named = false;
 
 	/* The new file is in place whatever happens here; this only hastens the disk. */
-	fd = open_folder_of(draft->path, O_RDONLY | O_DIRECTORY, 0);
+	fd = openat(folder, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 	if (fd >= 0) {
 		fsync(fd);
 		close(fd);
@@ -162,7 +231,10 @@ void file_discard(struct file_draft *draft)
 	if (draft->stream)
 		fclose(draft->stream);
 	if (draft->named)
-		unlink(draft->temporary);
+		unlinkat(draft->folder, draft->temporary, 0);
+	if (draft->path && draft->folder >= 0)
+		close(draft->folder);
+	free(draft->name);
 	free(draft->temporary);
 	free(draft->path);
 	*draft = (struct file_draft){};

@@ -13,8 +13,9 @@ int file_read(const char *path, size_t limit, struct buffer *content);
 
 /*
  * Replace @path in one step: after a kill, a crash or a full disk it holds the
- * old content or all of the new. A symbolic link is followed and stays. What
- * cannot be replaced (a pipe, a device, /dev/stdout) is written in place.
+ * old content or all of the new. A symbolic link is followed and stays, unless
+ * another user may have planted it, which is an error. What cannot be replaced (a
+ * pipe, a device, /dev/stdout) is written in place.
  */
 int file_write(const char *path, const void *data, size_t size, mode_t mode);
 
@@ -22,7 +23,9 @@ int file_write(const char *path, const void *data, size_t size, mode_t mode);
 struct file_draft {
 	FILE *stream;
 	char *path;
-	char *temporary; /* NULL when written in place */
+	int folder; /* where the links of @path lead */
+	char *name; /* in @folder */
+	char *temporary; /* beside it; NULL when written in place */
 	bool named; /* @temporary exists */
 };
 
