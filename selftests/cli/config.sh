@@ -29,6 +29,8 @@ test_editors_habits_are_accepted() {
 	printf '%s\r' '[a]' 'Source = "https://feeds.example/a"' 'KEY = Domain' \
 		"Attach = 'DROP --match dns'" >daisy.conf
 	exits 0 daisyctl apply --check daisy.conf
+	iconv -t UTF-16 daisy.conf >wide.conf
+	exits 0 daisyctl apply --check wide.conf
 }
 
 test_the_syntax_of_the_first_release_holds() {
@@ -83,9 +85,9 @@ test_a_section_is_checked_as_a_whole() {
 test_what_is_no_configuration_is_refused() {
 	exits 2 daisyctl apply --check absent.conf
 	holds err absent.conf
-	printf '[a]\nsource = a\n' | iconv -t UTF-16 >wide.conf
+	printf '[a]\nsource = a\n' | iconv -t UTF-16LE >wide.conf
 	exits 2 daisyctl apply --check wide.conf
-	holds err 'save the file as UTF-8'
+	holds err 'save it as UTF-8'
 	seq 5000 >list.txt
 	exits 2 daisyctl apply --check list.txt
 	equal "$(wc -l <err)" 20

@@ -44,7 +44,8 @@ test_text_from_another_system_is_never_a_silent_miss() {
 	daisyctl build words --key text -o image
 	equal "$(daisyctl query --image image --count <words)" 2
 	equal "$(printf 'eve\ralice\ralice' | daisyctl query --image image --count)" 2
-	for encoding in UTF-16 UTF-16LE UTF-16BE; do
+	equal "$(iconv -t UTF-16 words | daisyctl query --image image --count)" 2
+	for encoding in UTF-16LE UTF-16BE; do
 		exits 2 daisyctl query --image image < <(iconv -t "$encoding" words)
 		holds err 'save it as UTF-8'
 	done
@@ -85,7 +86,7 @@ test_a_bad_key_is_an_error_and_never_a_miss() {
 	equal "$(<out)" ''
 	exits 2 daisyctl query --image image 198.51.100.0/24
 	holds err 'single addresses'
-	exits 2 daisyctl query --image image < <(head -c 200000 /dev/zero | tr '\0' 1)
+	exits 2 daisyctl query --image image < <(head -c 300000 /dev/zero | tr '\0' 1)
 	holds err 'too long'
 }
 

@@ -1,15 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <ctype.h>
-#include <unistd.h>
-
 #include "base/file.h"
-#include "base/memory.h"
 #include "base/report.h"
 #include "input/reader/row.h"
+#include "input/source/stream.h"
 #include "inspect/keys.h"
 
-/* Far more than the longest key with a value and a score. */
-#define WINDOW_SIZE (128 << 10)
 #define QUOTED_MAX 80
 
 int key_refuse(const struct key_line *line, const char *reason)
@@ -70,119 +65,49 @@ int key_parse(struct entry *entry, enum daisy_key_type type, unsigned int fields
 	return wrong ? key_refuse(line, wrong) : 0;
 }
 
-static void drop_front(struct key_line *line, size_t count)
+/* A line that is too long ends the reading, unless @reader can skip it. */
+static int pass_long_line(const struct key_reader *reader, struct stream *stream)
 {
-	line->text += count;
-	line->len -= count;
-}
+	static const char reason[] = "the line is too long for a key";
+	struct key_line line = { stream->window.at, stream->window.len, stream->line };
 
-static void trim(struct key_line *line)
-{
-	for (size_t i = 0; i < line->len; i++)
-		if ((line->text[i] == '#' || line->text[i] == ';') &&
-		    (!i || isspace((u8)line->text[i - 1])))
-			line->len = i;
-	while (line->len && isspace((u8)line->text[line->len - 1]))
-		line->len--;
-	while (line->len && isspace((u8)*line->text))
-		drop_front(line, 1);
-}
-
-static int take_line(const struct key_reader *reader, struct key_line line)
-{
-	static const char byte_order_mark[] = { '\xef', '\xbb', '\xbf' };
-
-	if (line.number == 1 && line.len >= sizeof(byte_order_mark) &&
-	    !memcmp(line.text, byte_order_mark, sizeof(byte_order_mark)))
-		drop_front(&line, sizeof(byte_order_mark));
-	if (line.len && line.text[line.len - 1] == '\r')
-		line.len--;
-	if (reader->type != DAISY_KEY_TEXT)
-		trim(&line);
-	return line.len ? reader->take(&line, reader->context) : 0;
-}
-
-/* As text keys, the lines of these would all be taken, and none would be right. */
-static int check_encoding(struct slice start)
-{
-	if (slice_take(&start, "\x1f\x8b"))
-		return fail("standard input is packed with gzip; pass it through zcat");
-	if (slice_take(&start, "\xff\xfe") || slice_take(&start, "\xfe\xff") ||
-	    (start.len >= 4 && !start.at[0] != !start.at[1] && !start.at[0] == !start.at[2] &&
-	     !start.at[1] == !start.at[3]))
-		return fail("standard input is in UTF-16; save it as UTF-8");
+	if (reader->skip ? reader->skip(&line, reason, reader->context) : key_refuse(&line, reason))
+		return -1;
+	while (stream_peek(stream).len && *stream->window.at != '\n')
+		stream_take(stream, slice_find(stream->window, '\n'), 0);
 	return 0;
 }
 
-/* A CR inside a line may belong to a text key, unless nothing else ends lines. */
-static char line_end_of(struct slice start)
+static int take_line(const struct key_reader *reader, struct stream *stream)
 {
-	return !slice_has(start, '\n') && slice_find(start, '\r') + 1 < start.len ? '\r' : '\n';
-}
+	size_t number = stream->line;
+	struct slice text;
 
-static int refuse_long_line(const struct key_reader *reader, const struct key_line *line)
-{
-	static const char reason[] = "the line is too long for a key";
-
-	return reader->skip ? reader->skip(line, reason, reader->context) :
-			      key_refuse(line, reason);
-}
-
-/* With read() rather than stdio, which would hide the moment when it starts to wait. */
-static int read_lines(const struct key_reader *reader, char *window)
-{
-	size_t held = 0, number = 1;
-	bool skipping = false;
-	char line_end = '\n';
-
-	for (;;) {
-		const char *start = window, *end;
-		ssize_t got;
-
-		if (held == WINDOW_SIZE) {
-			if (!skipping &&
-			    refuse_long_line(reader, &(struct key_line){ window, held, number }))
-				return -1;
-			skipping = true;
-			held = 0;
-		}
-		if (reader->pause && reader->pause(reader->context))
-			return -1;
-		got = read(STDIN_FILENO, window + held, WINDOW_SIZE - held);
-		if (got < 0 && errno == EINTR)
-			continue;
-		if (got < 0)
-			return fail("cannot read standard input: %m");
-		if (!got)
-			return skipping ?
-				       0 :
-				       take_line(reader, (struct key_line){ window, held, number });
-
-		held += got;
-		if (number == 1 && !skipping) {
-			if (check_encoding((struct slice){ window, held }))
-				return -1;
-			line_end = line_end_of((struct slice){ window, held });
-		}
-		for (; (end = memchr(start, line_end, held)); start = end + 1) {
-			struct key_line line = { start, end - start, number++ };
-
-			if (!skipping && take_line(reader, line))
-				return -1;
-			skipping = false;
-			held -= end + 1 - start;
-		}
-		memmove(window, start, held);
-	}
+	if (slice_find(stream->window, '\n') > INPUT_LINE_MAX)
+		return pass_long_line(reader, stream);
+	if (!stream_line(stream, &text))
+		return -1;
+	if (reader->type != DAISY_KEY_TEXT)
+		text = slice_trim(slice_before_comment(text));
+	if (!text.len)
+		return 0;
+	return reader->take(&(struct key_line){ text.at, text.len, number }, reader->context);
 }
 
 static int read_stdin(const struct key_reader *reader)
 {
-	char *window = xcalloc(1, WINDOW_SIZE);
-	int err = read_lines(reader, window);
+	struct stream stream;
+	int err = 0;
 
-	free(window);
-	return err;
+	stream_open_stdin(&stream, reader->pause, reader->context);
+	if (slice_starts(stream.window, "\x1f\x8b"))
+		err = fail("standard input is packed with gzip; pass it through zcat");
+	else
+		stream_start_text(&stream, true);
+	while (!err && stream_peek(&stream).len)
+		err = take_line(reader, &stream);
+	stream_close(&stream);
+	return err || stream.failed ? -1 : 0;
 }
 
 int keys_require_stdin(char *const *operands)

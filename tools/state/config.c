@@ -2,10 +2,10 @@
 #include <strings.h>
 
 #include "base/fingerprint.h"
-#include "base/ini.h"
 #include "base/report.h"
 #include "base/url.h"
 #include "host/attachment.h"
+#include "input/source/ini.h"
 #include "query/name.h"
 #include "state/config.h"
 #include "state/force.h"

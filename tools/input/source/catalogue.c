@@ -2,13 +2,13 @@
 #include <strings.h>
 
 #include "base/file.h"
-#include "base/ini.h"
 #include "base/names.h"
 #include "base/report.h"
 #include "base/units.h"
 #include "base/url.h"
 #include "input/source/catalogue.h"
 #include "input/source/header.h"
+#include "input/source/ini.h"
 #include "input/source/slice.h"
 #include "query/name.h"
 

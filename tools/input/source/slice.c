@@ -128,6 +128,14 @@ struct slice slice_trim(struct slice text)
 	return text;
 }
 
+struct slice slice_before_comment(struct slice line)
+{
+	for (size_t i = 0; i < line.len; i++)
+		if ((line.at[i] == '#' || line.at[i] == ';') && (!i || is_space(line.at[i - 1])))
+			return slice_head(line, i);
+	return line;
+}
+
 struct excerpt slice_excerpt(struct slice text)
 {
 	struct excerpt excerpt = {};

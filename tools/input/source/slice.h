@@ -102,6 +102,8 @@ struct slice slice_word(struct slice *rest);
 
 /* Without padding: white space, no-break and zero-width spaces, byte order marks. */
 struct slice slice_trim(struct slice text);
+/* Up to a # or ; that starts a word. */
+struct slice slice_before_comment(struct slice line);
 /* Without a pair of enclosing quotes. */
 struct slice slice_unquote(struct slice text);
 

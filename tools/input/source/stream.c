@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdint.h>
+#include <unistd.h>
 
 #include "base/report.h"
 #include "input/source/stream.h"
 
 #define CHUNK_SIZE (64U << 10)
 /* Two bytes of UTF-16 become three at most. */
-#define DECODED_MAX (CHUNK_SIZE / 2 * 3)
+#define DECODED_SIZE(size) ((size) / 2 * 3)
 #define BUFFER_SIZE (4 * (size_t)INPUT_LINE_MAX)
 
 void stream_abandon(struct stream *stream)
@@ -16,15 +17,41 @@ void stream_abandon(struct stream *stream)
 	stream->window.len = 0;
 }
 
-static struct slice read_chunk(struct stream *stream)
+static ssize_t read_stdin(struct stream *stream, char *data, size_t room)
 {
-	size_t room = CHUNK_SIZE - stream->undecoded;
-	ssize_t got = unpack_read(stream->unpacker, stream->chunk + stream->undecoded, room);
+	ssize_t got;
 
-	stream->ended = got < (ssize_t)room;
+	if (stream->before_wait && stream->before_wait(stream->context))
+		return -1;
+	do
+		got = read(STDIN_FILENO, data, room);
+	while (got < 0 && errno == EINTR);
+	return got < 0 ? fail("cannot read standard input: %m") : got;
+}
+
+/* Fill the chunk behind the @held bytes that it has. */
+static struct slice read_chunk(struct stream *stream, size_t held)
+{
+	size_t room = CHUNK_SIZE - held;
+	ssize_t got = stream->unpacker ? unpack_read(stream->unpacker, stream->chunk + held, room) :
+					 read_stdin(stream, stream->chunk + held, room);
+
+	stream->ended = stream->unpacker ? got < (ssize_t)room : !got;
 	if (got < 0)
 		stream_abandon(stream);
-	return (struct slice){ stream->chunk, got < 0 ? 0 : stream->undecoded + got };
+	return (struct slice){ stream->chunk, got < 0 ? 0 : held + got };
+}
+
+static void read_first_chunk(struct stream *stream)
+{
+	stream->buffer = xreallocarray(NULL, BUFFER_SIZE + CHUNK_SIZE, 1);
+	stream->chunk = stream->buffer + BUFFER_SIZE;
+	/* Enough to tell how lines end. */
+	do
+		stream->window = read_chunk(stream, stream->window.len);
+	while (!stream->ended && stream->window.len < CHUNK_SIZE &&
+	       !slice_has(stream->window, '\n') &&
+	       slice_find(stream->window, '\r') + 1 >= stream->window.len);
 }
 
 int stream_open(struct stream *stream, struct source *source)
@@ -33,18 +60,23 @@ int stream_open(struct stream *stream, struct source *source)
 	stream->unpacker = unpack_open(source);
 	if (!stream->unpacker)
 		return -1;
-	stream->buffer = xreallocarray(NULL, BUFFER_SIZE + CHUNK_SIZE, 1);
-	stream->chunk = stream->buffer + BUFFER_SIZE;
-	stream->window = read_chunk(stream);
+	read_first_chunk(stream);
 	return stream->failed ? -1 : 0;
+}
+
+void stream_open_stdin(struct stream *stream, int (*before_wait)(void *context), void *context)
+{
+	*stream = (struct stream){ "standard input", .line = 1, .before_wait = before_wait,
+				   .context = context };
+	read_first_chunk(stream);
 }
 
 void stream_open_bytes(struct stream *stream, const char *title, struct slice bytes)
 {
 	bool may_grow = slice_starts_with_any(bytes, "\xfe\xff");
 
-	*stream = (struct stream){ title, slice_head(bytes, CHUNK_SIZE), .line = 1, .ended = true };
-	stream->buffer = xreallocarray(NULL, may_grow ? DECODED_MAX : stream->window.len, 1);
+	*stream = (struct stream){ title, bytes, .line = 1, .ended = true };
+	stream->buffer = xreallocarray(NULL, may_grow ? DECODED_SIZE(bytes.len) : bytes.len, 1);
 	stream->chunk = stream->buffer;
 }
 
@@ -61,7 +93,7 @@ void stream_close(struct stream *stream)
 static size_t decode(struct stream *stream, char *out, struct slice chunk)
 {
 	char *in = (char *)chunk.at;
-	size_t room = DECODED_MAX;
+	size_t size = DECODED_SIZE(chunk.len), room = size;
 
 	if (iconv(stream->decoder, &in, &chunk.len, &out, &room) == (size_t)-1 &&
 	    (errno != EINVAL || stream->ended)) {
@@ -72,7 +104,7 @@ static size_t decode(struct stream *stream, char *out, struct slice chunk)
 	}
 	stream->undecoded = chunk.len;
 	memmove(stream->chunk, in, chunk.len);
-	return DECODED_MAX - room;
+	return size - room;
 }
 
 /* Turn CRLF and CR into LF where they stand, and return the new length. */
@@ -105,11 +137,20 @@ static void append(struct stream *stream, struct slice chunk)
 	stream->window.len += stream->is_text ? unify_line_ends(stream, end, len) : len;
 }
 
+static bool wants_more(const struct stream *stream)
+{
+	if (stream->ended || stream->window.len + DECODED_SIZE((size_t)CHUNK_SIZE) > BUFFER_SIZE)
+		return false;
+	return stream->unpacker ||
+	       (stream->window.len <= INPUT_LINE_MAX && !slice_has(stream->window, '\n'));
+}
+
 void stream_slide(struct stream *stream)
 {
-	stream->window.at = memmove(stream->buffer, stream->window.at, stream->window.len);
-	while (!stream->ended && stream->window.len + DECODED_MAX <= BUFFER_SIZE)
-		append(stream, read_chunk(stream));
+	if (stream->unpacker || wants_more(stream))
+		stream->window.at = memmove(stream->buffer, stream->window.at, stream->window.len);
+	while (wants_more(stream))
+		append(stream, read_chunk(stream, stream->undecoded));
 }
 
 static int start_decoder(struct stream *stream, const char *encoding)

@@ -21,6 +21,8 @@ struct stream {
 
 	/* Private. */
 	struct unpacker *unpacker;
+	int (*before_wait)(void *context);
+	void *context;
 	char *buffer;
 	char *chunk;
 	size_t undecoded;
@@ -33,8 +35,13 @@ struct stream {
 
 /* The window starts with the first bytes as they are, to tell what the source is. */
 int stream_open(struct stream *stream, struct source *source);
-/* The same for up to 64 KiB that are in memory. @bytes are borrowed. */
+/* The same for @bytes, which are borrowed. */
 void stream_open_bytes(struct stream *stream, const char *title, struct slice bytes);
+/*
+ * The same for standard input, not unpacked, and waiting for no more than a line.
+ * @before_wait, unless NULL, runs before each read. Its failure is the stream's.
+ */
+void stream_open_stdin(struct stream *stream, int (*before_wait)(void *context), void *context);
 void stream_close(struct stream *stream);
 
 /* Decode from here on. @keep_cr leaves CRs to the caller, unless only they end lines. */
@@ -45,7 +52,10 @@ void stream_abandon(struct stream *stream);
 
 void stream_slide(struct stream *stream);
 
-/* The window: more than INPUT_LINE_MAX bytes, or all the rest. Earlier slices go stale. */
+/*
+ * The window: more than INPUT_LINE_MAX bytes, or all the rest; after
+ * stream_open_stdin(), a line will do. Earlier slices go stale.
+ */
 static inline struct slice stream_peek(struct stream *stream)
 {
 	if (unlikely(stream->window.len <= INPUT_LINE_MAX && !stream->ended))

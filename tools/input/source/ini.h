@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The syntax of daisy.conf and of the catalogue. */
-#ifndef DAISY_BASE_INI_H
-#define DAISY_BASE_INI_H
+#ifndef DAISY_INPUT_INI_H
+#define DAISY_INPUT_INI_H
 
 #include "base/memory.h"
 
