@@ -7,12 +7,12 @@ PKG_CONFIG ?= pkg-config
 
 # Each optional library is used when present. WITHOUT="libcurl libpcap" leaves
 # some out, and WITHOUT=all gives a small router's build.
-OPTIONAL := libpcap libidn2 libpsl libcurl libarchive libmaxminddb expat libbpf ldns
+OPTIONAL := libpcap libidn2 libpsl libcurl libarchive libmaxminddb expat libbpf
 FOUND := $(if $(filter all,$(WITHOUT)),,$(foreach lib,$(filter-out $(WITHOUT),$(OPTIONAL)),\
 	$(shell $(PKG_CONFIG) --exists $(lib) && echo $(lib))))
 # These are opened on first use: see tools/input/source/lazy.h.
-LAZY := libpcap libcurl libarchive libbpf ldns
-LIBRARIES := libnl-genl-3.0 zlib yajl $(FOUND)
+LAZY := libpcap libcurl libarchive libbpf
+LIBRARIES := libnl-genl-3.0 zlib json-c $(FOUND)
 
 DAISY_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DDAISY_VERSION='"$(VERSION)"' \
 	$(addprefix -DHAVE_,$(shell echo $(FOUND:lib%=%) | tr a-z A-Z)) \

@@ -44,8 +44,6 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	static struct dnsbl addresses, names;
 
 	if (!addresses.filter) {
-		if (dns_open_library())
-			abort();
 		start(&addresses, DAISY_KEY_IP, "192.0.2.0/24,spam\\n2001:db8::/32,bot",
 		      "--layout map");
 		start(&names, DAISY_KEY_DOMAIN, "a.example", "--key domain");

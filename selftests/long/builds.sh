@@ -44,7 +44,7 @@ test_the_tools_build_with_musl() {
 test_a_build_without_optional_libraries_can_apply() {
 	build tools WITHOUT=all CFLAGS='-O0 -Werror'
 	readelf --dynamic daisyctl | grep NEEDED | grep -Eo '\[lib[^.]*' | sort | xargs >needed
-	equal "$(<needed)" '[libc [libm [libnl-3 [libnl-genl-3 [libyajl [libz'
+	equal "$(<needed)" '[libc [libjson-c [libm [libnl-3 [libnl-genl-3 [libz'
 
 	echo 192.0.2.7 >bad.txt
 	printf '%s\n' '[bad]' 'source = bad.txt' 'attach = drop' >daisy.conf

@@ -175,8 +175,8 @@ static int run_serve(const struct invocation *call)
 	if (check_settings(call) || name_zone(&dnsbl.zone, settings->zone) ||
 	    identity_find(settings->user, &identity) ||
 	    (watch.path ? open_image(&watch, identity) : open_filter(name, &watch.filter)) ||
-	    take_filter(&dnsbl, watch.filter, name) || dns_open_library() ||
-	    open_listeners(&settings->listeners) || privileges_drop(identity, false))
+	    take_filter(&dnsbl, watch.filter, name) || open_listeners(&settings->listeners) ||
+	    privileges_drop(identity, false))
 		return -1;
 	for (size_t i = 0; i < settings->listeners.count; i++)
 		report_note("serving %s on %s", dnsbl.zone.name,

@@ -1,58 +1,49 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * ldns reads what strangers send. Replies have a few fixed shapes and are put
- * down directly, as ldns would allocate for each name, record and field.
- */
-#include "base/report.h"
+#include <arpa/inet.h>
+
 #include "dnsbl/message.h"
-
-#ifdef HAVE_LDNS
-
-#include <ldns/ldns.h>
-
-#include "input/source/lazy.h"
+#include "packet/dns.h"
 
 #define BAD_EDNS_VERSION 16
 #define NAME_POINTER 0xc000
 
-/* clang-format off */
-#define FUNCTIONS(each) \
-	each(wire2pkt) each(pkt_free) each(pkt_question) each(pkt_edns) each(pkt_edns_version) \
-	each(pkt_edns_udp_size) each(rr_list_rr) each(rr_owner) each(rr_get_type) \
-	each(rr_get_class) each(rdf_data) each(rdf_size)
-/* clang-format on */
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares the name */
-#define POINTER(name) typeof(&ldns_##name) name;
-#define SYMBOL(name) { "ldns_" #name, &ldns.name },
+/* Where the header counts the records of each section. */
+#define QUESTIONS 4
+#define ANSWERS 6
+#define AUTHORITIES 8
+#define ADDITIONALS 10
 
-static struct {
-	FUNCTIONS(POINTER)
-} ldns;
+/* An OPT record, from the one byte of its name on: see RFC 6891. */
+#define OPT_TYPE_AT 1
+#define OPT_ROOM_AT 3
+#define OPT_VERSION_AT 6
+#define OPT_LENGTH_AT 9
+#define OPT_SIZE 11
 
-int dns_open_library(void)
+/* Returns the refusal, if any. A record besides the question counts only if it is EDNS. */
+static u8 read_records(struct dns_query *query, const u8 *data, size_t size)
 {
-	static const char *const files[] = { "libldns.so.3", NULL };
-	static const struct lazy_symbol symbols[] = { FUNCTIONS(SYMBOL) };
+	int len = daisy_dns_question(data, size, query->name);
+	size_t name_size = len > 0 ? len + 2 : 1, end = NS_HFIXEDSZ + name_size + NS_QFIXEDSZ;
+	const u8 *extra;
 
-	return lazy_open(files, symbols, ARRAY_SIZE(symbols), "serving DNS");
-}
-
-/* Returns the refusal, if any. */
-static u8 read_packet(struct dns_query *query, const ldns_pkt *packet)
-{
-	const ldns_rr *question = ldns.rr_list_rr(ldns.pkt_question(packet), 0);
-	const ldns_rdf *name = question ? ldns.rr_owner(question) : NULL;
-
-	if (!name || ldns.rdf_size(name) > sizeof(query->name))
+	if (len < 0)
 		return ns_r_formerr;
-	query->name_size = ldns.rdf_size(name);
-	memcpy(query->name, ldns.rdf_data(name), query->name_size);
-	query->type = ldns.rr_get_type(question);
-	query->class = ldns.rr_get_class(question);
-	query->has_edns = ldns.pkt_edns(packet);
-	query->udp_room = max_t(u16, NS_PACKETSZ, ldns.pkt_edns_udp_size(packet));
+	extra = data + end;
+	if (get_unaligned_be16(data + ADDITIONALS)) {
+		if (size - end < OPT_SIZE ||
+		    (!*extra && size - end - OPT_SIZE < get_unaligned_be16(extra + OPT_LENGTH_AT)))
+			return ns_r_formerr;
+		query->has_edns = !*extra && get_unaligned_be16(extra + OPT_TYPE_AT) == ns_t_opt;
+	}
+	query->name_size = name_size;
+	memcpy(query->name, data + NS_HFIXEDSZ, name_size);
+	query->type = get_unaligned_be16(extra - NS_QFIXEDSZ);
+	query->class = get_unaligned_be16(extra - sizeof(query->class));
 
-	if (query->has_edns && ldns.pkt_edns_version(packet))
+	if (query->has_edns)
+		query->udp_room = max_t(u16, NS_PACKETSZ, get_unaligned_be16(extra + OPT_ROOM_AT));
+	if (query->has_edns && extra[OPT_VERSION_AT])
 		return BAD_EDNS_VERSION;
 	if (query->class != ns_c_in || query->type == ns_t_axfr || query->type == ns_t_ixfr)
 		return ns_r_refused;
@@ -61,27 +52,26 @@ static u8 read_packet(struct dns_query *query, const ldns_pkt *packet)
 
 bool dns_read_query(struct dns_query *query, const u8 *data, size_t size)
 {
-	ldns_pkt *packet;
+	HEADER header;
 
-	/* Answering a reply could make two servers talk for ever. */
-	if (size < LDNS_HEADER_SIZE || LDNS_QR_WIRE(data))
+	if (size < sizeof(header))
 		return false;
+	memcpy(&header, data, sizeof(header));
 	memset(query, 0, offsetof(struct dns_query, name));
-	query->id = LDNS_ID_WIRE(data);
-	query->opcode = LDNS_OPCODE_WIRE(data);
-	query->wants_recursion = LDNS_RD_WIRE(data);
+	query->id = header.id;
+	query->opcode = header.opcode;
+	query->wants_recursion = header.rd;
 	query->udp_room = NS_PACKETSZ;
 
-	if (query->opcode != ns_o_query) {
+	if (query->opcode != ns_o_query)
 		query->refusal = ns_r_notimpl;
-	} else if (LDNS_QDCOUNT(data) != 1 || LDNS_ANCOUNT(data) || LDNS_NSCOUNT(data) ||
-		   LDNS_ARCOUNT(data) > 1 || ldns.wire2pkt(&packet, data, size) != LDNS_STATUS_OK) {
+	else if (ntohs(header.qdcount) != 1 || header.ancount || header.nscount ||
+		 ntohs(header.arcount) > 1)
 		query->refusal = ns_r_formerr;
-	} else {
-		query->refusal = read_packet(query, packet);
-		ldns.pkt_free(packet);
-	}
-	return true;
+	else
+		query->refusal = read_records(query, data, size);
+	/* Answering a reply could make two servers talk for ever. */
+	return !header.qr;
 }
 
 struct writer {
@@ -110,7 +100,7 @@ static void put32(struct writer *writer, u32 number)
 /* The part of the question's name from @offset on. */
 static void put_name(struct writer *writer, u8 offset)
 {
-	put16(writer, NAME_POINTER | (LDNS_HEADER_SIZE + offset));
+	put16(writer, NAME_POINTER | (NS_HFIXEDSZ + offset));
 }
 
 static void count_record(struct writer *writer, size_t counter)
@@ -155,29 +145,29 @@ static void put_records(struct writer *writer, const struct dns_query *query)
 	const struct dns_reply *reply = writer->reply;
 
 	if (reply->address && asks_for(query, ns_t_a)) {
-		begin_record(writer, LDNS_ANCOUNT_OFF, 0, ns_t_a, sizeof(reply->address));
+		begin_record(writer, ANSWERS, 0, ns_t_a, sizeof(reply->address));
 		put32(writer, reply->address);
 	}
 	if (reply->address && asks_for(query, ns_t_txt)) {
 		u8 length = strnlen(reply->text, DNS_TEXT_MAX);
 
-		begin_record(writer, LDNS_ANCOUNT_OFF, 0, ns_t_txt, sizeof(length) + length);
+		begin_record(writer, ANSWERS, 0, ns_t_txt, sizeof(length) + length);
 		put_bytes(writer, &length, sizeof(length));
 		put_bytes(writer, reply->text, length);
 	}
 	if (reply->is_apex && asks_for(query, ns_t_soa))
-		put_soa(writer, LDNS_ANCOUNT_OFF);
+		put_soa(writer, ANSWERS);
 	if (reply->is_apex && asks_for(query, ns_t_ns)) {
-		begin_record(writer, LDNS_ANCOUNT_OFF, 0, ns_t_ns, sizeof(u16));
+		begin_record(writer, ANSWERS, 0, ns_t_ns, sizeof(u16));
 		put_name(writer, 0);
 	}
-	if (!LDNS_ANCOUNT(writer->start))
-		put_soa(writer, LDNS_NSCOUNT_OFF);
+	if (!get_unaligned_be16(writer->start + ANSWERS))
+		put_soa(writer, AUTHORITIES);
 }
 
 static void put_edns(struct writer *writer)
 {
-	count_record(writer, LDNS_ARCOUNT_OFF);
+	count_record(writer, ADDITIONALS);
 	put_bytes(writer, "", 1);
 	put16(writer, ns_t_opt);
 	put16(writer, DNS_QUERY_ROOM);
@@ -189,27 +179,26 @@ static void put_edns(struct writer *writer)
 static size_t put_message(u8 *data, const struct dns_query *query, const struct dns_reply *reply,
 			  bool truncated)
 {
-	struct writer writer = { data, data + LDNS_HEADER_SIZE, reply };
+	struct writer writer = { data, data + NS_HFIXEDSZ, reply };
+	bool has_records = !truncated &&
+			   (reply->code == ns_r_noerror || reply->code == ns_r_nxdomain);
+	HEADER header = { .id = query->id,
+			  .qr = true,
+			  .opcode = query->opcode,
+			  .aa = has_records,
+			  .tc = truncated,
+			  .rd = query->wants_recursion,
+			  .rcode = reply->code };
 
-	memset(data, 0, LDNS_HEADER_SIZE);
-	LDNS_ID_SET(data, query->id);
-	LDNS_QR_SET(data);
-	LDNS_OPCODE_SET(data, query->opcode);
-	LDNS_RCODE_SET(data, reply->code & LDNS_RCODE_MASK);
-	if (query->wants_recursion)
-		LDNS_RD_SET(data);
+	memcpy(data, &header, sizeof(header));
 	if (query->name_size) {
-		count_record(&writer, LDNS_QDCOUNT_OFF);
+		count_record(&writer, QUESTIONS);
 		put_bytes(&writer, query->name, query->name_size);
 		put16(&writer, query->type);
 		put16(&writer, query->class);
 	}
-	if (truncated) {
-		LDNS_TC_SET(data);
-	} else if (reply->code == ns_r_noerror || reply->code == ns_r_nxdomain) {
-		LDNS_AA_SET(data);
+	if (has_records)
 		put_records(&writer, query);
-	}
 	if (query->has_edns)
 		put_edns(&writer);
 	return writer.at - data;
@@ -222,24 +211,3 @@ size_t dns_write_reply(u8 data[DNS_REPLY_ROOM], size_t room, const struct dns_qu
 
 	return size <= room ? size : put_message(data, query, reply, true);
 }
-
-#else
-
-int dns_open_library(void)
-{
-	return fail("this build of daisyctl lacks ldns, so it cannot serve DNS; install "
-		    "libldns-dev and build it again");
-}
-
-bool dns_read_query(struct dns_query *query, const u8 *data, size_t size)
-{
-	return false;
-}
-
-size_t dns_write_reply(u8 data[DNS_REPLY_ROOM], size_t room, const struct dns_query *query,
-		       const struct dns_reply *reply)
-{
-	return 0;
-}
-
-#endif

@@ -15,7 +15,7 @@
 #define DNS_REPLY_ROOM 640
 
 struct dns_query {
-	u16 id;
+	u16 id; /* as on the wire */
 	u8 opcode;
 	bool wants_recursion;
 	bool has_edns;
@@ -38,9 +38,6 @@ struct dns_reply {
 	u32 ttl;
 	u32 serial;
 };
-
-/* Once, before the others. Reports a missing library. */
-int dns_open_library(void);
 
 /* False if @data must get no reply at all. */
 bool dns_read_query(struct dns_query *query, const u8 *data, size_t size);

@@ -1,5 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <yajl/yajl_parse.h>
+/*
+ * json-c can hold a value only whole, at many times its size, and keeps neither
+ * its lines nor the digits of a long number. So containers are walked here, and
+ * json-c decodes the strings and numbers in them.
+ */
+#include <ctype.h>
+#include <json-c/json_object.h>
+#include <json-c/json_tokener.h>
 
 #include "input/reader/json_tree.h"
 #include "input/reader/line.h"
@@ -18,11 +25,8 @@ struct json_parser {
 	json_visitor *visit;
 	void *context;
 
-	yajl_handle yajl;
-	bool is_replaying;
-	/* The stream stands just behind the last token. yajl has seen @ahead bytes more. */
-	size_t ahead;
-	const char *chunk;
+	struct json_tokener *tokener;
+	struct json_object *scalar; /* the latest, which holds its decoded text */
 
 	/* Until a tree is shown, its nodes know only the lengths of their names and texts. */
 	struct buffer nodes;
@@ -30,8 +34,6 @@ struct json_parser {
 	struct open_container open[INPUT_JSON_DEPTH_MAX];
 	size_t depth;
 	size_t name_len;
-	bool has_name;
-	bool has_item; /* in the innermost container */
 
 	u32 number;
 	u32 first_line;
@@ -118,13 +120,11 @@ static void forget(struct json_parser *parser)
 	parser->texts.size = 0;
 	parser->depth = 0;
 	parser->name_len = 0;
-	parser->has_name = false;
 	parser->number++;
 }
 
-static int end_item(struct json_parser *parser)
+static bool end_item(struct json_parser *parser)
 {
-	parser->has_item = true;
 	if (!parser->depth) {
 		parser->has_lines = parser->reader->stream.line == parser->first_line;
 		show(parser);
@@ -135,7 +135,7 @@ static int end_item(struct json_parser *parser)
 	return !parser->reader->stream.failed;
 }
 
-static void add_node(struct json_parser *parser, enum json_type type, struct slice text)
+static void add_node(struct json_parser *parser, enum json_node_type type, struct slice text)
 {
 	struct json_node node = {
 		.name.len = parser->name_len,
@@ -151,21 +151,6 @@ static void add_node(struct json_parser *parser, enum json_type type, struct sli
 	buffer_append(&parser->nodes, &node, sizeof(node));
 	buffer_append(&parser->texts, text.at, text.len);
 	parser->name_len = 0;
-	parser->has_name = false;
-}
-
-/* Move the stream behind the token that yajl has just found. False if that is a replayed one. */
-static bool take_token(struct json_parser *parser)
-{
-	struct stream *stream = &parser->reader->stream;
-	struct slice token = stream->window;
-
-	if (parser->is_replaying)
-		return false;
-	if (parser->chunk)
-		token.len = parser->chunk + yajl_get_bytes_consumed(parser->yajl) - token.at;
-	stream_take(stream, token.len, slice_count(token, '\n'));
-	return true;
 }
 
 static void refuse_text(struct reader *reader)
@@ -178,166 +163,173 @@ static void refuse_text(struct reader *reader)
 			 INPUT_LINE_MAX >> 10, slice_excerpt(slice_split(&rest, '\n')).text);
 }
 
-static int on_scalar(struct json_parser *parser, enum json_type type, struct slice text)
+/*
+ * The first byte of the next token, or 0 at the end. People comment their JSON,
+ * and cat leaves byte order marks between files.
+ */
+static char next_token(struct stream *stream)
 {
-	if (text.len > INPUT_LINE_MAX) {
-		refuse_text(parser->reader);
+	struct slice comment;
+
+	while (stream_skip_space(stream)) {
+		char first = *stream->window.at;
+
+		if (first == '#' || (first == '/' && slice_starts(stream->window, "//")))
+			stream_line(stream, &comment);
+		else if (isgraph((u8)first) ||
+			 !word_take_any(&stream->window,
+					WORDS("\xef\xbb\xbf", "\x1a", "\xc2\xa0", "\f", "\v")))
+			return first;
+	}
+	return '\0';
+}
+
+static bool take_mark(struct stream *stream, char mark)
+{
+	if (next_token(stream) != mark)
 		return false;
-	}
-	if (!take_token(parser))
-		return true;
-	add_node(parser, type, text);
-	return end_item(parser);
-}
-
-static int on_null(void *parser)
-{
-	return on_scalar(parser, JSON_LITERAL, slice_of(""));
-}
-
-static int on_boolean(void *parser, int value)
-{
-	return on_scalar(parser, JSON_LITERAL, slice_of(value ? "true" : "false"));
-}
-
-static int on_number(void *parser, const char *text, size_t len)
-{
-	return on_scalar(parser, JSON_LITERAL, (struct slice){ text, len });
-}
-
-static int on_string(void *parser, const u8 *text, size_t len)
-{
-	return on_scalar(parser, JSON_STRING, (struct slice){ (const char *)text, len });
-}
-
-static int on_name(void *context, const u8 *text, size_t len)
-{
-	struct json_parser *parser = context;
-
-	if (take_token(parser)) {
-		parser->name_len = min_t(size_t, len, DAISY_DOMAIN_MAX);
-		parser->has_name = true;
-		buffer_append(&parser->texts, text, parser->name_len);
-	}
+	stream_take(stream, 1, 0);
 	return true;
 }
 
-static int on_start(struct json_parser *parser, enum json_type type)
+/* Whether all of @token is one value, which is then @parser->scalar. */
+static bool parse_scalar(struct json_parser *parser, struct slice token)
 {
-	if (!take_token(parser))
-		return true;
+	struct json_tokener *tokener = parser->tokener;
+
+	json_object_put(parser->scalar);
+	json_tokener_reset(tokener);
+	parser->scalar = json_tokener_parse_ex(tokener, token.at, (int)token.len);
+	/* A number could go on, until it is told that it does not. */
+	if (json_tokener_get_error(tokener) == json_tokener_continue)
+		parser->scalar = json_tokener_parse_ex(tokener, "", 1);
+	else if (json_tokener_get_parse_end(tokener) < token.len)
+		return false;
+	return json_tokener_get_error(tokener) == json_tokener_success;
+}
+
+/* A number, true, false, null, or Python's NaN. The commonest are spared json-c's microsecond. */
+static bool is_literal(struct json_parser *parser, struct slice token)
+{
+	u32 number;
+
+	return slice_number(token, &number) || word_is(token, "true", "false", "null") ||
+	       parse_scalar(parser, token);
+}
+
+/* The place of the closing quote, or of the control character that breaks the string off. */
+static size_t string_end(struct slice text)
+{
+	size_t at = 1;
+
+	while (at < text.len && text.at[at] != '"' && (u8)text.at[at] >= ' ')
+		at += text.at[at] == '\\' ? 2 : 1;
+	return min(at, text.len);
+}
+
+/* These read one thing. After false, the stream stands at the fault, or has ended or failed. */
+static bool read_string(struct json_parser *parser, struct slice *text)
+{
+	struct stream *stream = &parser->reader->stream;
+	size_t end = string_end(stream->window);
+
+	/* With its escapes, a string may be longer than a line. */
+	if (end == stream->window.len) {
+		stream_slide(stream);
+		end = string_end(stream->window);
+	}
+	if (end == stream->window.len && stream->ended) {
+		stream_take(stream, end, 0);
+		return false;
+	}
+	*text = (struct slice){ stream->window.at + 1, end - 1 };
+	if (end < stream->window.len && stream->window.at[end] != '"')
+		return false;
+	if (end < stream->window.len && slice_has(*text, '\\')) {
+		if (!parse_scalar(parser, slice_head(stream->window, end + 1)))
+			return false;
+		*text = (struct slice){ json_object_get_string(parser->scalar),
+					json_object_get_string_len(parser->scalar) };
+	}
+	if (text->len > INPUT_LINE_MAX) {
+		refuse_text(parser->reader);
+		return false;
+	}
+	stream_take(stream, end + 1, 0);
+	return true;
+}
+
+static bool read_literal(struct json_parser *parser, struct slice *text)
+{
+	struct stream *stream = &parser->reader->stream;
+	struct slice rest = slice_head(stream->window, INPUT_LINE_MAX);
+	size_t len = 0;
+
+	while (len < rest.len && (isalnum((u8)rest.at[len]) || is_one_of(rest.at[len], "+-.")))
+		len++;
+	*text = slice_head(rest, len);
+	/* What the end cuts off within a container is truncated, whatever it was. */
+	if (!len || !((parser->depth && len == stream->window.len) || is_literal(parser, *text)))
+		return false;
+	if (slice_is(*text, "null"))
+		text->len = 0;
+	stream_take(stream, len, 0);
+	return true;
+}
+
+static bool read_name(struct json_parser *parser)
+{
+	struct stream *stream = &parser->reader->stream;
+	struct slice name;
+
+	if (next_token(stream) != '"' || !read_string(parser, &name))
+		return false;
+	parser->name_len = min_t(size_t, name.len, DAISY_DOMAIN_MAX);
+	buffer_append(&parser->texts, name.at, parser->name_len);
+	return take_mark(stream, ':');
+}
+
+static bool read_value(struct json_parser *parser);
+
+/* A comma may follow the last item. */
+static bool read_container(struct json_parser *parser, enum json_node_type type, char closer)
+{
+	struct stream *stream = &parser->reader->stream;
+	u32 index = node_count(parser);
+
 	if (parser->depth == INPUT_JSON_DEPTH_MAX) {
 		reader_fail(parser->reader, "the JSON is nested over the limit of %d levels deep",
 			    INPUT_JSON_DEPTH_MAX);
 		return false;
 	}
 	add_node(parser, type, slice_of(""));
-	parser->open[parser->depth++] =
-		(struct open_container){ node_count(parser) - 1, gathered(parser) };
-	parser->has_item = false;
-	return true;
-}
-
-static int on_object(void *parser)
-{
-	return on_start(parser, JSON_OBJECT);
-}
-
-static int on_array(void *parser)
-{
-	return on_start(parser, JSON_ARRAY);
-}
-
-static int on_end(void *context)
-{
-	struct json_parser *parser = context;
-	u32 index = parser->open[--parser->depth].node;
-
-	take_token(parser);
+	parser->open[parser->depth++] = (struct open_container){ index, gathered(parser) };
+	stream_take(stream, 1, 0);
+	while (!take_mark(stream, closer)) {
+		if ((type == JSON_OBJECT && !read_name(parser)) || !read_value(parser))
+			return false;
+		if (!take_mark(stream, ',') && next_token(stream) != closer)
+			return false;
+	}
+	/* An instalment may have moved it. */
+	index = parser->open[--parser->depth].node;
 	node_at(parser, index)->size = node_count(parser) - index;
 	return end_item(parser);
 }
 
-static void replay(struct json_parser *parser, const char *text)
+static bool read_value(struct json_parser *parser)
 {
-	yajl_parse(parser->yajl, (const u8 *)text, strlen(text));
-}
+	char first = next_token(&parser->reader->stream);
+	struct slice text;
 
-/* yajl cannot go on after an error. So a new one is led to the same place, by a dummy text. */
-static void restart(struct json_parser *parser, char separator)
-{
-	static const yajl_callbacks callbacks = {
-		.yajl_null = on_null,
-		.yajl_boolean = on_boolean,
-		.yajl_number = on_number,
-		.yajl_string = on_string,
-		.yajl_map_key = on_name,
-		.yajl_start_map = on_object,
-		.yajl_end_map = on_end,
-		.yajl_start_array = on_array,
-		.yajl_end_array = on_end,
-	};
-	bool in_object = false;
-
-	if (parser->yajl)
-		yajl_free(parser->yajl);
-	parser->yajl = yajl_alloc(&callbacks, NULL, parser);
-	yajl_config(parser->yajl, yajl_allow_multiple_values, 1);
-	yajl_config(parser->yajl, yajl_dont_validate_strings, 1);
-	parser->ahead = 0;
-
-	parser->is_replaying = true;
-	for (size_t i = 0; i < parser->depth; i++) {
-		replay(parser, in_object ? "\"\":" : "");
-		in_object = node_at(parser, parser->open[i].node)->type == JSON_OBJECT;
-		replay(parser, in_object ? "{" : "[");
-	}
-	if (parser->has_name)
-		replay(parser, "\"\"");
-	else if (parser->has_item || !parser->depth)
-		replay(parser, in_object ? "\"\":0 " : "0 ");
-	replay(parser, (const char[]){ separator, '\0' });
-	parser->is_replaying = false;
-}
-
-/* People comment their JSON, and cat leaves byte order marks between files. */
-static bool skip_filler(struct stream *stream)
-{
-	bool has_any = false;
-	struct slice comment;
-
-	for (; stream_skip_space(stream); has_any = true) {
-		if (slice_starts(stream->window, "#") || slice_starts(stream->window, "//"))
-			stream_line(stream, &comment);
-		else if (!word_take_any(&stream->window, WORDS("\xef\xbb\xbf", "\x1a", "\xc2\xa0")))
-			break;
-	}
-	return has_any;
-}
-
-/* Pass over what is no JSON but harmless: filler, a comma after the last item, Python's NaN. */
-static bool forgive(struct json_parser *parser)
-{
-	struct stream *stream = &parser->reader->stream;
-	bool is_forgiven = skip_filler(stream);
-	char separator = '\0';
-
-	if (parser->depth && slice_starts(stream->window, parser->has_name ? ":" : ",")) {
-		separator = *stream->window.at;
-		stream_take(stream, 1, 0);
-		is_forgiven |= skip_filler(stream);
-	}
-	if (separator == ',' && slice_starts_with_any(stream->window, "]}")) {
-		restart(parser, '\0');
-	} else if (parser->depth && slice_take(&stream->window, "NaN")) {
-		add_node(parser, JSON_LITERAL, slice_of("NaN"));
-		end_item(parser);
-		restart(parser, '\0');
-	} else {
-		restart(parser, separator);
-		return is_forgiven;
-	}
-	return true;
+	if (first == '[')
+		return read_container(parser, JSON_ARRAY, ']');
+	if (first == '{')
+		return read_container(parser, JSON_OBJECT, '}');
+	if (!first || !(first == '"' ? read_string : read_literal)(parser, &text))
+		return false;
+	add_node(parser, first == '"' ? JSON_STRING : JSON_LITERAL, text);
+	return end_item(parser);
 }
 
 /* Where each line is a record, a damaged one is a bad line. Otherwise nothing after it is safe. */
@@ -346,53 +338,33 @@ static void recover(struct json_parser *parser)
 	struct reader *reader = parser->reader;
 	struct stream *stream = &reader->stream;
 
-	if (stream->failed || forgive(parser))
-		return;
-	if (!parser->has_lines || (parser->depth && stream->line != parser->first_line)) {
+	if (!stream->window.len) {
+		reader_fail(reader, "the JSON is truncated; fetch it again");
+	} else if (!parser->has_lines || (parser->depth && stream->line != parser->first_line)) {
 		refuse_text(reader);
-		return;
+	} else {
+		reader->line = stream->line;
+		stream_line(stream, &reader->text);
+		reader_reject(reader, "not JSON from here on");
+		forget(parser);
 	}
-	reader->line = stream->line;
-	stream_line(stream, &reader->text);
-	reader_reject(reader, "not JSON from here on");
-	forget(parser);
-	restart(parser, '\0');
-}
-
-/* False at the end of the text. */
-static bool parse_more(struct json_parser *parser)
-{
-	struct stream *stream = &parser->reader->stream;
-	struct slice fresh = slice_from(stream_peek(stream), parser->ahead);
-
-	if (!fresh.len) {
-		if (!stream->ended)
-			refuse_text(parser->reader);
-		return false;
-	}
-	parser->chunk = fresh.at;
-	if (yajl_parse(parser->yajl, (const u8 *)fresh.at, fresh.len) == yajl_status_ok)
-		parser->ahead = stream->window.len;
-	else
-		recover(parser);
-	return true;
 }
 
 void json_read(struct reader *reader, json_visitor *visit, void *context)
 {
-	struct json_parser parser = { reader, visit, context };
+	struct json_parser parser = { reader, visit, context, json_tokener_new_ex(1) };
 	struct stream *stream = &reader->stream;
 
+	if (!parser.tokener) {
+		reader_fail(reader, "out of memory");
+		return;
+	}
 	buffer_reserve(&parser.texts, 1);
-	restart(&parser, '\0');
-	while (parse_more(&parser))
-		;
-	parser.chunk = NULL;
-	if (!stream->failed &&
-	    (yajl_complete_parse(parser.yajl) != yajl_status_ok || stream_skip_space(stream)) &&
-	    !stream->failed)
-		reader_fail(reader, "the JSON is truncated; fetch it again");
-	yajl_free(parser.yajl);
+	while (next_token(stream) || stream->window.len)
+		if (!read_value(&parser) && !stream->failed)
+			recover(&parser);
+	json_object_put(parser.scalar);
+	json_tokener_free(parser.tokener);
 	buffer_free(&parser.nodes);
 	buffer_free(&parser.texts);
 }

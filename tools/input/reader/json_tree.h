@@ -9,7 +9,7 @@
 
 #include "input/reader/reader.h"
 
-enum json_type {
+enum json_node_type {
 	JSON_STRING,
 	JSON_LITERAL, /* a number, true or false; null has no text */
 	JSON_ARRAY,
