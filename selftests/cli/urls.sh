@@ -142,6 +142,10 @@ test_a_key_goes_to_its_own_server_alone() {
 	feed "url = $url?to=$secure" 'header = X-Key: Bearer @token'
 	builds 0 feed:mine
 	equal "$(cut -d' ' -f3- requests | xargs)" 'Bearer secret -'
+	: >requests
+	feed "url = $url?to=/list" 'header = X-Key: secret'
+	builds 0 feed:mine
+	equal "$(cut -d' ' -f3- requests | xargs)" 'secret secret'
 	feed "url = $url?status=403" 'header = X-Key: secret'
 	builds 2 feed:mine
 	holds err 'HTTP 403; check the URL, and the key'

@@ -58,12 +58,4 @@ static void the_rest_stays(void)
 	expect(!strcmp(cut, "http://a:**"));
 }
 
-static void origins(void)
-{
-	expect(url_same_origin("https://a.example/x", "HTTPS://A.example?y"));
-	expect(!url_same_origin("https://a.example/x", "https://a.example.org/x"));
-	expect(!url_same_origin("https://a.example/x", "https://a.example:8/x"));
-	expect(!url_same_origin("https://a.example/x", "http://a.example/x"));
-}
-
-TAP_MAIN(TEST(secrets_are_hidden), TEST(the_rest_stays), TEST(origins))
+TAP_MAIN(TEST(secrets_are_hidden), TEST(the_rest_stays))

@@ -21,18 +21,6 @@ bool is_url(const char *name)
 	return !strncasecmp(name, "http://", 7) || !strncasecmp(name, "https://", 8);
 }
 
-static size_t origin_length(const char *url)
-{
-	const char *host = strstr(url, "://");
-
-	return host ? (size_t)(host + 3 - url) + strcspn(host + 3, "/?#") : strlen(url);
-}
-
-bool url_same_origin(const char *a, const char *b)
-{
-	return origin_length(a) == origin_length(b) && !strncasecmp(a, b, origin_length(a));
-}
-
 static void put(struct copier *copier, const char *text, size_t len)
 {
 	for (size_t i = 0; i < len && copier->room > 1; i++, copier->room--)

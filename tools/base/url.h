@@ -12,9 +12,6 @@
 /* Whether @name is an http or https URL. */
 bool is_url(const char *name);
 
-/* Whether two URLs have the same scheme, user, host and port. */
-bool url_same_origin(const char *a, const char *b);
-
 /*
  * Copy @text, with *** for what may be secret in each URL in it: the password,
  * or a user without one; each value in the query; a word of the path that looks

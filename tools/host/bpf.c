@@ -21,45 +21,28 @@ bool module_has_btf(void)
 
 #include "input/source/lazy.h"
 
-static struct {
-	typeof(&libbpf_set_print) libbpf_set_print;
-	typeof(&btf__load_vmlinux_btf) btf__load_vmlinux_btf;
-	typeof(&btf__load_module_btf) btf__load_module_btf;
-	typeof(&btf__find_by_name_kind) btf__find_by_name_kind;
-	typeof(&btf__free) btf__free;
-	typeof(&bpf_btf_get_next_id) bpf_btf_get_next_id;
-	typeof(&bpf_btf_get_fd_by_id) bpf_btf_get_fd_by_id;
-	typeof(&bpf_obj_get_info_by_fd) bpf_obj_get_info_by_fd;
-	typeof(&bpf_prog_load) bpf_prog_load;
-	typeof(&bpf_prog_get_fd_by_id) bpf_prog_get_fd_by_id;
-	typeof(&bpf_xdp_attach) bpf_xdp_attach;
-	typeof(&bpf_xdp_detach) bpf_xdp_detach;
-} lib;
-
-#define SYMBOL(name)             \
-	{                        \
-#name, &lib.name \
-	}
+/* clang-format off */
+#define FUNCTIONS(each) \
+	each(, libbpf_set_print) \
+	each(, btf__load_vmlinux_btf) \
+	each(, btf__load_module_btf) \
+	each(, btf__find_by_name_kind) \
+	each(, btf__free) \
+	each(, bpf_btf_get_next_id) \
+	each(, bpf_btf_get_fd_by_id) \
+	each(, bpf_obj_get_info_by_fd) \
+	each(, bpf_prog_load) \
+	each(, bpf_prog_get_fd_by_id) \
+	each(, bpf_xdp_attach) \
+	each(, bpf_xdp_detach)
+/* clang-format on */
+LAZY_TABLE(lib, FUNCTIONS);
 
 static int open_library(void)
 {
 	static const char *const files[] = { "libbpf.so.1", NULL };
-	static const struct lazy_symbol symbols[] = {
-		SYMBOL(libbpf_set_print),
-		SYMBOL(btf__load_vmlinux_btf),
-		SYMBOL(btf__load_module_btf),
-		SYMBOL(btf__find_by_name_kind),
-		SYMBOL(btf__free),
-		SYMBOL(bpf_btf_get_next_id),
-		SYMBOL(bpf_btf_get_fd_by_id),
-		SYMBOL(bpf_obj_get_info_by_fd),
-		SYMBOL(bpf_prog_load),
-		SYMBOL(bpf_prog_get_fd_by_id),
-		SYMBOL(bpf_xdp_attach),
-		SYMBOL(bpf_xdp_detach),
-	};
 
-	if (lazy_open(files, symbols, ARRAY_SIZE(symbols), "--hook xdp"))
+	if (lazy_open(files, lib_names, &lib, "--hook xdp"))
 		return -1;
 	lib.libbpf_set_print(NULL);
 	return 0;

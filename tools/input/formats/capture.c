@@ -27,14 +27,14 @@ static bool starts_capture(const struct reader *reader, struct slice bytes)
 
 #include "input/source/lazy.h"
 #include "packet/dns.h"
+#include "packet/headers.h"
 
-#define VLAN_TAG_SIZE 4
 #define DNS_PORT 53
 
 /* A link layer. @type_at is the place of its EtherType, or negative if it carries only IP. */
 struct link_layer {
 	int type_at;
-	size_t size;
+	int size;
 };
 
 static const struct {
@@ -46,95 +46,62 @@ static const struct {
 	{ DLT_IPV4, { -1, 0 } },    { DLT_IPV6, { -1, 0 } },
 };
 
-static struct {
-	pcap_t *(*fopen_offline)(FILE *file, char *error);
-	int (*datalink)(pcap_t *capture);
-	int (*next_ex)(pcap_t *capture, struct pcap_pkthdr **header, const u8 **frame);
-	char *(*geterr)(pcap_t *capture);
-	void (*close)(pcap_t *capture);
-} pcap;
+/* clang-format off */
+#define FUNCTIONS(each) \
+	each(pcap_, fopen_offline) \
+	each(pcap_, datalink) \
+	each(pcap_, next_ex) \
+	each(pcap_, geterr) \
+	each(pcap_, close)
+/* clang-format on */
+LAZY_TABLE(pcap, FUNCTIONS);
 
 static int open_library(void)
 {
 	static const char *const files[] = { "libpcap.so.0.8", "libpcap.so.1", NULL };
-	static const struct lazy_symbol symbols[] = {
-		{ "pcap_fopen_offline", &pcap.fopen_offline },
-		{ "pcap_datalink", &pcap.datalink },
-		{ "pcap_next_ex", &pcap.next_ex },
-		{ "pcap_geterr", &pcap.geterr },
-		{ "pcap_close", &pcap.close },
-	};
 
-	return lazy_open(files, symbols, ARRAY_SIZE(symbols), "reading a capture");
+	return lazy_open(files, pcap_names, &pcap, "reading a capture");
 }
 
-/* Where the IP header starts; @size if there is none. */
-static size_t network_offset(const struct link_layer *link, const u8 *frame, size_t size)
+static u16 ethertype_of(const struct link_layer *link, const u8 *frame)
 {
-	size_t at = link->size;
-	u16 type;
-
-	if (at >= size || link->type_at < 0)
-		return min(at, size);
-	type = get_unaligned_be16(frame + link->type_at);
-	while ((type == ETH_P_8021Q || type == ETH_P_8021AD) && at + VLAN_TAG_SIZE <= size) {
-		type = get_unaligned_be16(frame + at + 2);
-		at += VLAN_TAG_SIZE;
-	}
-	return type == ETH_P_IP || type == ETH_P_IPV6 ? at : size;
+	if (link->type_at >= 0)
+		return get_unaligned_be16(frame + link->type_at);
+	return frame[link->size] >> 4 == 6 ? ETH_P_IPV6 : ETH_P_IP;
 }
 
-/* These two set the sender, and return where a UDP header starts, or 0. */
-static size_t read_ip4(struct daisy_key *sender, const u8 *packet)
+static bool read_question(struct entry *entry, const struct daisy_bytes *frame, int start, bool ip6)
 {
-	struct ip header;
+	struct daisy_transport udp;
+	int at, len;
 
-	memcpy(&header, packet, sizeof(header));
-	*sender = daisy_key_ip4(ntohl(header.ip_src.s_addr));
-	if (header.ip_p != IPPROTO_UDP || ntohs(header.ip_off) & IP_OFFMASK)
-		return 0;
-	return header.ip_hl * sizeof(u32);
-}
-
-static size_t read_ip6(struct daisy_key *sender, const u8 *packet)
-{
-	struct ip6_hdr header;
-
-	memcpy(&header, packet, sizeof(header));
-	*sender = daisy_key_ip6(daisy_ip6_read(header.ip6_src.s6_addr));
-	return header.ip6_nxt == IPPROTO_UDP ? sizeof(header) : 0;
-}
-
-static bool read_question(struct entry *entry, const u8 *udp, size_t size)
-{
-	int len;
-
-	if (size < sizeof(struct udphdr) ||
-	    get_unaligned_be16(udp + offsetof(struct udphdr, dest)) != DNS_PORT)
+	if (daisy_find_transport(frame, start, ip6, &udp) || udp.protocol != IPPROTO_UDP)
 		return false;
-	len = daisy_dns_question(udp + sizeof(struct udphdr), size - sizeof(struct udphdr),
-				 entry->bytes);
+	at = udp.offset + (int)sizeof(struct udphdr);
+	if (at > frame->linear || get_unaligned_be16(frame->data + udp.offset +
+						     offsetof(struct udphdr, dest)) != DNS_PORT)
+		return false;
+	len = daisy_dns_question(frame->data + at, frame->linear - at, entry->bytes);
 	return len > 0 && !daisy_key_read(&entry->key, DAISY_KEY_DOMAIN, entry->bytes, len);
 }
 
 /* Set @entry to the source address, or to the name in a DNS query. False if there is none. */
 static bool frame_key(struct entry *entry, enum daisy_key_type type, const struct link_layer *link,
-		      const u8 *frame, size_t size)
+		      const u8 *data, int size)
 {
-	size_t start = network_offset(link, frame, size), udp;
-	const u8 *packet = frame + start;
+	struct daisy_bytes frame = { data, size };
+	int start = link->size;
+	bool ip6;
 
-	size -= start;
-	entry_clear(entry);
-	if (size >= sizeof(struct ip) && *packet >> 4 == 4)
-		udp = read_ip4(&entry->key, packet);
-	else if (size >= sizeof(struct ip6_hdr) && *packet >> 4 == 6)
-		udp = read_ip6(&entry->key, packet);
-	else
+	if (start >= size || daisy_find_ip(&frame, ethertype_of(link, data), &start, &ip6) ||
+	    size - start < (int)(ip6 ? sizeof(struct ip6_hdr) : sizeof(struct ip)))
 		return false;
+	entry_clear(entry);
+	data += start + (ip6 ? offsetof(struct ip6_hdr, ip6_src) : offsetof(struct ip, ip_src));
+	entry->key = ip6 ? daisy_key_ip6(daisy_ip6_read(data)) :
+			   daisy_key_ip4(get_unaligned_be32(data));
 	entry->last = entry->key;
-	return type == DAISY_KEY_IP ||
-	       (udp && udp < size && read_question(entry, packet + udp, size - udp));
+	return type == DAISY_KEY_IP || read_question(entry, &frame, start, ip6);
 }
 
 static ssize_t read_stream(void *stream, char *data, size_t size)
@@ -154,7 +121,8 @@ static void read_frames(struct reader *reader, pcap_t *capture, const struct lin
 
 	while ((status = pcap.next_ex(capture, &header, &frame)) == 1 && !reader->stream.failed) {
 		reader->line++;
-		if (frame_key(&reader->entry, reader_key_type(reader), link, frame, header->caplen))
+		if (frame_key(&reader->entry, reader_key_type(reader), link, frame,
+			      (int)header->caplen))
 			reader_accept(reader);
 		else
 			reader_skip(reader, KIND_RULE);

@@ -41,53 +41,34 @@ const char *archive_kind(struct slice start)
 
 #define MEMBERS_MAX 10000
 
-static struct {
-	typeof(&archive_read_new) read_new;
-	typeof(&archive_read_support_filter_xz) read_support_filter_xz;
-	typeof(&archive_read_support_filter_zstd) read_support_filter_zstd;
-	typeof(&archive_read_support_filter_bzip2) read_support_filter_bzip2;
-	typeof(&archive_read_support_format_zip_streamable) read_support_format_zip_streamable;
-	typeof(&archive_read_support_format_tar) read_support_format_tar;
-	typeof(&archive_read_support_format_raw) read_support_format_raw;
-	typeof(&archive_read_support_format_empty) read_support_format_empty;
-	typeof(&archive_read_open) read_open;
-	typeof(&archive_read_next_header) read_next_header;
-	typeof(&archive_read_data) read_data;
-	typeof(&archive_read_free) read_free;
-	typeof(&archive_filter_count) filter_count;
-	typeof(&archive_format) format;
-	typeof(&archive_error_string) error_string;
-	typeof(&archive_entry_pathname) entry_pathname;
-	typeof(&archive_entry_filetype) entry_filetype;
-	typeof(&archive_entry_is_encrypted) entry_is_encrypted;
-} library;
+/* clang-format off */
+#define FUNCTIONS(each) \
+	each(archive_, read_new) \
+	each(archive_, read_support_filter_xz) \
+	each(archive_, read_support_filter_zstd) \
+	each(archive_, read_support_filter_bzip2) \
+	each(archive_, read_support_format_zip_streamable) \
+	each(archive_, read_support_format_tar) \
+	each(archive_, read_support_format_raw) \
+	each(archive_, read_support_format_empty) \
+	each(archive_, read_open) \
+	each(archive_, read_next_header) \
+	each(archive_, read_data) \
+	each(archive_, read_free) \
+	each(archive_, filter_count) \
+	each(archive_, format) \
+	each(archive_, error_string) \
+	each(archive_, entry_pathname) \
+	each(archive_, entry_filetype) \
+	each(archive_, entry_is_encrypted)
+/* clang-format on */
+LAZY_TABLE(library, FUNCTIONS);
 
 static int open_library(void)
 {
 	static const char *const files[] = { "libarchive.so.13", NULL };
-	static const struct lazy_symbol symbols[] = {
-		{ "archive_read_new", &library.read_new },
-		{ "archive_read_support_filter_xz", &library.read_support_filter_xz },
-		{ "archive_read_support_filter_zstd", &library.read_support_filter_zstd },
-		{ "archive_read_support_filter_bzip2", &library.read_support_filter_bzip2 },
-		{ "archive_read_support_format_zip_streamable",
-		  &library.read_support_format_zip_streamable },
-		{ "archive_read_support_format_tar", &library.read_support_format_tar },
-		{ "archive_read_support_format_raw", &library.read_support_format_raw },
-		{ "archive_read_support_format_empty", &library.read_support_format_empty },
-		{ "archive_read_open", &library.read_open },
-		{ "archive_read_next_header", &library.read_next_header },
-		{ "archive_read_data", &library.read_data },
-		{ "archive_read_free", &library.read_free },
-		{ "archive_filter_count", &library.filter_count },
-		{ "archive_format", &library.format },
-		{ "archive_error_string", &library.error_string },
-		{ "archive_entry_pathname", &library.entry_pathname },
-		{ "archive_entry_filetype", &library.entry_filetype },
-		{ "archive_entry_is_encrypted", &library.entry_is_encrypted },
-	};
 
-	return lazy_open(files, symbols, ARRAY_SIZE(symbols), "unpacking a list");
+	return lazy_open(files, library_names, &library, "unpacking a list");
 }
 
 struct archive_reader {

@@ -24,39 +24,36 @@
 #define ATTEMPT_SECONDS 300L
 #define WAIT_SECONDS_MAX 60
 
-static struct {
-	typeof(&curl_global_init) global_init;
-	typeof(&curl_easy_init) easy_init;
-	typeof(&curl_easy_setopt) easy_setopt;
-	typeof(&curl_easy_getinfo) easy_getinfo;
-	typeof(&curl_easy_perform) easy_perform;
-	typeof(&curl_easy_cleanup) easy_cleanup;
-	typeof(&curl_easy_strerror) easy_strerror;
-	typeof(&curl_slist_append) slist_append;
-	typeof(&curl_slist_free_all) slist_free_all;
-} curl;
+/* clang-format off */
+#define FUNCTIONS(each) \
+	each(curl_, global_init) \
+	each(curl_, easy_init) \
+	each(curl_, easy_setopt) \
+	each(curl_, easy_getinfo) \
+	each(curl_, easy_header) \
+	each(curl_, easy_perform) \
+	each(curl_, easy_cleanup) \
+	each(curl_, easy_strerror) \
+	each(curl_, slist_append) \
+	each(curl_, slist_free_all) \
+	each(curl_, url) \
+	each(curl_, url_set) \
+	each(curl_, url_get) \
+	each(curl_, url_cleanup) \
+	each(curl_, free)
+/* clang-format on */
+LAZY_TABLE(curl, FUNCTIONS);
 
 static int open_library(void)
 {
 	static const char *const files[] = { "libcurl.so.4", "libcurl-gnutls.so.4", NULL };
-	static const struct lazy_symbol symbols[] = {
-		{ "curl_global_init", &curl.global_init },
-		{ "curl_easy_init", &curl.easy_init },
-		{ "curl_easy_setopt", &curl.easy_setopt },
-		{ "curl_easy_getinfo", &curl.easy_getinfo },
-		{ "curl_easy_perform", &curl.easy_perform },
-		{ "curl_easy_cleanup", &curl.easy_cleanup },
-		{ "curl_easy_strerror", &curl.easy_strerror },
-		{ "curl_slist_append", &curl.slist_append },
-		{ "curl_slist_free_all", &curl.slist_free_all },
-	};
 	static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 	static bool is_open;
 	int err = 0;
 
 	pthread_mutex_lock(&lock);
 	if (!is_open)
-		err = lazy_open(files, symbols, ARRAY_SIZE(symbols), "fetching a URL");
+		err = lazy_open(files, curl_names, &curl, "fetching a URL");
 	if (!is_open && !err && curl.global_init(CURL_GLOBAL_DEFAULT))
 		err = fail("cannot start libcurl");
 	is_open = !err;
@@ -75,7 +72,6 @@ struct transfer {
 	int write_error;
 	long status;
 	char *location; /* of the last answer, if it is a redirect */
-	struct fetch_validators validators;
 	char error[CURL_ERROR_SIZE];
 };
 
@@ -94,28 +90,18 @@ static size_t take_body(char *data, size_t one, size_t size, void *context)
 }
 
 /* It will be sent back in a header, so one that is odd or does not fit is as good as none. */
-static void keep_validator(char *kept, size_t room, struct slice text)
+static void keep_validator(CURL *handle, const char *name, char *kept, size_t room)
 {
-	text = slice_trim(text);
-	for (size_t i = 0; i < text.len; i++)
-		if (text.at[i] < ' ' || text.at[i] > '~')
+	struct curl_header *header;
+
+	*kept = '\0';
+	if (curl.easy_header(handle, name, 0, CURLH_HEADER, -1, &header))
+		return;
+	for (const char *at = header->value; *at; at++)
+		if (*at < ' ' || *at > '~')
 			return;
-	if (text.len < room)
-		snprintf(kept, room, "%.*s", (int)text.len, text.at);
-}
-
-static size_t take_header(char *data, size_t one, size_t size, void *context)
-{
-	struct fetch_validators *validators = context;
-	struct slice line = { data, size };
-
-	if (slice_starts(line, "HTTP/"))
-		*validators = (struct fetch_validators){};
-	else if (slice_take(&line, "ETag:"))
-		keep_validator(validators->etag, sizeof(validators->etag), line);
-	else if (slice_take(&line, "Last-Modified:"))
-		keep_validator(validators->last_modified, sizeof(validators->last_modified), line);
-	return size;
+	if (strlen(header->value) < room)
+		snprintf(kept, room, "%s", header->value);
 }
 
 static int add_header(struct curl_slist **headers, const char *line)
@@ -179,9 +165,34 @@ static int configure(struct transfer *transfer)
 	curl.easy_setopt(handle, CURLOPT_ERRORBUFFER, transfer->error);
 	curl.easy_setopt(handle, CURLOPT_WRITEFUNCTION, take_body);
 	curl.easy_setopt(handle, CURLOPT_WRITEDATA, transfer);
-	curl.easy_setopt(handle, CURLOPT_HEADERFUNCTION, take_header);
-	curl.easy_setopt(handle, CURLOPT_HEADERDATA, &transfer->validators);
 	return 0;
+}
+
+/* NULL if @url has no such part. */
+static char *part_of(const char *url, CURLUPart which)
+{
+	CURLU *parsed = curl.url();
+	char *part = NULL;
+
+	if (!curl.url_set(parsed, CURLUPART_URL, url, 0))
+		curl.url_get(parsed, which, &part, CURLU_DEFAULT_PORT);
+	curl.url_cleanup(parsed);
+	return part;
+}
+
+static bool is_same_origin(const char *url, const char *other)
+{
+	static const CURLUPart parts[] = { CURLUPART_SCHEME, CURLUPART_HOST, CURLUPART_PORT };
+	bool is_same = true;
+
+	for (size_t i = 0; i < ARRAY_SIZE(parts); i++) {
+		char *a = part_of(url, parts[i]), *b = part_of(other, parts[i]);
+
+		is_same &= a && b && !strcasecmp(a, b);
+		curl.free(a);
+		curl.free(b);
+	}
+	return is_same;
 }
 
 /* One request, whose body replaces whatever an earlier one left. */
@@ -198,8 +209,8 @@ static CURLcode request(struct transfer *transfer, const char *url)
 		return CURLE_WRITE_ERROR;
 	}
 	curl.easy_setopt(transfer->handle, CURLOPT_HTTPHEADER,
-			 url_same_origin(url, transfer->url) ? transfer->headers :
-							       transfer->foreign_headers);
+			 is_same_origin(url, transfer->url) ? transfer->headers :
+							      transfer->foreign_headers);
 	code = curl.easy_setopt(transfer->handle, CURLOPT_URL, url) ?:
 		       curl.easy_perform(transfer->handle);
 	curl.easy_getinfo(transfer->handle, CURLINFO_RESPONSE_CODE, &transfer->status);
@@ -311,8 +322,11 @@ int fetch_url(const char *url, const struct text_list *headers, FILE *out,
 		return fail("cannot start libcurl to fetch %s", transfer.shown);
 	result = add_headers(&transfer, headers, validators) ?: configure(&transfer);
 	result = result ?: fetch_with_retry(&transfer);
-	if (!result && validators)
-		*validators = transfer.validators;
+	if (!result && validators) {
+		keep_validator(transfer.handle, "ETag", validators->etag, sizeof(validators->etag));
+		keep_validator(transfer.handle, "Last-Modified", validators->last_modified,
+			       sizeof(validators->last_modified));
+	}
 	curl.easy_cleanup(transfer.handle);
 	curl.slist_free_all(transfer.headers);
 	curl.slist_free_all(transfer.foreign_headers);

@@ -4,8 +4,7 @@
 #include "base/report.h"
 #include "input/source/lazy.h"
 
-int lazy_open(const char *const *files, const struct lazy_symbol *symbols, size_t count,
-	      const char *purpose)
+int lazy_open(const char *const *files, const char *const *names, void *table, const char *purpose)
 {
 	void *library = NULL;
 
@@ -14,13 +13,13 @@ int lazy_open(const char *const *files, const struct lazy_symbol *symbols, size_
 	if (!library)
 		return fail("%s needs %s; install it (%s)", purpose, *files, dlerror());
 
-	for (size_t i = 0; i < count; i++) {
-		void *address = dlsym(library, symbols[i].name);
+	for (size_t i = 0; names[i]; i++) {
+		void *address = dlsym(library, names[i]);
 
 		if (!address)
-			return fail("%s needs %s() of %s; install a newer one", purpose,
-				    symbols[i].name, *files);
-		memcpy(symbols[i].pointer, &address, sizeof(address));
+			return fail("%s needs %s() of %s; install a newer one", purpose, names[i],
+				    *files);
+		memcpy((void **)table + i, &address, sizeof(address));
 	}
 	return 0;
 }

@@ -7,15 +7,18 @@
 #ifndef DAISY_INPUT_LAZY_H
 #define DAISY_INPUT_LAZY_H
 
-#include <stddef.h>
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares the name */
+#define LAZY_POINTER(prefix, name) typeof(&prefix##name) name;
+#define LAZY_NAME(prefix, name) #prefix #name,
 
-struct lazy_symbol {
-	const char *name;
-	void *pointer; /* to the function pointer to fill */
-};
+/* Define @table and @table_names. @functions(each) holds each(PREFIX, NAME) for every function. */
+#define LAZY_TABLE(table, functions)    \
+	static struct {                 \
+		functions(LAZY_POINTER) \
+	} table;                        \
+	static const char *const table##_names[] = { functions(LAZY_NAME) NULL }
 
-/* Open the first of @files, which end in NULL, and find @symbols. Errors speak of @purpose. */
-int lazy_open(const char *const *files, const struct lazy_symbol *symbols, size_t count,
-	      const char *purpose);
+/* Open the first of @files, which end in NULL, and fill @table. Errors speak of @purpose. */
+int lazy_open(const char *const *files, const char *const *names, void *table, const char *purpose);
 
 #endif
