@@ -5,7 +5,6 @@
 
 #include "base/progress.h"
 #include "base/report.h"
-#include "base/terminal.h"
 #include "base/text.h"
 #include "base/url.h"
 

@@ -1,24 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <limits.h>
+#include <ctype.h>
 #include <stdarg.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "base/memory.h"
 #include "base/terminal.h"
-#include "base/text.h"
 
 #define TITLE_WIDTH 14
-
-int terminal_width(FILE *out)
-{
-	struct winsize size;
-
-	if (ioctl(fileno(out), TIOCGWINSZ, &size))
-		return 0;
-	/* A serial console does not know its size. */
-	return size.ws_col > 1 ? size.ws_col - 1 : PAGE_WIDTH;
-}
 
 void print_styled(FILE *out, enum style style, const char *text)
 {
@@ -30,12 +18,6 @@ void print_styled(FILE *out, enum style style, const char *text)
 	text_print(out, text, strlen(text));
 	if (styled)
 		fputs("\033[0m", out);
-}
-
-void print_rest(FILE *out, const char *text, int column, int indent)
-{
-	text_fold(out, text, column, indent, terminal_width(out) ?: INT_MAX);
-	fputc('\n', out);
 }
 
 static void __printf(3, 0) print_formatted(int column, int indent, const char *format, va_list args)
@@ -62,4 +44,37 @@ void print_titled(const char *title, const char *format, ...)
 	va_start(args, format);
 	print_formatted(printf("%-*s", TITLE_WIDTH, title), TITLE_WIDTH + 2, format, args);
 	va_end(args);
+}
+
+char *text_escaped(const char *text)
+{
+	size_t len = strlen(text);
+	char *escaped = xcalloc(len + 1, ESCAPE_WIDTH), *end = escaped;
+
+	for (size_t at = 0, step; at < len; at += step ?: 1) {
+		step = text_printable(text + at, len - at);
+		if (step)
+			end = mempcpy(end, text + at, step);
+		else
+			end += snprintf(end, ESCAPE_WIDTH + 1, "\\x%02x", (u8)text[at]);
+	}
+	return escaped;
+}
+
+char *shell_word(const char *text)
+{
+	struct buffer quoted = {};
+	bool plain = *text;
+	char *word;
+
+	for (const char *at = text; *at; at++) {
+		plain &= isalnum((u8)*at) || strchr("._:/-", *at);
+		if (*at == '\'')
+			buffer_append(&quoted, "'\\'", 3);
+		buffer_append(&quoted, at, 1);
+	}
+	buffer_extend(&quoted, 1);
+	word = xasprintf(plain ? "%s" : "'%s'", (const char *)quoted.data);
+	buffer_free(&quoted);
+	return word;
 }

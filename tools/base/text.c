@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <ctype.h>
+#include <limits.h>
+#include <sys/ioctl.h>
 
-#include "base/memory.h"
 #include "base/text.h"
-
-#define ESCAPE_WIDTH 4 /* \xNN */
 
 static bool is_harmless(u32 code)
 {
@@ -59,21 +57,6 @@ void text_print(FILE *out, const char *text, size_t len)
 	fwrite(text + written, 1, len - written, out);
 }
 
-char *text_escaped(const char *text)
-{
-	size_t len = strlen(text);
-	char *escaped = xcalloc(len + 1, ESCAPE_WIDTH), *end = escaped;
-
-	for (size_t at = 0, step; at < len; at += step ?: 1) {
-		step = text_printable(text + at, len - at);
-		if (step)
-			end = mempcpy(end, text + at, step);
-		else
-			end += snprintf(end, ESCAPE_WIDTH + 1, "\\x%02x", (u8)text[at]);
-	}
-	return escaped;
-}
-
 int text_width(const char *text, size_t len)
 {
 	int width = 0;
@@ -113,20 +96,18 @@ int text_fold(FILE *out, const char *text, int column, int indent, int width)
 	return column;
 }
 
-char *shell_word(const char *text)
+int terminal_width(FILE *out)
 {
-	struct buffer quoted = {};
-	bool plain = *text;
-	char *word;
+	struct winsize size;
 
-	for (const char *at = text; *at; at++) {
-		plain &= isalnum((u8)*at) || strchr("._:/-", *at);
-		if (*at == '\'')
-			buffer_append(&quoted, "'\\'", 3);
-		buffer_append(&quoted, at, 1);
-	}
-	buffer_extend(&quoted, 1);
-	word = xasprintf(plain ? "%s" : "'%s'", (const char *)quoted.data);
-	buffer_free(&quoted);
-	return word;
+	if (ioctl(fileno(out), TIOCGWINSZ, &size))
+		return 0;
+	/* A serial console does not know its size. */
+	return size.ws_col > 1 ? size.ws_col - 1 : PAGE_WIDTH;
+}
+
+void print_rest(FILE *out, const char *text, int column, int indent)
+{
+	text_fold(out, text, column, indent, terminal_width(out) ?: INT_MAX);
+	fputc('\n', out);
 }

@@ -1,9 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Showing text that came from a stranger. */
+/* Showing text that came from a stranger. None of this allocates: it reports a lack of memory. */
 #ifndef DAISY_BASE_TEXT_H
 #define DAISY_BASE_TEXT_H
 
 #include <stdio.h>
+
+#include "query/port.h"
+
+/* What has to fit any terminal is laid out for this many columns. */
+#define PAGE_WIDTH 79
+#define ESCAPE_WIDTH 4 /* \xNN */
 
 /*
  * Bytes in the character at the start of @text, or 0 if that is not UTF-8, or
@@ -14,8 +20,7 @@ size_t text_printable(const char *text, size_t len);
 /* Write @text, with \xNN for each byte that is not printable. */
 void text_print(FILE *out, const char *text, size_t len);
 
-/* What text_print() writes, to free(); and the columns that it takes, at one for a character. */
-char *text_escaped(const char *text);
+/* The columns that text_print() takes, at one for a character. */
 int text_width(const char *text, size_t len);
 
 /*
@@ -24,7 +29,10 @@ int text_width(const char *text, size_t len);
  */
 int text_fold(FILE *out, const char *text, int column, int indent, int width);
 
-/* @text as one word of a shell command, to free(). */
-char *shell_word(const char *text);
+/* The columns that a line may fill, or 0 if @out is not a terminal. */
+int terminal_width(FILE *out);
+
+/* End the line, which has reached @column, with @text. A terminal gets it folded to @indent. */
+void print_rest(FILE *out, const char *text, int column, int indent);
 
 #endif

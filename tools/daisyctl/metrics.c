@@ -3,7 +3,7 @@
 
 #include "base/file.h"
 #include "base/names.h"
-#include "base/text.h"
+#include "base/terminal.h"
 #include "daisyctl/cli/command.h"
 #include "host/kernel.h"
 #include "inspect/describe.h"

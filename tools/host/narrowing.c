@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "base/memory.h"
-#include "base/text.h"
+#include "base/terminal.h"
 #include "base/units.h"
 #include "host/narrowing.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <limits.h>
 
-#include "base/text.h"
+#include "base/terminal.h"
 #include "host/attachment.h"
 #include "inspect/finding.h"
 #include "inspect/keys.h"

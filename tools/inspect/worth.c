@@ -2,7 +2,7 @@
 #include <math.h>
 #include <time.h>
 
-#include "base/text.h"
+#include "base/terminal.h"
 #include "host/kernel.h"
 #include "inspect/describe.h"
 #include "inspect/listings.h"

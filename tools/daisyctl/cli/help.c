@@ -1,28 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdio.h>
 
+#include "base/memory.h"
+#include "base/text.h"
 #include "daisyctl/cli/arguments.h"
 
-#define PAGE_WIDTH 79
 #define HELP_COLUMN 26
 
 /* Fold @text between @indent, where the cursor stands, and the page's edge. */
 static void print_folded(const char *text, int indent)
 {
-	int column = indent;
+	char *copy = xstrdup(text), *rest = copy;
 
-	while (*text) {
-		int len = (int)strcspn(text, " \n");
-
-		if (column > indent && column + 1 + len > PAGE_WIDTH)
-			column = printf("\n%*s", indent, "") - 1;
-		column += printf("%s%.*s", column > indent ? " " : "", len, text);
-		text += len;
-		if (*text == '\n' && text[1])
-			column = printf("\n%*s", indent, "") - 1;
-		text += *text != '\0';
+	while (rest) {
+		text_fold(stdout, strsep(&rest, "\n"), indent, indent, PAGE_WIDTH);
+		printf("\n%*s", rest ? indent : 0, "");
 	}
-	putchar('\n');
+	free(copy);
 }
 
 static void print_option(const struct option_row *row)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <sys/stat.h>
 
-#include "base/text.h"
+#include "base/terminal.h"
 #include "base/units.h"
 #include "base/url.h"
 #include "input/source/sources.h"

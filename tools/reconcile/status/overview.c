@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "base/report.h"
-#include "base/text.h"
+#include "base/terminal.h"
 #include "host/kernel.h"
 #include "reconcile/status/overview.h"
 
