@@ -1,28 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <time.h>
-#include <unistd.h>
 
-#include "base/file.h"
-#include "base/report.h"
+#include "query/hash.h"
 #include "state/entry_file.h"
 
-#define SAVED_MAGIC "daisy-1"
-#define SAVED_MAX (1U << 30)
 #define NO_PREFIX 0xff
-
-/* A clock that shows a time before 2020 has not been set. */
-#define CLOCK_IS_SET_MS 1577836800000ULL
+/* The timeout of an entry that was forgotten. It keeps its place, and may come back. */
+#define FORGOTTEN U64_MAX
 /* Listing entries takes time, so the same end never reads quite the same. */
 #define SAME_END_MS 3000
 
-/* The file is a header, and then each entry followed by its key. */
-struct saved_header {
-	char magic[sizeof(SAVED_MAGIC)];
-	__le32 checksum; /* of the entries */
-	__le64 time_ms;
-	u8 key_type;
-} __packed;
-
+/* Its key follows. */
 struct saved_entry {
 	__le64 timeout_ms;
 	__le16 length;
@@ -30,7 +18,7 @@ struct saved_entry {
 	u8 prefix;
 } __packed;
 
-static u64 now_ms(void)
+u64 wall_clock_ms(void)
 {
 	struct timespec now;
 
@@ -38,130 +26,218 @@ static u64 now_ms(void)
 	return now.tv_sec * 1000ULL + now.tv_nsec / 1000000;
 }
 
-static u32 checksum(const struct buffer *bytes)
+static u8 prefix_of(const struct daisy_entry *entry)
 {
-	const size_t skip = sizeof(struct saved_header);
-
-	return daisy_crc32(0, bytes->data + skip, bytes->size - skip);
+	return entry->has_prefix ? entry->prefix : NO_PREFIX;
 }
 
-void entry_file_init(struct entry_file *file, enum daisy_key_type key_type)
+void entry_encode(struct buffer *bytes, const struct daisy_entry *entry)
 {
-	*file = (struct entry_file){ .key_type = key_type, .time_ms = now_ms() };
-	buffer_extend(&file->bytes, sizeof(struct saved_header));
-}
-
-void entry_file_add(const struct daisy_entry *entry, void *context)
-{
-	struct entry_file *file = context;
 	const struct saved_entry saved = {
 		.timeout_ms = cpu_to_le64(entry->timeout_ms),
 		.length = cpu_to_le16(entry->length),
 		.verdict = entry->verdict,
-		.prefix = entry->has_prefix ? entry->prefix : NO_PREFIX,
+		.prefix = prefix_of(entry),
 	};
 
-	buffer_append(&file->bytes, &saved, sizeof(saved));
-	buffer_append(&file->bytes, entry->key, entry->length);
-	file->count++;
+	buffer_append(bytes, &saved, sizeof(saved));
+	buffer_append(bytes, entry->key, entry->length);
+}
+
+size_t entry_decode(const u8 *bytes, size_t size, struct daisy_entry *entry)
+{
+	const struct saved_entry *saved = (const struct saved_entry *)bytes;
+
+	if (size < sizeof(*saved) || size - sizeof(*saved) < le16_to_cpu(saved->length))
+		return 0;
+	*entry = (struct daisy_entry){
+		.key = saved + 1,
+		.length = le16_to_cpu(saved->length),
+		.timeout_ms = le64_to_cpu(saved->timeout_ms),
+		.verdict = saved->verdict,
+		.prefix = saved->prefix,
+		.has_prefix = saved->prefix != NO_PREFIX,
+	};
+	return sizeof(*saved) + entry->length;
+}
+
+void entry_file_init(struct entry_file *file, enum daisy_key_type key_type)
+{
+	*file = (struct entry_file){ .key_type = key_type, .time_ms = wall_clock_ms() };
 }
 
 void entry_file_free(struct entry_file *file)
 {
 	buffer_free(&file->bytes);
-}
-
-/* A machine without a clock wakes up in the past: then no time is known to have passed. */
-static u64 age_of(u64 time_ms)
-{
-	u64 now = now_ms();
-
-	return time_ms < CLOCK_IS_SET_MS && now >= CLOCK_IS_SET_MS ? 0 : now - min(now, time_ms);
-}
-
-static const struct saved_entry *entry_at(const struct entry_file *file, size_t offset)
-{
-	return (const struct saved_entry *)(file->bytes.data + offset);
-}
-
-static size_t entry_size(const struct saved_entry *saved)
-{
-	return sizeof(*saved) + le16_to_cpu(saved->length);
-}
-
-int entry_file_read(struct entry_file *file, const char *path)
-{
-	const struct buffer *bytes = &file->bytes;
-	const struct saved_header *header;
-	size_t at = sizeof(*header);
-
+	free(file->slots);
 	*file = (struct entry_file){};
-	if (file_read(path, SAVED_MAX, &file->bytes))
-		return -1;
-	header = (const struct saved_header *)bytes->data;
-	if (bytes->size < at || memcmp(header->magic, SAVED_MAGIC, sizeof(header->magic)) != 0 ||
-	    le32_to_cpu(header->checksum) != checksum(bytes))
-		return ENTRY_FILE_DAMAGED;
-	file->key_type = header->key_type;
-	file->time_ms = le64_to_cpu(header->time_ms);
-	file->age_ms = age_of(file->time_ms);
-
-	for (; at + sizeof(struct saved_entry) <= bytes->size; file->count++)
-		at += entry_size(entry_at(file, at));
-	return at == bytes->size ? 0 : ENTRY_FILE_DAMAGED;
 }
 
-int entry_file_write(struct entry_file *file, const char *path)
+void entry_file_add(const struct daisy_entry *entry, void *context)
 {
-	if (!file->count)
-		return unlink(path) && errno != ENOENT ? fail("cannot delete %s: %m", path) : 0;
-	*(struct saved_header *)file->bytes.data = (struct saved_header){
-		.magic = SAVED_MAGIC,
-		.checksum = cpu_to_le32(checksum(&file->bytes)),
-		.time_ms = cpu_to_le64(file->time_ms),
-		.key_type = file->key_type,
-	};
-	return file_write(path, file->bytes.data, file->bytes.size, 0600);
+	struct entry_file *file = context;
+
+	entry_encode(&file->bytes, entry);
+	file->count++;
+}
+
+static size_t decode_at(const struct entry_file *file, size_t offset, struct daisy_entry *entry)
+{
+	return entry_decode(file->bytes.data + offset, file->bytes.size - offset, entry);
 }
 
 bool entry_file_next(const struct entry_file *file, size_t *cursor, struct daisy_entry *entry)
 {
-	*cursor = *cursor ?: sizeof(struct saved_header);
 	while (*cursor < file->bytes.size) {
-		const struct saved_entry *saved = entry_at(file, *cursor);
-		u64 timeout = le64_to_cpu(saved->timeout_ms);
-
-		*cursor += entry_size(saved);
-		if (timeout && timeout <= file->age_ms)
-			continue;
-		*entry = (struct daisy_entry){
-			.key = saved + 1,
-			.length = le16_to_cpu(saved->length),
-			.timeout_ms = timeout ? timeout - file->age_ms : 0,
-			.verdict = saved->verdict,
-			.prefix = saved->prefix,
-			.has_prefix = saved->prefix != NO_PREFIX,
-		};
-		return true;
+		*cursor += decode_at(file, *cursor, entry);
+		if (entry->timeout_ms != FORGOTTEN)
+			return true;
 	}
 	return false;
 }
 
-static bool entry_equal(const struct daisy_entry *a, const struct daisy_entry *b)
+static struct saved_entry *in_slot(const struct entry_file *file, u32 slot)
 {
-	return a->length == b->length && !memcmp(a->key, b->key, a->length) &&
-	       a->prefix == b->prefix && a->verdict == b->verdict &&
-	       !a->timeout_ms == !b->timeout_ms &&
-	       llabs((s64)(a->timeout_ms - b->timeout_ms)) <= SAME_END_MS;
+	return slot ? (struct saved_entry *)(file->bytes.data + slot - 1) : NULL;
 }
 
-bool entry_file_equal(const struct entry_file *a, const struct entry_file *b)
+/* The slot of @entry, or the empty one where it belongs. */
+static u32 *slot_of(const struct entry_file *file, const struct daisy_entry *entry)
 {
-	struct daisy_entry in_a, in_b;
-	size_t at_a = 0, at_b = 0;
+	/* Those who get banned choose the keys, and must not know which collide. */
+	const struct daisy_seed seed = { { file->time_ms ^ (unsigned long)file->slots,
+					   prefix_of(entry) } };
+	const struct daisy_key key = daisy_key_bytes(entry->key, entry->length);
 
-	while (entry_file_next(a, &at_a, &in_a))
-		if (!entry_file_next(b, &at_b, &in_b) || !entry_equal(&in_a, &in_b))
+	for (size_t at = daisy_hash(&seed, &key);; at++) {
+		u32 *slot = &file->slots[at & (file->slot_count - 1)];
+		const struct saved_entry *saved = in_slot(file, *slot);
+
+		if (!saved ||
+		    (le16_to_cpu(saved->length) == entry->length &&
+		     saved->verdict == entry->verdict && saved->prefix == prefix_of(entry) &&
+		     !memcmp(saved + 1, entry->key, entry->length)))
+			return slot;
+	}
+}
+
+static void update_index(struct entry_file *file)
+{
+	while (!file->slots || file->bytes_indexed < file->bytes.size) {
+		struct daisy_entry entry = {};
+		size_t at = file->bytes_indexed;
+
+		if (file->slots_used >= file->slot_count / 4 * 3) {
+			do
+				file->slot_count = 2 * file->slot_count ?: 64;
+			while (file->slot_count / 4 * 3 <= file->count);
+			free(file->slots);
+			file->slots = xcalloc(file->slot_count, sizeof(*file->slots));
+			file->slots_used = 0;
+			file->bytes_indexed = 0;
+			continue;
+		}
+		file->bytes_indexed += decode_at(file, at, &entry);
+		*slot_of(file, &entry) = at + 1;
+		file->slots_used++;
+	}
+}
+
+/* A forgotten one is found too. */
+static struct saved_entry *find(struct entry_file *file, const struct daisy_entry *entry)
+{
+	update_index(file);
+	return in_slot(file, *slot_of(file, entry));
+}
+
+static bool is_in_force(const struct saved_entry *saved)
+{
+	return saved && le64_to_cpu(saved->timeout_ms) != FORGOTTEN;
+}
+
+/* As the kernel lists it: IPv4 is not mapped, host bits are 0, and one address has no prefix. */
+static struct daisy_entry respell(const struct entry_file *file, struct daisy_entry entry,
+				  u8 room[16])
+{
+	unsigned int host_bits = entry.has_prefix ? 8 * entry.length - entry.prefix : 0;
+	struct daisy_key key;
+
+	if (file->key_type != DAISY_KEY_IP || !daisy_address_read(&key, entry.key, entry.length))
+		return entry;
+	entry.key = room;
+	entry.length = daisy_address_write(room, &key);
+	entry.prefix = 8 * entry.length - host_bits;
+	entry.has_prefix = host_bits;
+	for (unsigned int bit = entry.prefix; bit < 8U * entry.length; bit++)
+		room[bit / 8] &= ~(0x80 >> bit % 8);
+	return entry;
+}
+
+bool entry_file_has(struct entry_file *file, const struct daisy_entry *given)
+{
+	u8 room[16];
+	const struct daisy_entry entry = respell(file, *given, room);
+
+	return is_in_force(find(file, &entry));
+}
+
+void entry_file_merge(struct entry_file *file, const struct daisy_entry *given)
+{
+	u8 room[16];
+	const struct daisy_entry entry = respell(file, *given, room);
+	struct saved_entry *saved = find(file, &entry);
+
+	if (!saved) {
+		entry_file_add(&entry, file);
+	} else if (!is_in_force(saved)) {
+		saved->timeout_ms = cpu_to_le64(entry.timeout_ms);
+		file->count++;
+	} else if (saved->timeout_ms &&
+		   (!entry.timeout_ms || entry.timeout_ms > le64_to_cpu(saved->timeout_ms))) {
+		saved->timeout_ms = cpu_to_le64(entry.timeout_ms);
+	}
+}
+
+void entry_file_forget(struct entry_file *file, const struct daisy_entry *given)
+{
+	static const enum daisy_verdict verdicts[] = { DAISY_VERDICT_BAN, DAISY_VERDICT_ALLOW };
+	u8 room[16];
+	struct daisy_entry entry = respell(file, *given, room);
+
+	for (size_t i = 0; i < ARRAY_SIZE(verdicts); i++) {
+		struct saved_entry *saved;
+
+		entry.verdict = given->verdict ?: verdicts[i];
+		saved = find(file, &entry);
+		if (is_in_force(saved)) {
+			saved->timeout_ms = cpu_to_le64(FORGOTTEN);
+			file->count--;
+		}
+	}
+}
+
+/* Within SAME_END_MS of its end, an entry is as good as gone. */
+static bool lasts(u64 timeout_ms)
+{
+	return !timeout_ms || timeout_ms > SAME_END_MS;
+}
+
+bool entry_file_equal(struct entry_file *a, const struct entry_file *b)
+{
+	struct daisy_entry entry;
+	size_t unmatched = 0;
+
+	for (size_t cursor = 0; entry_file_next(a, &cursor, &entry);)
+		unmatched += lasts(entry.timeout_ms);
+	for (size_t cursor = 0; entry_file_next(b, &cursor, &entry);) {
+		const struct saved_entry *saved = find(a, &entry);
+		u64 timeout_ms = is_in_force(saved) ? le64_to_cpu(saved->timeout_ms) : 1;
+		s64 apart_ms = a->time_ms + timeout_ms - (b->time_ms + entry.timeout_ms);
+
+		if (!timeout_ms != !entry.timeout_ms ||
+		    (timeout_ms && llabs(apart_ms) > SAME_END_MS))
 			return false;
-	return a->key_type == b->key_type && !entry_file_next(b, &at_b, &in_b);
+		unmatched -= lasts(timeout_ms);
+	}
+	return a->key_type == b->key_type && !unmatched;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The bytes of a file of live entries. Each entry has the time that it had left at the writing. */
+/* What a file of entries holds, in memory. entry_log.h reads and writes it. */
 #ifndef DAISY_STATE_ENTRY_FILE_H
 #define DAISY_STATE_ENTRY_FILE_H
 
@@ -9,31 +9,38 @@
 struct entry_file {
 	struct buffer bytes;
 	enum daisy_key_type key_type;
-	u64 time_ms; /* of the writing, since the epoch */
-	u64 age_ms;
+	u64 time_ms; /* since the epoch; each entry has the time that it had left then */
 	size_t count;
+
+	/* A hash table of offsets into @bytes, plus one. It is made when first needed. */
+	u32 *slots;
+	size_t slot_count, slots_used, bytes_indexed;
 };
 
 /* An empty one, as of now. All zeros may be freed too. */
 void entry_file_init(struct entry_file *file, enum daisy_key_type key_type);
-/* For daisy_client_entries(). */
-void entry_file_add(const struct daisy_entry *entry, void *file);
 void entry_file_free(struct entry_file *file);
 
-#define ENTRY_FILE_DAMAGED 1
+/* For daisy_client_entries(): @entry is spelt as the kernel does, and is not in @file yet. */
+void entry_file_add(const struct daisy_entry *entry, void *file);
 
-/* 0, ENTRY_FILE_DAMAGED, or -1 after reporting that it cannot be read. */
-int entry_file_read(struct entry_file *file, const char *path);
-/* Without entries this deletes @path, so it works on a full disk. */
-int entry_file_write(struct entry_file *file, const char *path);
+/* As LIVE_ADD and LIVE_FORGET do in the kernel. */
+void entry_file_merge(struct entry_file *file, const struct daisy_entry *entry);
+void entry_file_forget(struct entry_file *file, const struct daisy_entry *entry);
 
-/*
- * The next entry that has not expired, with the time that it has left now. Its
- * key lies in @file. Start with *@cursor at 0.
- */
+/* Is there one with the key, prefix and verdict of @entry? Bits past the prefix do not count. */
+bool entry_file_has(struct entry_file *file, const struct daisy_entry *entry);
+
+/* The next entry, whose key lies in @file. Start with *@cursor at 0. */
 bool entry_file_next(const struct entry_file *file, size_t *cursor, struct daisy_entry *entry);
 
 /* Would both restore the same entries, to within a few seconds of their ends? */
-bool entry_file_equal(const struct entry_file *a, const struct entry_file *b);
+bool entry_file_equal(struct entry_file *a, const struct entry_file *b);
+
+/* An entry's bytes, which are the same on disk. Decoding gives their number, or 0 if cut. */
+void entry_encode(struct buffer *bytes, const struct daisy_entry *entry);
+size_t entry_decode(const u8 *bytes, size_t size, struct daisy_entry *entry);
+
+u64 wall_clock_ms(void);
 
 #endif

@@ -1,49 +1,102 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <dirent.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/report.h"
 #include "host/kernel.h"
-#include "state/entry_file.h"
 #include "state/owner.h"
 #include "state/saved_entries.h"
 #include "state/state.h"
 
+#define ASIDE "live.aside."
 #define BATCH 1024
-/* An unchanged file is spared, for the sake of flash memory, until it is this old. */
-#define REWRITE_MS (3600 * 1000)
+#define HOUR 3600LL
+#define DAY (24 * HOUR)
+/* A file that has the right entries is spared, for the sake of flash memory, until this old. */
+#define REWRITE_MS (HOUR * 1000)
+/* Or until the changes have made it twice as large as it need be, and larger than this. */
+#define COMPACT_BYTES 65536
+/* A file that seems this old is set aside, and a clock that is ahead has that long to go back. */
+#define SUSPECT_AGE_MS (DAY * 1000)
+#define ASIDE_SECONDS (30 * DAY)
 
 static bool exists(const char *folder, const char *file)
 {
 	return !access(path_join(folder, file).text, F_OK);
 }
 
-/* A draft's name ends with a tilde. */
-static bool is_due(const char *file)
-{
-	return !strncmp(file, SAVED_ENTRIES_DUE, strlen(SAVED_ENTRIES_DUE)) && !strchr(file, '~');
-}
+enum kind {
+	LIVE = 1,
+	DUE = 2,
+	SET_ASIDE = 4
+};
 
-static int select_due(const struct dirent *entry)
+static enum kind kind_of(const char *file)
 {
-	return is_due(entry->d_name);
+	/* A draft's name ends with a tilde. */
+	if (strchr(file, '~'))
+		return 0;
+	if (!strncmp(file, SAVED_ENTRIES_DUE, strlen(SAVED_ENTRIES_DUE)))
+		return DUE;
+	if (!strncmp(file, ASIDE, strlen(ASIDE)))
+		return SET_ASIDE;
+	return strcmp(file, SAVED_ENTRIES) ? 0 : LIVE;
 }
 
 bool saved_entries_owns(const char *file)
 {
-	return !strcmp(file, SAVED_ENTRIES) || !strcmp(file, SAVED_ENTRIES_DAMAGED) || is_due(file);
+	return kind_of(file) || !strcmp(file, SAVED_ENTRIES_DAMAGED);
+}
+
+typedef int file_visitor(const char *folder, const char *file, const void *context);
+
+/* Goes on after a failure. */
+static int visit_files(const char *folder, unsigned int kinds, file_visitor *visit,
+		       const void *context)
+{
+	struct dirent **files;
+	int count = scandir(folder, &files, NULL, alphasort), err = 0;
+
+	if (count < 0)
+		return fail("cannot read %s: %m", folder);
+	for (int i = 0; i < count; i++) {
+		if (kind_of(files[i]->d_name) & kinds)
+			err |= visit(folder, files[i]->d_name, context);
+		free(files[i]);
+	}
+	free(files);
+	return err;
+}
+
+static int visit_locked(const char *folder, unsigned int kinds, file_visitor *visit,
+			const void *context)
+{
+	int lock = state_lock_folder(folder), err;
+
+	if (lock < 0)
+		return fail("cannot lock %s: %m", folder);
+	err = visit_files(folder, kinds, visit, context);
+	close(lock);
+	return err;
 }
 
 /* Only renaming works on a full disk, so a second failed boot leaves a second file. */
-static void mark_due(const char *folder)
+static struct path unused_due_path(const char *folder)
 {
 	char due[32] = SAVED_ENTRIES_DUE;
 
 	for (unsigned int number = 2; exists(folder, due); number++)
 		snprintf(due, sizeof(due), SAVED_ENTRIES_DUE "%u", number);
+	return path_join(folder, due);
+}
+
+static void mark_due(const char *folder, const char *file)
+{
 	/* On a disk that cannot be written this fails, but so does any snapshot. */
-	rename(path_join(folder, SAVED_ENTRIES).text, path_join(folder, due).text);
+	rename(path_join(folder, file).text, unused_due_path(folder).text);
 }
 
 void saved_entries_mark_due(const char *folder)
@@ -52,31 +105,28 @@ void saved_entries_mark_due(const char *folder)
 
 	if (lock < 0)
 		return;
-	mark_due(folder);
+	mark_due(folder, SAVED_ENTRIES);
 	close(lock);
-}
-
-static bool is_up_to_date(const char *path, const struct entry_file *now)
-{
-	struct entry_file old = {};
-	bool same = now->count && !access(path, R_OK) && !entry_file_read(&old, path) &&
-		    now->time_ms - old.time_ms < REWRITE_MS && entry_file_equal(&old, now);
-
-	entry_file_free(&old);
-	return same;
 }
 
 static int save(const char *folder, const struct daisy_status *filter)
 {
 	const struct path path = path_join(folder, SAVED_ENTRIES);
-	struct entry_file file;
+	struct entry_file old = {}, now;
+	struct entry_log_facts facts;
+	bool is_spared = !access(path.text, R_OK) && !entry_log_read(&old, path.text, &facts) &&
+			 !facts.is_damaged && old.time_ms - facts.begun_ms < REWRITE_MS;
 	int err;
 
-	entry_file_init(&file, filter->image.header.key_type);
-	err = kernel_check(daisy_client_entries(kernel(), filter->name, entry_file_add, &file));
-	if (!err && !is_up_to_date(path.text, &file))
-		err = entry_file_write(&file, path.text);
-	entry_file_free(&file);
+	entry_file_init(&now, filter->image.header.key_type);
+	err = kernel_check(daisy_client_entries(kernel(), filter->name, entry_file_add, &now));
+	is_spared = is_spared && now.count &&
+		    facts.size <= max_t(size_t, 2 * now.bytes.size, COMPACT_BYTES) &&
+		    entry_file_equal(&old, &now);
+	entry_file_free(&old);
+	if (!err)
+		err = is_spared ? entry_log_sync(path.text) : entry_log_write(&now, path.text);
+	entry_file_free(&now);
 	return err;
 }
 
@@ -130,19 +180,19 @@ static void send_entries(struct refill *refill, const struct entry_file *file,
 
 /* Cut the due file at @path down to what the kernel did not take. */
 static int settle(const char *folder, const char *path, const struct daisy_status *filter,
-		  struct refill *refill)
+		  struct refill *refill, bool is_damaged)
 {
 	if (refill->failed) {
 		report_error("%zu saved live entries are not in force; they stay in %s, and each "
 			     "snapshot tries again",
 			     refill->left_over.count, path);
-		if (!refill->taken)
+		if (!refill->taken && !is_damaged)
 			return 0;
-	} else if (!exists(folder, SAVED_ENTRIES)) {
+	} else if (!is_damaged && !exists(folder, SAVED_ENTRIES)) {
 		rename(path, path_join(folder, SAVED_ENTRIES).text);
 		return 0;
 	}
-	return save(folder, filter) ?: entry_file_write(&refill->left_over, path);
+	return save(folder, filter) ?: entry_log_write(&refill->left_over, path);
 }
 
 /* Only the configuration can change a filter's type for good, not a load by hand. */
@@ -154,29 +204,77 @@ static void drop_other_type(const char *path, const struct daisy_status *filter)
 	unlink(path);
 }
 
-static int put_back(const char *folder, const char *name, const struct daisy_status *filter)
+/* By a link, which needs no room. */
+static void keep_as(const char *path, const char *folder, const char *name)
 {
+	const struct path kept = path_join(folder, name);
+
+	unlink(kept.text);
+	if (link(path, kept.text) && errno != EROFS)
+		report_warning("cannot make %s: %m", kept.text);
+}
+
+static void set_aside(const char *path, const char *folder)
+{
+	long long stamp = time(NULL);
+	char name[48];
+
+	do
+		snprintf(name, sizeof(name), ASIDE "%lld", stamp++);
+	while (exists(folder, name));
+	keep_as(path, folder, name);
+}
+
+/* Once the clock has gone back, the entries that it cut short are due again. */
+static int review_aside(const char *folder, const char *name, const void *context)
+{
+	const long long kept = time(NULL) - strtoll(name + strlen(ASIDE), NULL, 10);
+	const struct path path = path_join(folder, name);
+	struct entry_log_facts facts;
+	struct entry_file file;
+	int err;
+
+	if (kept > ASIDE_SECONDS)
+		unlink(path.text);
+	if (kept > -HOUR)
+		return 0;
+	err = entry_log_read(&file, path.text, &facts);
+	entry_file_free(&file);
+	/* A clock from before the file was written is no better. */
+	if (facts.timed_age_ms)
+		mark_due(folder, name);
+	return err;
+}
+
+static int put_back(const char *folder, const char *name, const void *context)
+{
+	const struct daisy_status *filter = context;
 	const struct path path = path_join(folder, name);
 	struct refill *refill = xcalloc(1, sizeof(*refill));
+	struct entry_log_facts facts;
 	struct entry_file file;
-	int err = entry_file_read(&file, path.text);
+	int err = entry_log_read(&file, path.text, &facts);
 
 	refill->name = filter->name;
 	entry_file_init(&refill->left_over, file.key_type);
-	if (err == ENTRY_FILE_DAMAGED) {
-		err = fail("%s is damaged, so the live entries in it are lost", path.text);
-		rename(path.text, path_join(folder, SAVED_ENTRIES_DAMAGED).text);
-	} else if (!err && file.key_type != filter->image.header.key_type) {
+	if (facts.is_damaged) {
+		report_error("%s is damaged, so live entries are lost; %zu could still be read",
+			     path.text, file.count);
+		keep_as(path.text, folder, SAVED_ENTRIES_DAMAGED);
+	}
+	if (!err && facts.begun_ms && file.key_type != filter->image.header.key_type) {
 		drop_other_type(path.text, filter);
 	} else if (!err) {
 		/* Allowances first: one of them may be what lets the operator in. */
 		send_entries(refill, &file, DAISY_VERDICT_ALLOW);
 		send_entries(refill, &file, DAISY_VERDICT_BAN);
 		entry_file_free(&file);
-		if (is_due(name))
-			err = settle(folder, path.text, filter, refill);
+		if (facts.timed_age_ms > SUSPECT_AGE_MS && (refill->taken || !refill->failed))
+			set_aside(path.text, folder);
+		if (kind_of(name) == DUE)
+			err = settle(folder, path.text, filter, refill, facts.is_damaged);
 	}
-	err = refill->failed ? -1 : err;
+	err = refill->failed || facts.is_damaged ? -1 : err;
 	entry_file_free(&refill->left_over);
 	entry_file_free(&file);
 	free(refill);
@@ -185,17 +283,9 @@ static int put_back(const char *folder, const char *name, const struct daisy_sta
 
 static int put_back_due(const char *folder, const struct daisy_status *filter)
 {
-	struct dirent **files;
-	int count = scandir(folder, &files, select_due, alphasort), err = 0;
+	int err = visit_files(folder, SET_ASIDE, review_aside, NULL);
 
-	if (count < 0)
-		return fail("cannot read %s: %m", folder);
-	for (int i = 0; i < count; i++) {
-		err |= put_back(folder, files[i]->d_name, filter);
-		free(files[i]);
-	}
-	free(files);
-	return err;
+	return visit_files(folder, DUE, put_back, filter) ?: err;
 }
 
 int saved_entries_restore(const char *folder, const char *name, bool is_new)
@@ -233,7 +323,7 @@ int saved_entries_write(const char *folder, const struct daisy_status *filter)
 	if (lock < 0)
 		return fail("cannot lock %s: %m", folder);
 	if (is_made_anew(folder, filter))
-		mark_due(folder);
+		mark_due(folder, SAVED_ENTRIES);
 	due = put_back_due(folder, filter);
 	err = save(folder, filter);
 	/* The folder's time tells status that snapshots run, even when they write nothing. */
@@ -241,6 +331,92 @@ int saved_entries_write(const char *folder, const struct daisy_status *filter)
 		futimens(lock, NULL);
 	close(lock);
 	return err ?: due;
+}
+
+static int merge_file(const char *folder, const char *name, const void *context)
+{
+	struct entry_file *all = *(struct entry_file *const *)context, file;
+	struct entry_log_facts facts;
+	struct daisy_entry entry;
+	int err = entry_log_read(&file, path_join(folder, name).text, &facts);
+
+	/* "live" comes first, and has the filter's latest type of key. */
+	if (!all->count) {
+		entry_file_free(all);
+		*all = file;
+		return err;
+	}
+	for (size_t at = 0; file.key_type == all->key_type && entry_file_next(&file, &at, &entry);)
+		entry_file_merge(all, &entry);
+	entry_file_free(&file);
+	return err;
+}
+
+int saved_entries_read(const char *folder, struct entry_file *all)
+{
+	entry_file_init(all, DAISY_KEY_IP);
+	if (access(folder, F_OK) && errno == ENOENT)
+		return 0;
+	return visit_locked(folder, LIVE | DUE, merge_file, &all);
+}
+
+static int copy_as_due(const char *folder, const char *name, const void *to)
+{
+	struct buffer bytes = {};
+	int err = file_read(path_join(folder, name).text, ENTRY_LOG_MAX, &bytes) ?:
+			  file_write(unused_due_path(to).text, bytes.data, bytes.size, 0600);
+
+	buffer_free(&bytes);
+	return err;
+}
+
+int saved_entries_hand_over(const char *from, const char *to)
+{
+	/* In the order of their names, or two that swap would wait for each other. */
+	const bool from_first = strcmp(from, to) < 0;
+	int first, second, err;
+
+	if (!strcmp(from, to))
+		return 0;
+	first = state_lock_folder(from_first ? from : to);
+	if (first < 0)
+		return fail("cannot lock %s: %m", from_first ? from : to);
+	second = state_lock_folder(from_first ? to : from);
+	if (second < 0) {
+		err = fail("cannot lock %s: %m", from_first ? to : from);
+	} else {
+		err = visit_files(from, LIVE | DUE, copy_as_due, to);
+		close(second);
+	}
+	close(first);
+	return err;
+}
+
+static int append_change(const char *folder, const char *name, const void *change)
+{
+	return entry_log_append(change, path_join(folder, name).text);
+}
+
+int saved_entries_record(const char *folder, const struct entry_change *change)
+{
+	if (change->command == DAISY_CMD_LIVE_ADD)
+		return append_change(folder, SAVED_ENTRIES, change);
+	return visit_files(folder, LIVE | DUE | SET_ASIDE, append_change, change);
+}
+
+static int sync_file(const char *folder, const char *name, const void *context)
+{
+	return entry_log_sync(path_join(folder, name).text);
+}
+
+int saved_entries_sync(const char *folder)
+{
+	return visit_locked(folder, LIVE | DUE | SET_ASIDE, sync_file, NULL);
+}
+
+static int select_due(const struct dirent *entry)
+{
+	return kind_of(entry->d_name) == DUE;
 }
 
 struct saved_entries_health saved_entries_health(const char *folder)

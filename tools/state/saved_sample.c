@@ -6,7 +6,7 @@
 #include "base/report.h"
 #include "host/kernel.h"
 #include "host/sample.h"
-#include "state/entry_file.h"
+#include "state/entry_log.h"
 #include "state/owner.h"
 #include "state/saved_sample.h"
 #include "state/state.h"
@@ -37,7 +37,7 @@ static int save(const char *folder, const struct daisy_status *filter, bool spar
 		err = kernel_check(daisy_client_sample(kernel(), DAISY_NAMED(filter->name),
 						       entry_file_add, &file));
 	if (!err && (file.count || !access(path.text, F_OK)))
-		err = entry_file_write(&file, path.text);
+		err = entry_log_write(&file, path.text);
 	entry_file_free(&file);
 	return err;
 }
@@ -57,15 +57,14 @@ int saved_sample_write(const char *folder, const struct daisy_status *filter, bo
 static bool read_saved(struct entry_file *file, const char *folder, enum daisy_key_type key_type)
 {
 	const struct path path = path_join(folder, SAVED_SAMPLE);
-	int err;
+	struct entry_log_facts facts;
 
 	*file = (struct entry_file){};
-	if (access(path.text, F_OK))
+	if (access(path.text, F_OK) || entry_log_read(file, path.text, &facts))
 		return false;
-	err = entry_file_read(file, path.text);
-	if (err == ENTRY_FILE_DAMAGED)
+	if (facts.is_damaged)
 		report_warning("%s is damaged; the sample of traffic starts anew", path.text);
-	return !err && file->key_type == key_type;
+	return !facts.is_damaged && file->key_type == key_type;
 }
 
 void saved_sample_restore(const char *folder, const char *name)
