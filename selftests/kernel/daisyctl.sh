@@ -216,8 +216,6 @@ test_live_entries_are_listed_and_outlive_a_reload() {
 	equal "$(daisyctl entries bad --json | jq -c 'map(select(.expires_in > 31e6).key)')" \
 		'["2001:db8::/32","192.0.2.8"]'
 
-	exits 0 daisyctl ban bad 198.51.100.7
-	holds err '198.51.100.7 stays allowed'
 	exits 0 daisyctl forget bad 192.0.2.5 192.0.2.6
 	holds err '1 of 2 keys had no live entry'
 	passes 192.0.2.5

@@ -4,14 +4,16 @@
 # shellcheck disable=SC2086 # addresses and our paths hold no spaces
 # shellcheck source=selftests/kernel/lib.sh
 . "${0%/*}/lib.sh"
+# shellcheck source=selftests/support/filters.sh
+. "$ROOT/selftests/support/filters.sh"
 
 readonly PARAMETERS=/sys/module/daisy/parameters FOLDER=state/filters/bad
-readonly LISTED=203.0.113.1 BANNED=203.0.113.3 LATER=203.0.113.5 FRIEND=203.0.113.7
+readonly BANNED=203.0.113.3 LATER=203.0.113.5 FRIEND=203.0.113.7
 
 setup() {
 	load_module
 	quota=$(<$PARAMETERS/quota_mb) max_live=$(<$PARAMETERS/max_live)
-	echo $LISTED >list
+	echo 203.0.113.1 >list
 	printf '%s\n' '[bad]' 'source = list' 'attach = drop' >daisy.conf
 	daisyctl apply daisy.conf --state state
 }
@@ -141,15 +143,152 @@ test_a_forgotten_ban_stays_forgotten() {
 	has_entries 0
 }
 
-test_a_snapshot_writes_only_after_a_change() {
-	daisyctl ban bad $BANNED --for 1h
+entries() {
+	daisyctl entries bad | cut -f1,2 | xargs
+}
+
+survive_a_crash() {
+	local before
+
+	before=$(entries)
+	crash
+	restore 0
+	equal "$(entries)" "$before"
+}
+
+test_each_change_survives_a_crash_without_a_snapshot() {
+	daisyctl ban bad $BANNED $LATER $FRIEND 192.0.2.0/24 192.0.2.9/32 ::ffff:10.0.0.0/104 --for 1h
+	daisyctl ban bad $LATER --for 1y
+	daisyctl ban bad $LATER --for 1s
+	daisyctl allow bad $FRIEND 192.0.2.0/24
+	survive_a_crash
+	daisyctl entries bad --json | jq -e "map(select(.expires_in > 3e7).key) == [\"$LATER\"]"
+
+	daisyctl unban bad $FRIEND 192.0.2.9 10.0.0.0/8
+	daisyctl forget bad 192.0.2.0/24 $BANNED $LATER
+	daisyctl ban bad $LATER --for 1h
+	survive_a_crash
+	equal "$(entries)" "$LATER ban $FRIEND allow"
+	daisyctl entries bad --json | jq -e '.[0].expires_in <= 3600'
+}
+
+test_a_change_is_one_small_append_and_is_synced() {
+	local size
+
+	ban_many 5000
 	snapshot 0
 	ln $FOLDER/live first
+	size=$(stat -c %s first)
+	strace -y -e trace=read,pread64,pwrite64,fdatasync -o calls daisyctl ban bad $BANNED
+	[[ $FOLDER/live -ef first ]]
+	(($(stat -c %s first) - size < 100))
+	equal "$(grep 'bad/live>' calls | cut -d'(' -f1 | xargs)" 'pread64 pread64 pwrite64 fdatasync'
+}
+
+test_an_idle_stream_is_synced_and_overrules_no_later_change() {
+	daisyctl ban bad $LATER
+	mkfifo lines
+	strace -y -e trace=fdatasync -o calls daisyctl ban bad - --follow <lines &
+	exec 3>lines
+	printf '%s\n' $BANNED $FRIEND >&3
+	eventually daisyctl query bad $FRIEND
+	daisyctl unban bad $FRIEND
+	eventually grep -q 'bad/live>' calls
+	survive_a_crash
+	equal "$(entries)" "$BANNED ban $LATER ban"
+}
+
+test_snapshots_lose_and_bring_back_nothing_that_changes_meanwhile() {
+	local i
+
+	ban_many 3000
+	until [[ -e stop ]]; do
+		daisyctl snapshot --state state
+	done &
+	for i in {1..12}; do
+		daisyctl ban bad 192.0.2.$i 198.51.100.$i
+		daisyctl forget bad 192.0.2.$i 2001:db8::1:$i
+	done
+	touch stop
+	wait $!
+	survive_a_crash
+	has_entries 3000
+}
+
+test_an_entry_that_is_still_due_can_be_forgotten() {
+	daisyctl allow bad $FRIEND
+	daisyctl ban bad $BANNED $LATER
+	crash
+	echo 1 >$PARAMETERS/max_live
+	restore 2
+	daisyctl unban bad $BANNED
+	lift_limits
+	snapshot 0
+	equal "$(entries)" "$LATER ban $FRIEND allow"
+}
+
+test_a_ban_that_the_disk_refuses_is_in_force_and_says_so() {
+	mv state copy
+	mount --mkdir -t tmpfs -o size=64k none state
+	cp -R copy/. state
+	daisyctl ban bad $BANNED
+	exits 1 cp /dev/zero state/filler
+	exits 2 ban_many 500
+	holds err 'in force, but.*No space left'
+	has_entries 501
+	mount -o remount,ro state
+	printf '%s\n' $LATER | exits 2 daisyctl ban bad - --follow
+	holds err 'in force, but.*Read-only'
+	crash
+	restore 0
+	equal "$(entries)" "$BANNED ban"
+}
+
+test_bans_that_fitted_before_the_limit_are_saved() {
+	echo 20000 >$PARAMETERS/max_live
+	exits 2 ban_many 25000
+	holds err 'took effect'
+	survive_a_crash
+}
+
+test_damage_costs_one_block_and_a_torn_append_nothing() {
+	ban_many 1000
+	daisyctl ban bad $BANNED
+	truncate -s -3 $FOLDER/live
+	crash
+	restore 0
+	has_entries 1000
+	daisyctl ban bad $LATER
+	survive_a_crash
+
+	# In the time of the first block.
+	printf x | dd of=$FOLDER/live bs=1 seek=15 conv=notrunc status=none
+	crash
+	restore 2
+	holds err 'is damaged.* 854 could still be read'
+	has_entries 854
+	[[ -s $FOLDER/live.damaged ]]
+	survive_a_crash
+}
+
+test_a_snapshot_writes_only_what_the_file_lacks_or_to_compact_it() {
+	daisyctl ban bad $BANNED --for 1h
+	ln $FOLDER/live first
+	daisyctl ban bad $BANNED $LATER --for 2h
 	snapshot 0
 	[[ $FOLDER/live -ef first ]]
-	daisyctl ban bad $BANNED --for 2h
+
+	ban_many 3000
+	daisyctl entries bad | cut -f1 | grep : | daisyctl unban bad -
 	snapshot 0
-	[[ ! $FOLDER/live -ef first ]]
+	(($(stat -c %s $FOLDER/live) < 100))
+
+	# As after a ban by libdaisy.
+	cp $FOLDER/live without
+	daisyctl ban bad $FRIEND
+	cp without $FOLDER/live
+	snapshot 0
+	survive_a_crash
 }
 
 test_a_snapshot_does_not_wait_for_apply() {
@@ -190,12 +329,41 @@ test_a_clock_that_was_corrected_ends_no_ban() {
 	daisyctl query bad $BANNED
 }
 
+test_a_clock_that_is_a_year_ahead_ends_no_ban_for_good() {
+	daisyctl ban bad $BANNED $FRIEND --for 1d
+	daisyctl ban bad $LATER --for 2y
+	for _ in 1 2; do
+		crash
+		at_time '1 year' daisyctl restore --state state
+		at_time '1 year' daisyctl snapshot --state state
+		equal "$(entries)" "$LATER ban"
+	done
+	daisyctl unban bad $FRIEND
+	at_time 1970-02-01 daisyctl snapshot --state state
+	equal "$(entries)" "$LATER ban"
+
+	at_time '1 minute' daisyctl snapshot --state state
+	equal "$(entries)" "$BANNED ban $LATER ban"
+	daisyctl entries bad --json | jq -e '.[1].expires_in > 6e7'
+	equal "$(cd $FOLDER && echo live*)" live
+}
+
+test_bans_that_expired_while_the_host_was_off_leave_the_disk() {
+	daisyctl ban bad $BANNED --for 1d
+	crash
+	at_time '1 week' daisyctl restore --state state
+	at_time '6 weeks' daisyctl snapshot --state state
+	equal "$(find $FOLDER -name 'live*')" ''
+}
+
 # As the first release wrote them: a ban of 203.0.113.3, an allowance of 10/8.
 test_entries_that_the_first_release_saved_come_back() {
 	crash
 	base64 -d >$FOLDER/live <<<ZGFpc3ktMQBBwdu+a2ERv6IBAAAAAAAAAAAAAAAEAAH/ywBxAwAAAAAAAAAABAACCAoAAAA=
 	restore 0
 	equal "$(daisyctl entries bad | xargs)" "10.0.0.0/8 allow permanent $BANNED ban permanent"
+	daisyctl forget bad 10.0.0.0/8
+	survive_a_crash
 }
 
 tap_main "$@"

@@ -77,6 +77,43 @@ test_each_line_counts_while_the_stream_is_open() {
 	exits 1 daisyctl query bans 192.0.2.8
 }
 
+test_unban_leaves_allowances() {
+	daisyctl create bans
+	daisyctl ban bans 192.0.2.{7,8}
+	daisyctl allow bans 192.0.2.7
+	daisyctl unban bans 192.0.2.7
+	daisyctl unban bans - --follow <<<'192.0.2.8 1h'
+	equal "$(daisyctl entries bans | xargs)" '192.0.2.7 allow permanent'
+}
+
+# Few keys in a full filter are asked about one by one; else its allowances are listed.
+test_a_ban_that_an_allowance_beats_is_left_out_alone() {
+	local others
+
+	for others in 0 2000; do
+		daisyctl create bans
+		seq -f '2001:db8::%g' "$others" | daisyctl ban bans -
+		daisyctl allow bans 192.0.2.0/{27,25} 198.51.100.5 203.0.113.{1,2}
+		exits 2 daisyctl ban bans 192.0.2.77 192.0.2.200
+		holds err '192.0.2.77 is not banned: 192.0.2.0/25 has a live allowance'
+		exits 2 daisyctl ban bans 192.0.2.0/26
+		exits 2 daisyctl ban bans 203.0.113.1-203.0.113.2
+		exits 0 daisyctl ban bans 192.0.2.0/24 198.51.100.5-198.51.100.6
+		printf '%s\n' 198.51.100.{5,9} | exits 2 daisyctl ban bans - --follow
+		holds err 'input:1: 198.51.100.5 is not banned'
+		seq -f '192.0.2.%g' 100 128 | exits 2 daisyctl ban bans -
+		holds err 'nor are 18 more'
+		equal "$(daisyctl entries bans --only ban | cut -f1 | grep -v : | xargs)" \
+			"192.0.2.0/24 $(echo 192.0.2.{128,200} 198.51.100.{5,6,9})"
+		daisyctl destroy bans
+	done
+
+	daisyctl create names --key domain
+	daisyctl allow names shop.example
+	exits 2 daisyctl ban names WWW.shop.example
+	exits 0 daisyctl ban names example myshop.example
+}
+
 test_only_a_tab_ends_a_text_key() {
 	daisyctl create words --key text
 	printf 'wait 1h\nwait\t2h\n' | daisyctl ban words - --follow

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* ban, allow, forget and entries. */
+/* ban, allow, unban, forget and entries. */
 #include "base/grid.h"
 #include "base/json.h"
 #include "base/report.h"
@@ -11,6 +11,8 @@
 #include "host/kernel.h"
 #include "inspect/keys.h"
 
+#define EXEMPT_KEYS_TOLD 10
+
 struct live_settings {
 	u64 seconds;
 	enum daisy_verdict only;
@@ -20,16 +22,19 @@ struct live_settings {
 struct gathering {
 	enum daisy_key_type type;
 	struct daisy_entry like;
-	struct entry_list list;
+	struct live_keys keys;
 };
 
 static int take_key(const struct key_line *line, void *context)
 {
-	struct gathering *keys = context;
-	const char *wrong =
-		entry_list_parse(&keys->list, keys->type, line->text, line->len, &keys->like);
+	struct gathering *given = context;
+	const char *wrong = entry_list_parse(&given->keys.list, given->type, line->text, line->len,
+					     &given->like);
 
-	return wrong ? key_refuse(line, wrong) : 0;
+	if (wrong)
+		return key_refuse(line, wrong);
+	live_keys_end_key(&given->keys, line->number);
+	return 0;
 }
 
 static int send_entries(struct live_change *change, const struct entry_list *list)
@@ -39,26 +44,32 @@ static int send_entries(struct live_change *change, const struct entry_list *lis
 	if (live_change_guard(change, list->entries, list->count))
 		return -1;
 	if (kernel_check(live_change_send(change, list->entries, list->count))) {
-		if (change->changed)
+		if (change->changed) {
 			report_note("%zu of the %zu entries took effect before that",
 				    change->changed, list->count);
+			live_change_save_all(change);
+		}
 		return -1;
 	}
 	if (change->command == DAISY_CMD_LIVE_FORGET && change->changed < list->count)
-		report_warning("%zu of %zu keys had no live entry of their own; 'daisyctl why %s KEY' "
+		report_warning("%zu of %zu keys had no %s of their own; 'daisyctl why %s KEY' "
 			       "tells what covers one",
-			       list->count - change->changed, list->count, change->status.name);
+			       list->count - change->changed, list->count,
+			       change->like.verdict == DAISY_VERDICT_BAN ? "ban" : "live entry",
+			       change->status.name);
 	return 0;
 }
 
 /* Every key is read before any is sent, so that a bad one changes nothing. */
 static int change_at_once(struct live_change *change, char *const *operands)
 {
-	struct gathering keys = { change->status.image.header.key_type, change->like };
-	struct key_reader reader = { keys.type, take_key, .context = &keys };
-	int err = keys_read(&reader, operands) ?: send_entries(change, &keys.list);
+	struct gathering given = { change->status.image.header.key_type, change->like };
+	struct key_reader reader = { given.type, take_key, .context = &given };
+	int err = keys_read(&reader, operands);
 
-	entry_list_free(&keys.list);
+	err = err ?: live_change_sift(change, &given.keys, EXEMPT_KEYS_TOLD);
+	err = err ?: send_entries(change, &given.keys.list);
+	live_keys_free(&given.keys);
 	return err;
 }
 
@@ -72,6 +83,7 @@ static int run_change(const struct invocation *call, enum daisy_command command,
 		.force = call->force,
 	};
 	char *const *keys = call->operands + 1;
+	int err;
 
 	if (settings->seconds > LIVE_SECONDS_MAX)
 		return fail("--for is at most %s; leave it out for an entry that stays",
@@ -79,7 +91,9 @@ static int run_change(const struct invocation *call, enum daisy_command command,
 	if ((settings->follow && keys_require_stdin(keys)) ||
 	    filter_status_loaded(call->operands[0], &change.status))
 		return -1;
-	return (settings->follow ? live_change_follow : change_at_once)(&change, keys);
+	err = (settings->follow ? live_change_follow : change_at_once)(&change, keys);
+	live_change_sync(&change);
+	return change.fell_short ? -1 : err;
 }
 
 static int run_ban(const struct invocation *call)
@@ -90,6 +104,11 @@ static int run_ban(const struct invocation *call)
 static int run_allow(const struct invocation *call)
 {
 	return run_change(call, DAISY_CMD_LIVE_ADD, DAISY_VERDICT_ALLOW);
+}
+
+static int run_unban(const struct invocation *call)
+{
+	return run_change(call, DAISY_CMD_LIVE_FORGET, DAISY_VERDICT_BAN);
 }
 
 static int run_forget(const struct invocation *call)
@@ -118,7 +137,8 @@ const struct command ban_command = {
 	.description =
 		"Add live entries that match: addresses, prefixes, ranges or names. They are "
 		"exact, outlive a reload, and are never spared as private. Banning a key "
-		"again keeps the later end.",
+		"again keeps the later end. A key that a live allowance covers is left out, "
+		"with exit status 2.",
 	.examples = "daisyctl ban bad 192.0.2.7 2001:db8::/32 --for 1h\n"
 		    "daisyctl ban bad - <offenders.txt\n"
 		    "tail -F offenders.log | daisyctl ban bad - --follow --for 1d\n",
@@ -146,6 +166,22 @@ const struct command allow_command = {
 	.run = run_allow,
 };
 
+const struct command unban_command = {
+	.name = "unban",
+	.usage = "NAME KEY...|-",
+	.summary = "lift bans, and leave allowances alone",
+	.description = "Remove the bans of exactly these keys. A key that the list holds, or that "
+		       "lies in a wider ban, still matches: 'daisyctl allow' lets it through.",
+	.examples = "daisyctl unban bad 192.0.2.7\n"
+		    "daisyctl entries bad --only ban | cut -f1 | daisyctl unban bad -\n",
+	.min_operands = 2,
+	.max_operands = MANY,
+	.guards = GUARD_LOCKOUT,
+	.groups = { { follow_rows } },
+	.settings_size = sizeof(struct live_settings),
+	.run = run_unban,
+};
+
 static const char *option_verdict(const char *text, void *field)
 {
 	const char *const names[] = {
@@ -168,9 +204,8 @@ const struct command forget_command = {
 	.description =
 		"Remove the live entries of exactly these keys, so that the image answers for "
 		"them again. Forgetting an address leaves a banned prefix around it alone.",
-	.examples =
-		"daisyctl forget bad 192.0.2.7\n"
-		"daisyctl entries bad --only ban | cut -f1 | daisyctl forget bad --only ban -\n",
+	.examples = "daisyctl forget bad 192.0.2.7\n"
+		    "daisyctl forget bad 192.0.2.7 --only allow\n",
 	.min_operands = 2,
 	.max_operands = MANY,
 	.guards = GUARD_LOCKOUT,
@@ -181,10 +216,10 @@ const struct command forget_command = {
 
 static void collect(const struct daisy_entry *entry, void *context)
 {
-	struct gathering *keys = context;
+	struct gathering *found = context;
 
-	if (!keys->like.verdict || entry->verdict == keys->like.verdict)
-		entry_list_add(&keys->list, entry);
+	if (!found->like.verdict || entry->verdict == found->like.verdict)
+		entry_list_add(&found->keys.list, entry);
 }
 
 static int by_key(const void *left, const void *right)
@@ -228,13 +263,13 @@ static int run_entries(const struct invocation *call)
 	static const struct grid_column columns[] = { { "KEY" }, { "KIND" }, { "TIME LEFT" }, {} };
 	struct grid grid = { columns }, *table = terminal_width(stdout) ? &grid : NULL;
 	const struct live_settings *settings = call->settings;
-	struct gathering keys = { .like.verdict = settings->only };
-	struct entry_list *list = &keys.list;
+	struct gathering found = { .like.verdict = settings->only };
+	struct entry_list *list = &found.keys.list;
 	struct json json = { .out = stdout };
 	struct daisy_status status;
 
 	if (filter_status(call->operands[0], &status) ||
-	    kernel_check(daisy_client_entries(kernel(), call->operands[0], collect, &keys))) {
+	    kernel_check(daisy_client_entries(kernel(), call->operands[0], collect, &found))) {
 		entry_list_free(list);
 		return -1;
 	}

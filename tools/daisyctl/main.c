@@ -27,6 +27,7 @@ static const struct {
 	{ &traffic_command },
 	{ &ban_command, "Changes without a reload" },
 	{ &allow_command },
+	{ &unban_command },
 	{ &forget_command },
 	{ &entries_command },
 	{ &insert_command },

@@ -155,14 +155,13 @@ static bool is_in_force(const struct saved_entry *saved)
 	return saved && le64_to_cpu(saved->timeout_ms) != FORGOTTEN;
 }
 
-/* As the kernel lists it: IPv4 is not mapped, host bits are 0, and one address has no prefix. */
-static struct daisy_entry respell(const struct entry_file *file, struct daisy_entry entry,
-				  u8 room[16])
+struct daisy_entry entry_respell(enum daisy_key_type key_type, struct daisy_entry entry,
+				 u8 room[16])
 {
 	unsigned int host_bits = entry.has_prefix ? 8 * entry.length - entry.prefix : 0;
 	struct daisy_key key;
 
-	if (file->key_type != DAISY_KEY_IP || !daisy_address_read(&key, entry.key, entry.length))
+	if (key_type != DAISY_KEY_IP || !daisy_address_read(&key, entry.key, entry.length))
 		return entry;
 	entry.key = room;
 	entry.length = daisy_address_write(room, &key);
@@ -176,7 +175,7 @@ static struct daisy_entry respell(const struct entry_file *file, struct daisy_en
 bool entry_file_has(struct entry_file *file, const struct daisy_entry *given)
 {
 	u8 room[16];
-	const struct daisy_entry entry = respell(file, *given, room);
+	const struct daisy_entry entry = entry_respell(file->key_type, *given, room);
 
 	return is_in_force(find(file, &entry));
 }
@@ -184,7 +183,7 @@ bool entry_file_has(struct entry_file *file, const struct daisy_entry *given)
 void entry_file_merge(struct entry_file *file, const struct daisy_entry *given)
 {
 	u8 room[16];
-	const struct daisy_entry entry = respell(file, *given, room);
+	const struct daisy_entry entry = entry_respell(file->key_type, *given, room);
 	struct saved_entry *saved = find(file, &entry);
 
 	if (!saved) {
@@ -202,7 +201,7 @@ void entry_file_forget(struct entry_file *file, const struct daisy_entry *given)
 {
 	static const enum daisy_verdict verdicts[] = { DAISY_VERDICT_BAN, DAISY_VERDICT_ALLOW };
 	u8 room[16];
-	struct daisy_entry entry = respell(file, *given, room);
+	struct daisy_entry entry = entry_respell(file->key_type, *given, room);
 
 	for (size_t i = 0; i < ARRAY_SIZE(verdicts); i++) {
 		struct saved_entry *saved;

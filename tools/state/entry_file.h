@@ -37,6 +37,10 @@ bool entry_file_next(const struct entry_file *file, size_t *cursor, struct daisy
 /* Would both restore the same entries, to within a few seconds of their ends? */
 bool entry_file_equal(struct entry_file *a, const struct entry_file *b);
 
+/* As the kernel lists it: IPv4 is not mapped, host bits are 0, and one address has no prefix. */
+struct daisy_entry entry_respell(enum daisy_key_type key_type, struct daisy_entry entry,
+				 u8 room[16]);
+
 /* An entry's bytes, which are the same on disk. Decoding gives their number, or 0 if cut. */
 void entry_encode(struct buffer *bytes, const struct daisy_entry *entry);
 size_t entry_decode(const u8 *bytes, size_t size, struct daisy_entry *entry);

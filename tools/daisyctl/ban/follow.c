@@ -2,26 +2,25 @@
 /*
  * Lines are gathered while input is at hand, and sent before each wait for more.
  * So a single line takes effect at once, and a flood goes in large requests.
+ * Each request is written to the state folder at once, and synced within a second.
  */
+#include <poll.h>
+#include <time.h>
+#include <unistd.h>
+
 #include "base/report.h"
 #include "base/units.h"
 #include "daisyctl/ban/follow.h"
 #include "host/kernel.h"
 #include "inspect/keys.h"
 
-/* A range is several entries, which stand or fall together. */
-struct waiting_line {
-	size_t number;
-	size_t first;
-	size_t end;
-};
+#define SYNC_DELAY_MS 900
 
 struct stream {
 	struct live_change *change;
 	enum daisy_key_type type;
-	struct entry_list list;
-	struct buffer lines; /* struct waiting_line */
-	bool left_out;
+	struct live_keys waiting;
+	u64 sync_at_ms; /* 0 while all is on the disk */
 };
 
 static int leave_out(const struct key_line *line, const char *reason, void *context)
@@ -29,7 +28,7 @@ static int leave_out(const struct key_line *line, const char *reason, void *cont
 	struct stream *stream = context;
 
 	key_refuse(line, reason);
-	stream->left_out = true;
+	stream->change->fell_short = true;
 	return 0;
 }
 
@@ -72,7 +71,8 @@ static const char *read_line(struct stream *stream, struct slice line)
 	if (!time.len || stream->type != DAISY_KEY_TEXT) {
 		struct entry parsed;
 
-		wrong = entry_list_parse(&stream->list, stream->type, line.at, line.len, &like);
+		wrong = entry_list_parse(&stream->waiting.list, stream->type, line.at, line.len,
+					 &like);
 		if (!wrong || !time.len || entry_parse(&parsed, stream->type, key.at, key.len))
 			return wrong;
 	}
@@ -82,19 +82,17 @@ static const char *read_line(struct stream *stream, struct slice line)
 		if (wrong)
 			return wrong;
 	}
-	return entry_list_parse(&stream->list, stream->type, key.at, key.len, &like);
+	return entry_list_parse(&stream->waiting.list, stream->type, key.at, key.len, &like);
 }
 
 static int take_line(const struct key_line *line, void *context)
 {
 	struct stream *stream = context;
-	struct waiting_line waiting = { line->number, stream->list.count };
 	const char *wrong = read_line(stream, (struct slice){ line->text, line->len });
 
 	if (wrong)
 		return leave_out(line, wrong, stream);
-	waiting.end = stream->list.count;
-	buffer_append(&stream->lines, &waiting, sizeof(waiting));
+	live_keys_end_key(&stream->waiting, line->number);
 	return 0;
 }
 
@@ -105,11 +103,11 @@ static bool is_about_entries(int err)
 }
 
 /* Halve what is refused until the lines at fault are found. The guard explains itself once. */
-static int send_lines(struct stream *stream, const struct waiting_line *lines, size_t count,
+static int send_lines(struct stream *stream, const struct live_key *lines, size_t count,
 		      bool explained)
 {
-	const struct daisy_entry *entries = stream->list.entries + lines->first;
-	size_t entry_count = lines[count - 1].end - lines->first;
+	const struct daisy_entry *entries = stream->waiting.list.entries + lines->first;
+	size_t entry_count = lines[count - 1].first + lines[count - 1].count - lines->first;
 	struct messages refusal = {};
 	bool guarded;
 	int err = 0;
@@ -128,40 +126,68 @@ static int send_lines(struct stream *stream, const struct waiting_line *lines, s
 		return send_lines(stream, lines, count / 2, true) ?:
 			       send_lines(stream, lines + count / 2, count - count / 2, true);
 
-	report_error("standard input:%zu: left out: %s", lines->number,
+	report_error("standard input:%zu: left out: %s", lines->line,
 		     guarded ? "the guard lockout refuses it" : daisy_client_error(kernel()));
-	stream->left_out = true;
+	stream->change->fell_short = true;
 	return 0;
 }
 
-static int send_waiting(void *context)
+static int send_waiting(struct stream *stream)
 {
-	struct stream *stream = context;
 	struct daisy_status *status = &stream->change->status;
-	size_t count = stream->lines.size / sizeof(struct waiting_line);
+	struct live_keys *waiting = &stream->waiting;
 	char name[DAISY_NAME_SIZE];
 	int err;
 
-	if (!count)
+	if (!waiting->count)
 		return 0;
 	/* A stream can run for months, while the attachments that the guard goes by change. */
 	err = filter_status_loaded(memcpy(name, status->name, sizeof(name)), status);
 	if (!err && status->image.header.key_type != stream->type)
 		err = fail("'%s' was reloaded with another type of key", name);
-	if (!err)
-		err = send_lines(stream, (struct waiting_line *)stream->lines.data, count, false);
-	entry_list_free(&stream->list);
-	stream->lines.size = 0;
+	err = err ?: live_change_sift(stream->change, waiting, waiting->count);
+	if (!err && waiting->count)
+		err = send_lines(stream, waiting->keys, waiting->count, false);
+	live_keys_free(waiting);
 	return err;
+}
+
+static u64 monotonic_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000ULL + now.tv_nsec / 1000000;
+}
+
+/* Returns early if more input comes before the time is up. */
+static void sync_in_time(struct stream *stream)
+{
+	struct pollfd input = { STDIN_FILENO, POLLIN };
+	const u64 now = monotonic_ms();
+
+	if (!stream->change->needs_sync)
+		return;
+	stream->sync_at_ms = stream->sync_at_ms ?: now + SYNC_DELAY_MS;
+	if (now < stream->sync_at_ms && poll(&input, 1, stream->sync_at_ms - now) > 0)
+		return;
+	live_change_sync(stream->change);
+	stream->sync_at_ms = 0;
+}
+
+static int before_waiting(void *stream)
+{
+	if (send_waiting(stream))
+		return -1;
+	sync_in_time(stream);
+	return 0;
 }
 
 int live_change_follow(struct live_change *change, char *const *operands)
 {
 	struct stream stream = { change, change->status.image.header.key_type };
-	struct key_reader reader = { stream.type, take_line, send_waiting, &stream, leave_out };
+	struct key_reader reader = { stream.type, take_line, before_waiting, &stream, leave_out };
 	int err = keys_read(&reader, operands);
 
-	err |= send_waiting(&stream);
-	buffer_free(&stream.lines);
-	return err || stream.left_out ? -1 : 0;
+	return err | send_waiting(&stream);
 }

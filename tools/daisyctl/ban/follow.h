@@ -6,7 +6,7 @@
 
 /*
  * Make @change for each line of KEY [TIME] as it comes. Goes on past a line that
- * is bad or refused, and then returns -1 at the end.
+ * is bad or refused, and notes that in @change->fell_short.
  */
 int live_change_follow(struct live_change *change, char *const *operands);
 

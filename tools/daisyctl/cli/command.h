@@ -51,6 +51,6 @@ extern const struct command allow_command, apply_command, attach_command, audit_
 	info_command, insert_command, list_command, load_command, metrics_command,
 	partition_command, plan_command, query_command, remove_command, restore_command,
 	rollback_command, save_command, serve_command, snapshot_command, sources_command,
-	status_command, top_command, traffic_command, why_command;
+	status_command, top_command, traffic_command, unban_command, why_command;
 
 #endif

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "daisyctl/ban/exempt.h"
+#include "host/kernel.h"
+#include "inspect/keys.h"
+#include "inspect/live_entry.h"
+#include "query/domain.h"
+
+/* Asking about one key costs as much as listing this many entries. */
+#define ENTRIES_PER_QUESTION 32
+
+static unsigned int prefix_of(const struct daisy_entry *address)
+{
+	return address->has_prefix ? address->prefix : 8 * address->length;
+}
+
+static void note_allowance(const struct daisy_entry *entry, void *context)
+{
+	struct exemptions *exemptions = context;
+
+	if (entry->verdict != DAISY_VERDICT_ALLOW)
+		return;
+	entry_file_merge(&exemptions->allowances, entry);
+	if (exemptions->allowances.key_type == DAISY_KEY_IP)
+		exemptions->has_prefix[min(prefix_of(entry), 128U)] = true;
+}
+
+static int learn_all(struct exemptions *exemptions)
+{
+	exemptions->knows_all = true;
+	return kernel_check(daisy_client_entries(kernel(), exemptions->filter->name, note_allowance,
+						 exemptions));
+}
+
+/* The kernel names one allowance of the first address, which may not be the widest. */
+static int learn_about(struct exemptions *exemptions, const struct daisy_entry *ban)
+{
+	struct daisy_entry question = { ban->key, ban->length };
+	struct daisy_explanation answer;
+
+	question.has_score = key_score_field(&exemptions->filter->image.header);
+	/* A key that the filter refuses is reported when it is sent. */
+	if (daisy_client_explain(kernel(), DAISY_NAMED(exemptions->filter->name), &question,
+				 &answer) ||
+	    answer.live.verdict != DAISY_VERDICT_ALLOW)
+		return 0;
+	note_allowance(&answer.live, exemptions);
+	if (ban->has_prefix && prefix_of(&answer.live) > ban->prefix)
+		return learn_all(exemptions);
+	return 0;
+}
+
+int exemptions_open(struct exemptions *exemptions, const struct daisy_status *filter, size_t count)
+{
+	*exemptions = (struct exemptions){ filter };
+	entry_file_init(&exemptions->allowances, filter->image.header.key_type);
+	return filter->live_count / ENTRIES_PER_QUESTION < count ? learn_all(exemptions) : 0;
+}
+
+void exemptions_close(struct exemptions *exemptions)
+{
+	entry_file_free(&exemptions->allowances);
+}
+
+/* Widen @entry until it is an allowance. */
+static bool find_allowance(struct exemptions *exemptions, struct daisy_entry *entry)
+{
+	struct entry_file *allowances = &exemptions->allowances;
+	struct daisy_key name = daisy_key_bytes(entry->key, entry->length);
+
+	entry->verdict = DAISY_VERDICT_ALLOW;
+	if (allowances->key_type == DAISY_KEY_IP) {
+		for (int prefix = prefix_of(entry); prefix >= 0; prefix--) {
+			entry->has_prefix = true;
+			entry->prefix = prefix;
+			if (exemptions->has_prefix[prefix] && entry_file_has(allowances, entry))
+				return true;
+		}
+		return false;
+	}
+	do {
+		entry->key = name.bytes;
+		entry->length = name.len;
+		if (entry_file_has(allowances, entry))
+			return true;
+	} while (allowances->key_type == DAISY_KEY_DOMAIN && daisy_domain_parent(&name));
+	return false;
+}
+
+/* Each reason sets *@why if it exempts all of @ban. */
+static int check_allowances(struct exemptions *exemptions, const struct daisy_entry *ban,
+			    char **why)
+{
+	struct daisy_entry allowance = *ban;
+	u8 room[16];
+	char *key;
+
+	if (!exemptions->knows_all && learn_about(exemptions, ban))
+		return -1;
+	if (!exemptions->allowances.count || !find_allowance(exemptions, &allowance))
+		return 0;
+	allowance = entry_respell(exemptions->allowances.key_type, allowance, room);
+	key = live_entry_format(&allowance, exemptions->allowances.key_type);
+	*why = xasprintf("%s has a live allowance, which beats a ban; "
+			 "'daisyctl forget %s --only allow' removes one",
+			 key, exemptions->filter->name);
+	free(key);
+	return 0;
+}
+
+int exemptions_check(struct exemptions *exemptions, const struct daisy_entry *bans, size_t count,
+		     char **why)
+{
+	*why = NULL;
+	/* Backwards, so that the reason that stays is that of the first. */
+	while (count--) {
+		free(*why);
+		*why = NULL;
+		if (check_allowances(exemptions, &bans[count], why))
+			return -1;
+		if (!*why)
+			break;
+	}
+	return 0;
+}
