@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* /dev/daisy: lookups for programs. */
 #include <linux/fs.h>
 #include <linux/miscdevice.h>
 #include <linux/module.h>
@@ -9,7 +8,8 @@
 #include <linux/uaccess.h>
 #include <net/net_namespace.h>
 
-#include "filter.h"
+#include "device.h"
+#include "module.h"
 #include "query/label.h"
 
 /* A batch is copied in and answered this many keys at a time. */
@@ -21,6 +21,13 @@ struct handle {
 	struct net *net;
 	bool bound;
 	char name[DAISY_NAME_SIZE];
+	struct list_head node; /* once it is bound */
+};
+
+/* What one ioctl asks. It holds both, through any page fault. */
+struct subject {
+	struct daisy_filter *filter;
+	struct daisy_edition *edition;
 };
 
 struct round {
@@ -31,30 +38,45 @@ struct round {
 	u8 bytes[DAISY_TEXT_MAX];
 };
 
-/* The edition holds its filter, so this one reference keeps both through page faults. */
-static struct daisy_edition *edition_named(struct net *net, const char *name)
-{
-	struct daisy_edition *edition = NULL;
-	struct daisy_filter *filter;
+static LIST_HEAD(bound_handles); /* under daisy_lock */
 
+u32 daisy_device_readers(const struct daisy_filter *filter)
+{
+	const struct handle *handle;
+	u32 count = 0;
+
+	list_for_each_entry(handle, &bound_handles, node)
+		count += net_eq(handle->net, filter->net) && !strcmp(handle->name, filter->name);
+	return count;
+}
+
+static int subject_get(struct subject *subject, struct net *net, const char *name)
+{
 	rcu_read_lock();
-	filter = daisy_filter_find(net, name);
-	if (filter)
-		edition = rcu_dereference(filter->edition);
-	if (edition)
-		daisy_edition_get(edition);
+	subject->filter = daisy_filter_find(net, name);
+	subject->edition = subject->filter ? rcu_dereference(subject->filter->edition) : NULL;
+	if (subject->edition) {
+		daisy_filter_get(subject->filter);
+		daisy_edition_get(subject->edition);
+	}
 	rcu_read_unlock();
 
-	if (edition)
-		return edition;
-	return ERR_PTR(filter ? -ENODATA : -ENOENT);
+	if (subject->edition)
+		return 0;
+	return subject->filter ? -ENODATA : -ENOENT;
+}
+
+static void subject_put(const struct subject *subject)
+{
+	daisy_edition_put(subject->edition);
+	daisy_filter_put(subject->filter);
 }
 
 static int bind_name(struct handle *handle, const struct daisy_ioc_bind __user *from)
 {
-	struct daisy_edition *edition;
 	struct daisy_ioc_bind bind;
-	int err = 0;
+	struct subject subject;
+	int err;
 
 	if (copy_from_user(&bind, from, sizeof(bind)))
 		return -EFAULT;
@@ -63,16 +85,17 @@ static int bind_name(struct handle *handle, const struct daisy_ioc_bind __user *
 	/* Whoever is given a bound descriptor must not learn which other names exist. */
 	if (READ_ONCE(handle->bound))
 		return -EISCONN;
-	edition = edition_named(handle->net, bind.name);
-	if (IS_ERR(edition))
-		return PTR_ERR(edition);
-	daisy_edition_put(edition);
+	err = subject_get(&subject, handle->net, bind.name);
+	if (err)
+		return err;
+	subject_put(&subject);
 
 	mutex_lock(&daisy_lock);
 	if (handle->bound) {
 		err = -EISCONN;
 	} else {
 		strscpy(handle->name, bind.name, sizeof(handle->name));
+		list_add(&handle->node, &bound_handles);
 		/* Pairs with device_ioctl(), which reads the name without the lock. */
 		smp_store_release(&handle->bound, true);
 	}
@@ -80,8 +103,9 @@ static int bind_name(struct handle *handle, const struct daisy_ioc_bind __user *
 	return err;
 }
 
-static int tell_info(const struct daisy_edition *edition, void __user *to)
+static int tell_info(const struct subject *subject, void __user *to)
 {
+	const struct daisy_edition *edition = subject->edition;
 	const struct daisy_image_header *header = edition->image.header;
 	const struct daisy_ioc_info info = {
 		.generation = edition->generation,
@@ -93,8 +117,9 @@ static int tell_info(const struct daisy_edition *edition, void __user *to)
 	return copy_to_user(to, &info, sizeof(info)) ? -EFAULT : 0;
 }
 
-static int tell_label(const struct daisy_edition *edition, void __user *argument)
+static int tell_label(const struct subject *subject, void __user *argument)
 {
+	const struct daisy_edition *edition = subject->edition;
 	struct daisy_ioc_label label;
 
 	if (copy_from_user(&label, argument, sizeof(label)))
@@ -114,29 +139,29 @@ static bool suits(const struct daisy_edition *edition, u32 key_type, bool scored
 	       scored == daisy_edition_needs_scores(edition);
 }
 
-static void overlay_live(const struct daisy_edition *edition, const struct daisy_key *keys,
-			 u32 count, u16 *answers)
+static void overlay_live(const struct subject *subject, const struct daisy_key *keys, u32 count,
+			 u16 *answers)
 {
 	rcu_read_lock();
 	for (u32 i = 0; i < count; i++) {
 		enum daisy_verdict verdict =
-			daisy_filter_verdict(edition->filter, edition, &keys[i]);
+			daisy_filter_verdict(subject->filter, subject->edition, &keys[i]);
 
 		if (verdict)
-			answers[i] = daisy_verdict_answer(edition, verdict);
+			answers[i] = daisy_verdict_answer(subject->edition, verdict);
 	}
 	rcu_read_unlock();
 }
 
-static void answer(const struct daisy_edition *edition, const struct daisy_key *keys, u32 count,
+static void answer(const struct subject *subject, const struct daisy_key *keys, u32 count,
 		   u16 *answers)
 {
-	struct daisy_filter *filter = edition->filter;
+	struct daisy_filter *filter = subject->filter;
 	u32 matches = 0;
 
-	daisy_lookup_batch(&edition->image, keys, count, answers);
+	daisy_lookup_batch(&subject->edition->image, keys, count, answers);
 	if (daisy_live_any(&filter->live))
-		overlay_live(edition, keys, count, answers);
+		overlay_live(subject, keys, count, answers);
 
 	for (u32 i = 0; i < count; i++)
 		matches += answers[i] != DAISY_ANSWER_MISS;
@@ -150,22 +175,21 @@ static void __user *user_pointer(u64 address)
 	return address == (uintptr_t)address ? u64_to_user_ptr(address) : NULL;
 }
 
-static int answer_one(const struct daisy_edition *edition, struct daisy_ioc_lookup *lookup,
-		      u8 *bytes)
+static int answer_one(const struct subject *subject, struct daisy_ioc_lookup *lookup, u8 *bytes)
 {
 	struct daisy_key key;
 
 	if (copy_from_user(bytes, user_pointer(lookup->key), lookup->length))
 		return -EFAULT;
-	if (daisy_edition_read_key(edition, &key, bytes, lookup->length))
+	if (daisy_edition_read_key(subject->edition, &key, bytes, lookup->length))
 		return -EINVAL;
 	key.score = lookup->score;
-	answer(edition, &key, 1, &lookup->answer);
-	lookup->generation = edition->generation;
+	answer(subject, &key, 1, &lookup->answer);
+	lookup->generation = subject->edition->generation;
 	return 0;
 }
 
-static int look_up_one(const struct daisy_edition *edition, void __user *argument)
+static int look_up_one(const struct subject *subject, void __user *argument)
 {
 	struct daisy_ioc_lookup lookup;
 	u8 short_key[SHORT_KEY], *bytes;
@@ -176,13 +200,13 @@ static int look_up_one(const struct daisy_edition *edition, void __user *argumen
 	if (lookup.flags & ~DAISY_LOOKUP_SCORED || (!lookup.flags && lookup.score) || lookup.pad ||
 	    lookup.reserved || lookup.length > DAISY_TEXT_MAX)
 		return -EINVAL;
-	if (!suits(edition, lookup.key_type, lookup.flags & DAISY_LOOKUP_SCORED))
+	if (!suits(subject->edition, lookup.key_type, lookup.flags & DAISY_LOOKUP_SCORED))
 		return -EPROTOTYPE;
 
 	bytes = lookup.length <= SHORT_KEY ? short_key : kmalloc(lookup.length, GFP_KERNEL_ACCOUNT);
 	if (!bytes)
 		return -ENOMEM;
-	err = answer_one(edition, &lookup, bytes);
+	err = answer_one(subject, &lookup, bytes);
 	if (bytes != short_key)
 		kfree(bytes);
 	if (!err && copy_to_user(argument, &lookup, sizeof(lookup)))
@@ -244,10 +268,10 @@ static u32 read_keys(const struct daisy_edition *edition, struct round *round, u
 	return count;
 }
 
-static int answer_batch(const struct daisy_edition *edition, struct daisy_ioc_batch *batch,
+static int answer_batch(const struct subject *subject, struct daisy_ioc_batch *batch,
 			struct round *round)
 {
-	u32 most = edition->slow ? 1 : ROUND_KEYS;
+	u32 most = subject->edition->slow ? 1 : ROUND_KEYS;
 	u64 from = batch->keys;
 
 	while (batch->done < batch->count) {
@@ -256,8 +280,8 @@ static int answer_batch(const struct daisy_edition *edition, struct daisy_ioc_ba
 
 		if (count < 0)
 			return count;
-		good = read_keys(edition, round, count, batch->scores);
-		answer(edition, round->keys, good, round->answers);
+		good = read_keys(subject->edition, round, count, batch->scores);
+		answer(subject, round->keys, good, round->answers);
 		if (copy_to_user(next_in(batch, batch->answers), round->answers,
 				 good * sizeof(u16)))
 			return -EFAULT;
@@ -271,7 +295,7 @@ static int answer_batch(const struct daisy_edition *edition, struct daisy_ioc_ba
 	return 0;
 }
 
-static int look_up_batch(const struct daisy_edition *edition, void __user *argument)
+static int look_up_batch(const struct subject *subject, void __user *argument)
 {
 	struct daisy_ioc_batch batch;
 	struct round *round;
@@ -283,24 +307,24 @@ static int look_up_batch(const struct daisy_edition *edition, void __user *argum
 		return -EINVAL;
 	if (batch.count > DAISY_BATCH_MAX)
 		return -E2BIG;
-	if (!suits(edition, batch.key_type, batch.scores))
+	if (!suits(subject->edition, batch.key_type, batch.scores))
 		return -EPROTOTYPE;
 
 	round = kvmalloc(sizeof(*round), GFP_KERNEL_ACCOUNT);
 	if (!round)
 		return -ENOMEM;
 	batch.done = 0;
-	batch.generation = edition->generation;
-	err = answer_batch(edition, &batch, round);
+	batch.generation = subject->edition->generation;
+	err = answer_batch(subject, &batch, round);
 	kvfree(round);
 	return copy_to_user(argument, &batch, sizeof(batch)) ? -EFAULT : err;
 }
 
 static long device_ioctl(struct file *file, unsigned int command, unsigned long argument)
 {
-	int (*serve)(const struct daisy_edition *edition, void __user *argument);
+	int (*serve)(const struct subject *subject, void __user *argument);
 	struct handle *handle = file->private_data;
-	struct daisy_edition *edition;
+	struct subject subject;
 	int err;
 
 	switch (command) {
@@ -325,11 +349,11 @@ static long device_ioctl(struct file *file, unsigned int command, unsigned long 
 	/* Pairs with bind_name(). */
 	if (!smp_load_acquire(&handle->bound))
 		return -ENOTCONN;
-	edition = edition_named(handle->net, handle->name);
-	if (IS_ERR(edition))
-		return PTR_ERR(edition);
-	err = serve(edition, (void __user *)argument);
-	daisy_edition_put(edition);
+	err = subject_get(&subject, handle->net, handle->name);
+	if (err)
+		return err;
+	err = serve(&subject, (void __user *)argument);
+	subject_put(&subject);
 	return err;
 }
 
@@ -348,6 +372,11 @@ static int device_release(struct inode *inode, struct file *file)
 {
 	struct handle *handle = file->private_data;
 
+	if (handle->bound) {
+		mutex_lock(&daisy_lock);
+		list_del(&handle->node);
+		mutex_unlock(&daisy_lock);
+	}
 	put_net(handle->net);
 	kfree(handle);
 	return 0;

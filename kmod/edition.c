@@ -3,7 +3,6 @@
 #include <linux/slab.h>
 
 #include "edition.h"
-#include "module.h"
 #include "packet/policy.h"
 #include "query/change.h"
 
@@ -13,8 +12,6 @@ static void edition_free(struct work_struct *work)
 {
 	struct daisy_edition *edition = container_of(work, struct daisy_edition, free_work);
 
-	if (edition->filter)
-		edition->put_filter(edition->filter);
 	percpu_ref_exit(&edition->ref);
 	daisy_block_free(&edition->block);
 	kfree(edition);
@@ -74,6 +71,18 @@ err_block:
 size_t daisy_edition_memory(const struct daisy_edition *edition)
 {
 	return edition->block.charged + EDITION_BYTES;
+}
+
+int daisy_edition_check_rule(const struct daisy_edition *edition, struct netlink_ext_ack *extack)
+{
+	enum daisy_misfit misfit = daisy_rule_misfit(&edition->image);
+
+	if (!misfit)
+		return 0;
+	if (misfit == DAISY_MISFIT_SLOW)
+		return daisy_refuse(extack, -EPROTOTYPE, daisy_misfit_reasons[misfit]);
+	return daisy_refuse(extack, -EPROTOTYPE,
+			    "a firewall rule can only use a filter of addresses, without scores");
 }
 
 const char *daisy_edition_read_key(const struct daisy_edition *edition, struct daisy_key *key,

@@ -7,6 +7,7 @@
 #define DAISY_EDITION_H
 
 #include <linux/percpu-refcount.h>
+#include <linux/timekeeping.h>
 
 #include "memory.h"
 #include "query/lookup.h"
@@ -14,8 +15,6 @@
 struct daisy_edition {
 	struct daisy_image image;
 	struct percpu_ref ref; /* per CPU, so that ioctls share no written cache line */
-	struct daisy_filter *filter; /* a reference, from when it is published */
-	void (*put_filter)(struct daisy_filter *filter);
 	u64 generation;
 	bool slow; /* one lookup can take a millisecond */
 	bool suits_rules; /* it can answer for the addresses of packets */
@@ -34,6 +33,13 @@ struct daisy_edition {
 struct daisy_edition *daisy_edition_create(struct daisy_block *block,
 					   struct netlink_ext_ack *extack);
 
+/* Before it is first published. */
+static inline void daisy_edition_stamp(struct daisy_edition *edition, u64 generation)
+{
+	edition->generation = generation;
+	edition->loaded = ktime_get_real_seconds();
+}
+
 /* Drop the first reference. The edition outlasts the RCU readers that can see it. */
 static inline void daisy_edition_retire(struct daisy_edition *edition)
 {
@@ -51,6 +57,9 @@ static inline void daisy_edition_put(struct daisy_edition *edition)
 }
 
 size_t daisy_edition_memory(const struct daisy_edition *edition);
+
+/* An error unless a firewall rule can use it. */
+int daisy_edition_check_rule(const struct daisy_edition *edition, struct netlink_ext_ack *extack);
 
 /* Make a key that the edition can answer for. Returns NULL, or why this is none. */
 const char *daisy_edition_read_key(const struct daisy_edition *edition, struct daisy_key *key,

@@ -8,6 +8,7 @@
 #include <net/netns/generic.h>
 
 #include "filter.h"
+#include "module.h"
 
 #define FILTER_BYTES roundup_pow_of_two(sizeof(struct daisy_filter))
 
@@ -52,21 +53,19 @@ static void filter_free(struct work_struct *work)
 {
 	struct daisy_filter *filter = container_of(to_rcu_work(work), typeof(*filter), free_work);
 
+	daisy_deadline_destroy(&filter->undo.deadline);
+	daisy_deadline_destroy(&filter->pause_end);
 	daisy_live_destroy(&filter->live);
 	daisy_summary_put(rcu_dereference_protected(filter->summary, true));
 	free_percpu(filter->counters);
+	percpu_ref_exit(&filter->ref);
 	kfree(filter);
 	daisy_uncharge(FILTER_BYTES);
 }
 
-static void filter_release(struct kref *ref)
+static void filter_release(struct percpu_ref *ref)
 {
 	queue_rcu_work(daisy_workqueue, &container_of(ref, struct daisy_filter, ref)->free_work);
-}
-
-void daisy_filter_put(struct daisy_filter *filter)
-{
-	kref_put(&filter->ref, filter_release);
 }
 
 static struct daisy_filter *filter_alloc(void)
@@ -76,20 +75,20 @@ static struct daisy_filter *filter_alloc(void)
 	if (!filter)
 		return NULL;
 	filter->counters = daisy_counters_alloc();
-	if (!filter->counters) {
+	if (!filter->counters ||
+	    percpu_ref_init(&filter->ref, filter_release, 0, GFP_KERNEL_ACCOUNT)) {
+		free_percpu(filter->counters);
 		kfree(filter);
 		return NULL;
 	}
 	daisy_live_init(&filter->live);
-	kref_init(&filter->ref);
 	INIT_LIST_HEAD(&filter->attachments);
 	filter->revision = 1;
 	INIT_RCU_WORK(&filter->free_work, filter_free);
 	return filter;
 }
 
-/* A new filter, which nobody can find until it is listed. */
-static struct daisy_filter *filter_create(const char *name, struct netlink_ext_ack *extack)
+struct daisy_filter *daisy_filter_create(const char *name, struct netlink_ext_ack *extack)
 {
 	int err = daisy_charge(FILTER_BYTES, extack);
 	struct daisy_filter *filter;
@@ -130,17 +129,7 @@ void daisy_filter_end_sample(struct daisy_filter *filter)
 		daisy_sample_retire(sample);
 }
 
-static void carry_sample_over(struct daisy_filter *filter, const struct daisy_edition *edition)
-{
-	struct daisy_sample *sample = daisy_filter_sample(filter);
-
-	if (sample && sample->key_type == edition->image.traits.key_type)
-		daisy_sample_next_era(sample);
-	else
-		daisy_filter_end_sample(filter);
-}
-
-static void filter_list(struct daisy_filter *filter, struct net *net)
+void daisy_filter_list(struct daisy_filter *filter, struct net *net)
 {
 	struct daisy_net *home = daisy_net(net);
 
@@ -150,7 +139,7 @@ static void filter_list(struct daisy_filter *filter, struct net *net)
 	hash_add_rcu(home->by_name, &filter->in_names, hash_name(filter->name));
 }
 
-static void filter_unlist(struct daisy_filter *filter)
+void daisy_filter_unlist(struct daisy_filter *filter)
 {
 	struct daisy_edition *edition = daisy_filter_edition(filter);
 
@@ -161,36 +150,43 @@ static void filter_unlist(struct daisy_filter *filter)
 	daisy_filter_end_sample(filter);
 	if (edition)
 		daisy_edition_retire(edition);
-	daisy_filter_put(filter);
+	daisy_filter_retire(filter);
 }
 
-static struct daisy_summary *new_summary(const struct daisy_filter *filter)
+u64 daisy_next_generation(struct net *net)
 {
-	const struct daisy_edition *edition = daisy_filter_edition(filter);
-
-	return daisy_summary_create(edition && edition->image.traits.key_type == DAISY_KEY_DOMAIN);
+	return ++daisy_net(net)->last_generation;
 }
 
-void daisy_filter_start_summary(struct daisy_filter *filter)
+/* A placeholder serves rules, and those ask for addresses. */
+static enum daisy_key_type key_type_of(const struct daisy_edition *edition)
 {
-	if (!rcu_access_pointer(filter->summary))
-		daisy_summary_replace(&filter->summary, new_summary(filter));
+	return edition ? edition->image.traits.key_type : DAISY_KEY_IP;
 }
 
 void daisy_filter_reset_summary(struct daisy_filter *filter)
 {
 	bool sees_packets = filter->rules || !list_empty(&filter->attachments);
+	bool of_names = key_type_of(daisy_filter_edition(filter)) == DAISY_KEY_DOMAIN;
 
-	daisy_summary_replace(&filter->summary, sees_packets ? new_summary(filter) : NULL);
+	daisy_summary_replace(&filter->summary,
+			      sees_packets ? daisy_summary_create(of_names) : NULL);
 }
 
-static int check_live_entries(struct daisy_filter *filter, const struct daisy_edition *edition,
-			      struct netlink_ext_ack *extack)
+void daisy_filter_start_summary(struct daisy_filter *filter)
 {
-	const struct daisy_edition *old = daisy_filter_edition(filter);
+	if (!rcu_access_pointer(filter->summary))
+		daisy_filter_reset_summary(filter);
+}
 
-	if (!old || old->image.traits.key_type == edition->image.traits.key_type)
-		return 0;
+int daisy_filter_check_edition(struct daisy_filter *filter, const struct daisy_edition *edition,
+			       struct netlink_ext_ack *extack)
+{
+	int err = filter->rules ? daisy_edition_check_rule(edition, extack) : 0;
+
+	if (err || !daisy_live_any(&filter->live) ||
+	    key_type_of(daisy_filter_edition(filter)) == key_type_of(edition))
+		return err;
 	daisy_live_reap(&filter->live);
 	if (!daisy_live_any(&filter->live))
 		return 0;
@@ -198,59 +194,60 @@ static int check_live_entries(struct daisy_filter *filter, const struct daisy_ed
 			    "the filter has live entries of another key type; forget them first");
 }
 
-struct daisy_edition *daisy_filter_load(struct net *net, const char *name,
-					struct daisy_edition *edition,
-					struct netlink_ext_ack *extack)
+void daisy_filter_set_edition(struct daisy_filter *filter, struct daisy_edition *edition)
 {
-	struct daisy_filter *filter = daisy_filter_find(net, name);
-	struct daisy_edition *old;
-	int err;
+	const struct daisy_edition *old = daisy_filter_edition(filter);
+	bool same_keys = key_type_of(old) == key_type_of(edition);
 
-	if (filter) {
-		err = check_live_entries(filter, edition, extack);
-	} else {
-		filter = filter_create(name, extack);
-		err = PTR_ERR_OR_ZERO(filter);
-	}
-	if (err)
-		return ERR_PTR(err);
-
-	carry_sample_over(filter, edition);
-	daisy_filter_get(filter);
-	edition->filter = filter;
-	edition->put_filter = daisy_filter_put;
-	edition->generation = ++daisy_net(net)->last_generation;
-	edition->loaded = ktime_get_real_seconds();
-	old = rcu_replace_pointer(filter->edition, edition, lockdep_is_held(&daisy_lock));
-	/* Without an old image, a summary is that of a placeholder's rules: of addresses. */
-	if (edition->image.traits.key_type != (old ? old->image.traits.key_type : DAISY_KEY_IP))
+	if (edition == old)
+		return;
+	if (!same_keys)
+		daisy_live_clear(&filter->live);
+	if (!same_keys || !edition)
+		daisy_filter_end_sample(filter);
+	if (daisy_filter_sample(filter))
+		daisy_sample_next_era(daisy_filter_sample(filter));
+	rcu_assign_pointer(filter->edition, edition);
+	if (!same_keys)
 		daisy_filter_reset_summary(filter);
-	if (!filter->net)
-		filter_list(filter, net);
-	return old;
 }
 
-int daisy_filter_destroy(struct daisy_filter *filter, struct netlink_ext_ack *extack)
+size_t daisy_filter_memory(const struct daisy_filter *filter)
 {
-	if (!list_empty(&filter->attachments))
-		return daisy_refuse(extack, -EBUSY, "the filter is attached; detach it first");
-	if (filter->rules)
-		return daisy_refuse(extack, -EBUSY,
-				    "a firewall rule uses the filter; delete the rule first");
-	filter_unlist(filter);
-	return 0;
+	const struct daisy_edition *edition = daisy_filter_edition(filter);
+	const struct daisy_sample *sample = daisy_filter_sample(filter);
+	const struct daisy_summary *summary = daisy_filter_summary(filter);
+
+	return FILTER_BYTES + daisy_live_memory(&filter->live) +
+	       (edition ? daisy_edition_memory(edition) : 0) +
+	       (filter->undo.edition ? daisy_edition_memory(filter->undo.edition) : 0) +
+	       (sample ? sample->memory : 0) + (summary ? summary->memory : 0);
+}
+
+/* An image that undoing would bring back must suit the rule too. */
+static int check_new_rule(const struct daisy_filter *filter, struct netlink_ext_ack *extack)
+{
+	const struct daisy_edition *edition = daisy_filter_edition(filter);
+	int err = edition ? daisy_edition_check_rule(edition, extack) : 0;
+
+	if (err || !filter->undo.edition)
+		return err;
+	return daisy_edition_check_rule(filter->undo.edition, extack);
 }
 
 struct daisy_filter *daisy_filter_add_rule(struct net *net, const char *name,
 					   struct netlink_ext_ack *extack)
 {
 	struct daisy_filter *filter = daisy_filter_find(net, name);
+	int err = filter ? check_new_rule(filter, extack) : 0;
 
+	if (err)
+		return ERR_PTR(err);
 	if (!filter) {
-		filter = filter_create(name, extack);
+		filter = daisy_filter_create(name, extack);
 		if (IS_ERR(filter))
 			return filter;
-		filter_list(filter, net);
+		daisy_filter_list(filter, net);
 		pr_warn("a rule names the absent filter %s: an empty placeholder stands in until it is loaded\n",
 			name);
 	}
@@ -264,7 +261,7 @@ struct daisy_filter *daisy_filter_add_rule(struct net *net, const char *name,
 void daisy_filter_remove_rule(struct daisy_filter *filter)
 {
 	if (!--filter->rules && filter->net && !daisy_filter_edition(filter))
-		filter_unlist(filter);
+		daisy_filter_unlist(filter);
 	daisy_filter_put(filter);
 }
 
@@ -284,7 +281,7 @@ static void __net_exit namespace_empty(struct net *net)
 
 	mutex_lock(&daisy_lock);
 	list_for_each_entry_safe(filter, next, daisy_filters_of(net), in_net)
-		filter_unlist(filter);
+		daisy_filter_unlist(filter);
 	mutex_unlock(&daisy_lock);
 }
 

@@ -3,14 +3,20 @@
 #ifndef DAISY_FILTER_H
 #define DAISY_FILTER_H
 
-#include <linux/kref.h>
-
 #include "counters.h"
+#include "deadline.h"
 #include "edition.h"
 #include "live/live.h"
 #include "query/name.h"
 #include "summary.h"
 #include "sample.h"
+
+/* See control/undo.h. */
+struct daisy_undo {
+	struct daisy_deadline deadline;
+	bool changes_image;
+	struct daisy_edition *edition; /* if so, the one that returns; NULL if there was none */
+};
 
 struct daisy_filter {
 	/* A packet reads these two, and of the second only its index. */
@@ -18,6 +24,7 @@ struct daisy_filter {
 	struct daisy_live live;
 
 	struct daisy_sample __rcu *sample; /* of its traffic, or NULL */
+	bool paused;
 
 	char name[DAISY_NAME_SIZE];
 	struct hlist_node in_names;
@@ -31,17 +38,35 @@ struct daisy_filter {
 	struct list_head attachments;
 	u64 revision; /* of the attachments */
 	u32 rules;
+	struct daisy_undo undo;
+	struct daisy_deadline pause_end;
 
-	struct kref ref; /* held by the namespace, and by editions, rules and dumps */
+	/* Of the namespace, attachments, rules and requests. Per CPU, for the sake of ioctls. */
+	struct percpu_ref ref;
 	struct rcu_work free_work;
 };
 
 static inline void daisy_filter_get(struct daisy_filter *filter)
 {
-	kref_get(&filter->ref);
+	percpu_ref_get(&filter->ref);
 }
 
-void daisy_filter_put(struct daisy_filter *filter);
+static inline void daisy_filter_put(struct daisy_filter *filter)
+{
+	percpu_ref_put(&filter->ref);
+}
+
+/* Drop the first reference. The filter outlasts the RCU readers that can see it. */
+static inline void daisy_filter_retire(struct daisy_filter *filter)
+{
+	percpu_ref_kill(&filter->ref);
+}
+
+/* Under RCU. */
+static inline bool daisy_filter_is_paused(const struct daisy_filter *filter)
+{
+	return unlikely(READ_ONCE(filter->paused));
+}
 
 /* Under RCU or daisy_lock. */
 struct daisy_filter *daisy_filter_find(struct net *net, const char *name);
@@ -90,6 +115,11 @@ static inline struct daisy_sample *daisy_filter_sample(const struct daisy_filter
 	return rcu_dereference_protected(filter->sample, lockdep_is_held(&daisy_lock));
 }
 
+static inline struct daisy_summary *daisy_filter_summary(const struct daisy_filter *filter)
+{
+	return rcu_dereference_protected(filter->summary, lockdep_is_held(&daisy_lock));
+}
+
 /* Both do nothing if there is nothing to do. The first needs an image. */
 int daisy_filter_start_sample(struct daisy_filter *filter, struct netlink_ext_ack *extack);
 void daisy_filter_end_sample(struct daisy_filter *filter);
@@ -97,18 +127,28 @@ void daisy_filter_end_sample(struct daisy_filter *filter);
 /* The namespace's filters, oldest first, linked by in_net. */
 struct list_head *daisy_filters_of(struct net *net);
 
+/* A new filter, which nobody can find until it is listed. Returns an error pointer on failure. */
+struct daisy_filter *daisy_filter_create(const char *name, struct netlink_ext_ack *extack);
+void daisy_filter_list(struct daisy_filter *filter, struct net *net);
+/* This retires it and its edition. It must have no attachments, and nothing to undo. */
+void daisy_filter_unlist(struct daisy_filter *filter);
+
+u64 daisy_next_generation(struct net *net);
+
+/* An error unless the rules and the live entries can go on with @edition. */
+int daisy_filter_check_edition(struct daisy_filter *filter, const struct daisy_edition *edition,
+			       struct netlink_ext_ack *extack);
+
 /*
- * Make @edition the image of the filter @name, which need not exist yet. On
- * success the old edition is the caller's to retire; NULL if there was none.
- * Whether it fits the attachments and rules is the caller's to check.
+ * NULL makes the filter a placeholder. What it holds of another key type goes.
+ * The old edition is the caller's to retire.
  */
-struct daisy_edition *daisy_filter_load(struct net *net, const char *name,
-					struct daisy_edition *edition,
-					struct netlink_ext_ack *extack);
+void daisy_filter_set_edition(struct daisy_filter *filter, struct daisy_edition *edition);
 
-int daisy_filter_destroy(struct daisy_filter *filter, struct netlink_ext_ack *extack);
+/* All that it is charged, but for its attachments. */
+size_t daisy_filter_memory(const struct daisy_filter *filter);
 
-/* Packets are about to come: start a summary of their keys, unless there is one. */
+/* If packets come its way, see that it has a summary of their keys; or a new one. */
 void daisy_filter_start_summary(struct daisy_filter *filter);
 void daisy_filter_reset_summary(struct daisy_filter *filter);
 

@@ -6,6 +6,7 @@
 
 #include "compat.h"
 #include "memory.h"
+#include "module.h"
 
 /* A huge page on x86 and on arm64 with small pages. */
 #define HUGE_SIZE SZ_2M
@@ -41,10 +42,11 @@ static const struct kernel_param_ops used_ops = { .get = used_get, .set = used_s
 module_param_cb(used_bytes, &used_ops, NULL, 0444);
 MODULE_PARM_DESC(used_bytes, "Bytes of the quota in use (read only)");
 
-void daisy_memory_init(void)
+int daisy_memory_init(void)
 {
 	if (!quota_mb)
 		quota_mb = totalram_pages() / 2 / (SZ_1M / PAGE_SIZE);
+	return 0;
 }
 
 void daisy_memory_exit(void)

@@ -3,16 +3,13 @@
 #ifndef DAISY_MEMORY_H
 #define DAISY_MEMORY_H
 
-#include "module.h"
+#include "core.h"
 
 struct daisy_block {
 	u8 *data;
 	size_t size;
 	size_t charged; /* with all rounding */
 };
-
-void daisy_memory_init(void);
-void daisy_memory_exit(void);
 
 /* -EDQUOT past the quota, and -ENOMEM if the machine cannot spare that much. */
 int daisy_charge(size_t bytes, struct netlink_ext_ack *extack);

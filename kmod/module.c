@@ -1,52 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/module.h>
-#include <linux/rcupdate.h>
 
-#include "memory.h"
 #include "module.h"
-
-DEFINE_MUTEX(daisy_lock);
-struct workqueue_struct *daisy_workqueue;
 
 /* Set up in this order, so that the doors open last and close first. */
 static const struct {
 	int (*init)(void);
 	void (*exit)(void);
 } parts[] = {
+	{ daisy_memory_init, daisy_memory_exit },
+	{ daisy_core_init, daisy_core_exit },
 	{ daisy_filters_init, daisy_filters_exit },
 	{ daisy_netdev_events_init, daisy_netdev_events_exit },
-	{ daisy_attachments_init, daisy_attachments_exit },
+	{ daisy_flows_init, daisy_flows_exit },
+	{ daisy_detach_init, daisy_detach_exit },
 	{ daisy_uploads_init, daisy_uploads_exit },
 	{ daisy_device_init, daisy_device_exit },
 	{ daisy_match_init, daisy_match_exit },
 	{ daisy_netlink_init, daisy_netlink_exit },
 };
 
-void daisy_wait_for_frees(void)
-{
-	/* Twice, since freeing an edition may let go of its filter. */
-	for (int round = 0; round < 2; round++) {
-		rcu_barrier();
-		flush_workqueue(daisy_workqueue);
-	}
-}
-
 static void tear_down(size_t count)
 {
 	while (count--)
 		parts[count].exit();
-	daisy_wait_for_frees();
-	destroy_workqueue(daisy_workqueue);
-	daisy_memory_exit();
 }
 
 static int __init daisy_init(void)
 {
-	daisy_memory_init();
-	daisy_workqueue = alloc_workqueue("daisy", WQ_UNBOUND, 0);
-	if (!daisy_workqueue)
-		return -ENOMEM;
-
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++) {
 		int err = parts[i].init();
 

@@ -6,7 +6,7 @@
 #include <linux/percpu.h>
 #include <linux/spinlock.h>
 
-#include "module.h"
+#include "core.h"
 #include "query/key.h"
 
 /* Slots for keys of up to @key_max bytes. */

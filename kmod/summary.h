@@ -5,7 +5,7 @@
 
 #include <linux/kref.h>
 
-#include "module.h"
+#include "core.h"
 #include "query/key.h"
 
 struct daisy_summary {

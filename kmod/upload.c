@@ -3,6 +3,7 @@
 #include <net/sock.h>
 
 #include "../uapi/daisy_image.h"
+#include "module.h"
 #include "upload.h"
 
 struct upload {

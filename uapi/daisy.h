@@ -51,22 +51,25 @@
  *	ERANGE		the guard "rate" refuses: see DAISY_FORCE_RATE
  *	EDQUOT		the module's memory quota would be exceeded
  *
- * A buffer of 32 KiB holds any datagram. 16 KiB holds those of GET, unless a filter
- * has dozens of attachments.
+ * A buffer of 32 KiB holds any datagram, unless one filter's attachments name more
+ * than 8 KiB of labels and ports: then GET needs up to 80 KiB.
+ *
+ * The family's version rises whenever the module learns a new request or image. One
+ * that does not know a command or an attribute refuses the whole request.
  *
  * Below, attributes lack their DAISY_A_ prefix; [X] is optional, X... repeats,
  * and "->" leads to the reply. Wherever a request has [GENERATION], it acts
  * only on that image; 0 stands for no image.
  */
 #define DAISY_GENL_NAME "daisy"
-#define DAISY_GENL_VERSION 1
+#define DAISY_GENL_VERSION 2
 
 enum daisy_command {
 	DAISY_CMD_UNSPEC,
 
 	/*
-	 * NAME -> NAME [IMAGE] COUNTERS LIVE_COUNT LIVE_MEMORY RULES REVISION
-	 *	   [SUMMARY] ATTACHMENT...
+	 * NAME -> NAME [IMAGE] COUNTERS LIVE_COUNT LIVE_MEMORY RULES READERS REVISION
+	 *	   MEMORY [CONFIRM_MS] [PAUSED [PAUSE_MS]] [SUMMARY] ATTACHMENT...
 	 *
 	 * A dump takes no NAME and describes each filter, oldest first. A
 	 * filter with a sample of traffic has SAMPLE_COUNT and SAMPLE_MEMORY too. A
@@ -80,13 +83,30 @@ enum daisy_command {
 	/*
 	 * BEGIN:  SIZE -> TOKEN
 	 * CHUNK:  TOKEN OFFSET DATA
-	 * COMMIT: TOKEN NAME [OWNER] [FORCE] [GENERATION] [REVISION] -> IMAGE [REPLACED]
+	 * COMMIT: NAME [TOKEN [OWNER]] [ATTACHMENTS ATTACHMENT...] [FORCE] [CONFIRM_MS]
+	 *	   [GENERATION] [REVISION] -> IMAGE [REPLACED]
 	 * ABORT:  TOKEN
 	 *
-	 * Chunks come in order, without gaps. COMMIT validates the image (EBADMSG)
-	 * and then creates the filter or swaps its image in one step; whether it
-	 * succeeds or not, it spends the token. A token is good only on the socket
+	 * Chunks come in order, without gaps. A token is good only on the socket
 	 * that got it (ESRCH), and closing that socket aborts its uploads.
+	 *
+	 * COMMIT changes a filter's image, its attachments or both, all or nothing.
+	 * With TOKEN, which it spends whether it succeeds or not, it validates the
+	 * image (EBADMSG), and creates the filter if need be. With ATTACHMENTS, the
+	 * filter is to have just those that follow. Each needs ACTION, MATCH and
+	 * HOOK. One that it has already, with whatever FLAGS, keeps its counters and
+	 * devices. While there is an attachment, the module cannot be unloaded.
+	 *
+	 * A packet meets all the old attachments with the old image, or all the new
+	 * with the new. For some microseconds it may meet both, and either drops it.
+	 *
+	 * With CONFIRM_MS, the kernel undoes the commit after that time unless CONFIRM
+	 * comes first. A filter that it created then goes, or becomes a placeholder if
+	 * a rule names it. Live entries stay, unless the key type changes back. Another
+	 * such commit sets the time anew, and undoing goes back to before the first.
+	 * A commit without CONFIRM_MS leaves the time running, and is not undone; but
+	 * while undoing would change the image or bring back an attachment, it is
+	 * refused (EBUSY) if it would change anything.
 	 */
 	DAISY_CMD_LOAD_BEGIN,
 	DAISY_CMD_LOAD_CHUNK,
@@ -102,26 +122,18 @@ enum daisy_command {
 	 */
 	DAISY_CMD_READ,
 
-	/*
-	 * NAME ATTACHMENT [FORCE] [GENERATION] -> COUNT
-	 *
-	 * ACTION, MATCH and HOOK are required. If the filter has an attachment that
-	 * differs only in FLAGS, that one takes the new flags. COUNT is 0 if there
-	 * was nothing to change, else 1. With CONFIRM_MS, the kernel undoes the
-	 * change after that time unless CONFIRM comes first. While there is an
-	 * attachment, the module cannot be unloaded.
-	 */
-	DAISY_CMD_ATTACH,
+	__DAISY_CMD_RESERVED_8,
 
 	/*
 	 * NAME [ATTACHMENT] -> COUNT
 	 *
 	 * Removes the attachments that agree with every attribute given, and have
-	 * at least the FLAGS given.
+	 * at least the FLAGS given. No undoing brings them back, nor any such that a
+	 * waiting commit has removed.
 	 */
 	DAISY_CMD_DETACH,
 
-	/* NAME -> COUNT, the number of attachments that were waiting for this. */
+	/* NAME -> COUNT, of the attachments and the image that undoing would have changed. */
 	DAISY_CMD_CONFIRM,
 
 	/*
@@ -170,13 +182,7 @@ enum daisy_command {
 	 */
 	DAISY_CMD_EXPLAIN,
 
-	/*
-	 * -> FEATURES
-	 *
-	 * After an upgrade, new programs meet the old module until it is loaded
-	 * again. The first release has no features, and answers EOPNOTSUPP.
-	 */
-	DAISY_CMD_FEATURES,
+	__DAISY_CMD_RESERVED_17,
 
 	/*
 	 * Dump only: NAME [GENERATION] -> (ENTRY...)...
@@ -211,6 +217,18 @@ enum daisy_command {
 	 */
 	DAISY_CMD_SUMMARY,
 
+	/*
+	 * PAUSE:  NAME [PAUSE_MS]
+	 * RESUME: NAME
+	 *
+	 * While a filter is paused, its attachments do nothing to packets and count no
+	 * matches, and no firewall rule that names it matches, inverted or not. All
+	 * else goes on, lookups by programs too. The kernel ends the pause after
+	 * PAUSE_MS, counted from the last PAUSE. No commit ends it.
+	 */
+	DAISY_CMD_PAUSE,
+	DAISY_CMD_RESUME,
+
 	__DAISY_CMD_COUNT
 };
 
@@ -237,36 +255,32 @@ enum daisy_attribute {
 	DAISY_A_STAGE, /* u8: enum daisy_stage */
 	DAISY_A_VALUE, /* u32: a match's answer: 1, or in a map the label's number */
 	DAISY_A_PRIVATE, /* flag: the address is one that "drop" spares */
-	DAISY_A_FEATURES, /* u64: DAISY_FEATURE_BIT() of each that the module has */
-	DAISY_A_REVISION, /* u64: from 1; rises when an attachment is added or changed */
+	__DAISY_A_RESERVED_22,
+	DAISY_A_REVISION, /* u64: from 1; rises at each change of the attachments, and undoing */
 	DAISY_A_SAMPLE_COUNT, /* u32: keys in the sample of traffic */
 	DAISY_A_SAMPLE_MEMORY, /* u64: the bytes that it takes, full or not */
 	DAISY_A_SUMMARY, /* nest: DAISY_A_SUMMARY_* */
 	DAISY_A_TALLY, /* nest: DAISY_A_TALLY_* */
 	DAISY_A_RESET, /* flag */
+	DAISY_A_ATTACHMENTS, /* flag: the request's ATTACHMENT nests are the complete set */
+	DAISY_A_CONFIRM_MS, /* u32: time to confirm; in a reply, what is left */
+	DAISY_A_PAUSE_MS, /* u64: 1 ms to 100 years; in a reply, what is left */
+	DAISY_A_PAUSED, /* flag */
+	DAISY_A_MEMORY, /* u64: all the bytes of the quota that the filter takes */
+	DAISY_A_READERS, /* u32: descriptors of /dev/daisy that are bound to its name */
 	__DAISY_A_COUNT
 };
 
-/* What a module accepts, beyond what the first release did. */
 enum daisy_feature {
-	DAISY_FEATURE_ANY_LAYOUT, /* an image's layout is only a note for its reader */
-	DAISY_FEATURE_DEVICE_NAMES, /* attachments bind to names and patterns, and wait */
-	DAISY_FEATURE_HASHED_STORE, /* images with DAISY_SECTION_HASHED */
-	DAISY_FEATURE_POLICIES, /* attachments' PROTOCOL, PORTS, NEW and LABELS; replies; XDP */
-	DAISY_FEATURE_DEPTH_CLASSES, /* images with struct daisy_depth_classes */
-	DAISY_FEATURE_SAMPLE, /* DAISY_ATTACH_SAMPLE, and the SAMPLE commands */
-	DAISY_FEATURE_SUMMARY, /* DAISY_CMD_SUMMARY */
-	DAISY_FEATURE_RELISTED, /* images with DAISY_SECTION_RELISTED */
-	__DAISY_FEATURE_COUNT
+	DAISY_FEATURE_HASHED_STORE,
+	DAISY_FEATURE_DEPTH_CLASSES,
+	DAISY_FEATURE_RELISTED,
 };
 
 #define DAISY_FEATURE_BIT(name) (1ULL << DAISY_FEATURE_##name)
-#define DAISY_FEATURES_ALL ((1ULL << __DAISY_FEATURE_COUNT) - 1)
 
 /* Lets allow-only use an image whose worst rate exceeds 2^-32, this once. */
 #define DAISY_FORCE_RATE (1U << 0)
-/* Lets ATTACH name a device that is not there yet, which is otherwise ENODEV. */
-#define DAISY_FORCE_ABSENT (1U << 1)
 
 enum daisy_image_attribute {
 	DAISY_A_IMAGE_UNSPEC,
@@ -326,14 +340,13 @@ enum daisy_attach_attribute {
 	 * leave by it. Ingress requires it. A final '*' stands for any ending. The
 	 * attachment covers each device from when it has the name until it leaves
 	 * the namespace, renamed or not, and waits while there is none. "" is no
-	 * device, which lets DETACH pick the attachments that have none. If DETACH
-	 * finds no attachment by this name, it takes it for a device's new one.
+	 * device, which lets DETACH pick the attachments that have none.
 	 */
 	DAISY_A_ATTACH_DEVICE,
 	DAISY_A_ATTACH_MARK, /* u32: for MARK; within MASK */
 	DAISY_A_ATTACH_MASK, /* u32: for MARK and MARK_VALUE; not zero */
 	DAISY_A_ATTACH_FLAGS, /* u32: DAISY_ATTACH_* */
-	DAISY_A_ATTACH_CONFIRM_MS, /* u32: time to confirm; in a reply, what is left */
+	DAISY_A_ATTACH_CONFIRM_MS, /* u32, in replies: until undoing changes it */
 	DAISY_A_ATTACH_COUNTERS, /* nest, in replies: DAISY_A_COUNTER_* */
 	DAISY_A_ATTACH_GAPS, /* u32, in replies: DAISY_GAP_* */
 	DAISY_A_ATTACH_COVERED_COUNT, /* u32, in replies: devices that DEVICE covers now */
@@ -544,7 +557,7 @@ struct daisy_ioc_batch {
 
 /*
  * The label of a map's answer; "" if it has none. ESTALE unless the filter still
- * holds the image that answered. The first release gives ENOTTY.
+ * holds the image that answered.
  */
 struct daisy_ioc_label {
 	__aligned_u64 generation;

@@ -79,10 +79,10 @@ static void schedule_expiry(struct daisy_live *live)
 					 clamp_t(s64, wait_ms, EXPIRY_MIN_MS, EXPIRY_MAX_MS)));
 }
 
-static void sweep(struct daisy_live *live, bool share_lock)
+static void sweep(struct daisy_live *live, ktime_t now, bool share_lock)
 {
-	ktime_t now = ktime_get_boottime(), first_end;
 	unsigned long page = 0;
+	ktime_t first_end;
 
 	live->first_end = DAISY_FOR_EVER;
 	for (u32 swept = 1;; swept++) {
@@ -104,13 +104,19 @@ static void sweep(struct daisy_live *live, bool share_lock)
 
 void daisy_live_reap(struct daisy_live *live)
 {
-	sweep(live, false);
+	sweep(live, ktime_get_boottime(), false);
+}
+
+void daisy_live_clear(struct daisy_live *live)
+{
+	sweep(live, DAISY_FOR_EVER, false);
 }
 
 static void expire(struct work_struct *work)
 {
 	mutex_lock(&daisy_lock);
-	sweep(container_of(to_delayed_work(work), struct daisy_live, expiry), true);
+	sweep(container_of(to_delayed_work(work), struct daisy_live, expiry), ktime_get_boottime(),
+	      true);
 	mutex_unlock(&daisy_lock);
 }
 

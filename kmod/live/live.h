@@ -67,6 +67,9 @@ u32 daisy_live_forget(struct daisy_live *live, const struct daisy_live_key *id);
 /* Free what has expired, without waiting for the timer. */
 void daisy_live_reap(struct daisy_live *live);
 
+/* Forget them all. This needs no memory. */
+void daisy_live_clear(struct daisy_live *live);
+
 /* The first entry in force whose number is *@number or more; sets that to its own. */
 bool daisy_live_next(struct daisy_live *live, u32 *number, struct daisy_live_entry *entry);
 

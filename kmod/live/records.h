@@ -12,7 +12,7 @@
 #include <linux/ktime.h>
 #include <linux/xarray.h>
 
-#include "../module.h"
+#include "../core.h"
 #include "../query/key.h"
 
 #define DAISY_FOR_EVER KTIME_MAX

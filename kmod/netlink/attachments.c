@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* ATTACH, DETACH and CONFIRM. */
+/* Attachments as attributes, and DETACH. */
+#include "../control/detach.h"
+#include "../control/undo.h"
 #include "request.h"
 
 #define REQUIRED (BIT(DAISY_A_ATTACH_ACTION) | BIT(DAISY_A_ATTACH_MATCH) | BIT(DAISY_A_ATTACH_HOOK))
@@ -33,9 +35,9 @@ static int put_policy(struct sk_buff *skb, const struct daisy_policy *policy)
 	return nla_put_u32(skb, DAISY_A_ATTACH_FLAGS, policy->flags);
 }
 
-static int put_coverage(struct sk_buff *skb, struct daisy_attachment *attachment)
+static int put_coverage(struct sk_buff *skb, struct daisy_attached *attachment)
 {
-	struct daisy_coverage coverage;
+	struct daisy_device_report coverage;
 
 	daisy_devices_describe(&attachment->devices, &coverage);
 	if (READ_ONCE(attachment->zones.overflowed))
@@ -48,15 +50,17 @@ static int put_coverage(struct sk_buff *skb, struct daisy_attachment *attachment
 	return nla_put_u32(skb, DAISY_A_ATTACH_GAPS, coverage.gaps);
 }
 
-int daisy_nl_put_attachment(struct sk_buff *skb, struct daisy_attachment *attachment)
+int daisy_nl_put_attachment(struct sk_buff *skb, struct daisy_attached *attachment)
 {
-	s64 left_ms = max_t(s64, ktime_ms_delta(attachment->deadline, ktime_get()), 1);
+	const struct daisy_binding *binding = daisy_attachment_binding(attachment);
+	u32 left_ms = daisy_deadline_left_ms(&attachment->filter->undo.deadline);
 	struct nlattr *nest = nla_nest_start(skb, DAISY_A_ATTACHMENT);
 	struct daisy_counters counters = {};
 
 	daisy_counters_add_up(&counters, attachment->counters);
-	if (!nest || put_policy(skb, &attachment->policy) || put_coverage(skb, attachment) ||
-	    (attachment->undo && nla_put_u32(skb, DAISY_A_ATTACH_CONFIRM_MS, left_ms)) ||
+	if (!nest || put_policy(skb, &binding->policy) || put_coverage(skb, attachment) ||
+	    (daisy_undo_changes(attachment) &&
+	     nla_put_u32(skb, DAISY_A_ATTACH_CONFIRM_MS, left_ms)) ||
 	    daisy_nl_put_counters(skb, DAISY_A_ATTACH_COUNTERS, &counters))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
@@ -91,7 +95,6 @@ static int read_ports(const struct daisy_request *request, const struct nlattr *
 	return 0;
 }
 
-/* @policy borrows its labels from the request. */
 static int read_policy(const struct daisy_request *request, struct nlattr **attrs,
 		       struct daisy_policy *policy)
 {
@@ -118,43 +121,14 @@ static int read_policy(const struct daisy_request *request, struct nlattr **attr
 	return device ? read_device(request, nla_data(device), policy->device) : 0;
 }
 
-static int attach(struct daisy_request *request, const struct daisy_policy *policy, u32 confirm_ms,
-		  struct list_head *loose)
-{
-	u32 force = daisy_nl_u32(request->attrs[DAISY_A_FORCE]);
-	struct daisy_attachment *attachment;
-	int result;
-
-	attachment = daisy_attachment_create(request->net, policy, force, loose, request->extack);
-	if (IS_ERR(attachment))
-		return PTR_ERR(attachment);
-
-	mutex_lock(&daisy_lock);
-	result = daisy_nl_find_filter(request, true);
-	if (!result)
-		result = daisy_attach(request->filter, attachment, force, confirm_ms,
-				      request->extack);
-	mutex_unlock(&daisy_lock);
-	return result;
-}
-
-int daisy_nl_attach(struct daisy_request *request)
+int daisy_nl_read_policy(const struct daisy_request *request, const struct nlattr *nest,
+			 struct daisy_policy *policy)
 {
 	struct nlattr *attrs[__DAISY_A_ATTACH_COUNT];
-	struct daisy_policy policy;
-	LIST_HEAD(loose);
-	int result;
+	int err = daisy_nl_open_nest(attrs, ARRAY_SIZE(attrs), nest, REQUIRED, POLICY,
+				     request->extack);
 
-	result = daisy_nl_open_nest(attrs, ARRAY_SIZE(attrs), request->attrs[DAISY_A_ATTACHMENT],
-				    REQUIRED, POLICY | BIT(DAISY_A_ATTACH_CONFIRM_MS),
-				    request->extack);
-	if (!result)
-		result = read_policy(request, attrs, &policy);
-	if (result)
-		return result;
-	result = attach(request, &policy, daisy_nl_u32(attrs[DAISY_A_ATTACH_CONFIRM_MS]), &loose);
-	daisy_attachments_free(&loose);
-	return result < 0 ? result : daisy_nl_reply_count(request, result);
+	return err ?: read_policy(request, attrs, policy);
 }
 
 static int read_selector(const struct daisy_request *request, struct daisy_selector *selector)
@@ -176,21 +150,9 @@ int daisy_nl_detach(struct daisy_request *request)
 {
 	struct daisy_selector selector = {};
 	int err = request->attrs[DAISY_A_ATTACHMENT] ? read_selector(request, &selector) : 0;
-	LIST_HEAD(loose);
 
 	if (err)
 		return err;
-	mutex_lock(&daisy_lock);
-	err = daisy_nl_find_filter(request, false);
-	if (!err)
-		err = daisy_nl_reply_count(request,
-					   daisy_detach(request->filter, &selector, &loose));
-	mutex_unlock(&daisy_lock);
-	daisy_attachments_free(&loose);
-	return err;
-}
-
-int daisy_nl_confirm(struct daisy_request *request)
-{
-	return daisy_nl_reply_count(request, daisy_confirm(request->filter));
+	return daisy_nl_reply_count(request,
+				    daisy_detach(request->filter, &selector, &request->loose));
 }

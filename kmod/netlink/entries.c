@@ -12,9 +12,6 @@
 #define VERDICT BIT(DAISY_A_ENTRY_VERDICT)
 #define TIMEOUT BIT(DAISY_A_ENTRY_TIMEOUT_MS)
 
-/* A hundred years; a few times more would overflow the clock. */
-#define TIMEOUT_MAX_MS (36525ULL * 24 * 3600 * MSEC_PER_SEC)
-
 /* A key for the image. */
 struct change {
 	struct daisy_key key;
@@ -93,7 +90,7 @@ static const char *read_live(void *item, const struct daisy_edition *edition, st
 	const struct nlattr *timeout = attrs[DAISY_A_ENTRY_TIMEOUT_MS];
 	struct daisy_live_entry *entry = item;
 
-	if (timeout && nla_get_u64(timeout) > TIMEOUT_MAX_MS)
+	if (timeout && nla_get_u64(timeout) > DAISY_TIMEOUT_MAX_MS)
 		return "a live entry lasts up to a hundred years, or for ever";
 	entry->end = timeout ? ktime_add_ms(ktime_get_boottime(), nla_get_u64(timeout)) :
 			       DAISY_FOR_EVER;
@@ -286,18 +283,18 @@ int daisy_nl_live_next(struct sk_buff *skb, struct net *net, struct daisy_dump *
 	return any ? 1 : err;
 }
 
-static int put_live_cover(struct sk_buff *skb, const struct daisy_edition *edition,
-			  const struct daisy_key *key)
+static int put_live_cover(const struct daisy_request *request, const struct daisy_key *key)
 {
 	const struct daisy_record *record;
 	int err = 0;
 
 	rcu_read_lock();
-	record = daisy_live_cover(&edition->filter->live, edition->image.traits.key_type, key);
+	record = daisy_live_cover(&request->filter->live, request->edition->image.traits.key_type,
+				  key);
 	if (record) {
 		struct daisy_live_entry entry = daisy_live_entry_of(record);
 
-		err = put_live(skb, &entry);
+		err = put_live(request->reply, &entry);
 	}
 	rcu_read_unlock();
 	return err;
@@ -323,5 +320,5 @@ int daisy_nl_explain(struct daisy_request *request)
 	    (answer && nla_put_u32(reply, DAISY_A_VALUE, answer)) ||
 	    (daisy_is_private(&asked.key) && nla_put_flag(reply, DAISY_A_PRIVATE)))
 		return -EMSGSIZE;
-	return put_live_cover(reply, edition, &asked.key);
+	return put_live_cover(request, &asked.key);
 }

@@ -4,6 +4,7 @@
 #include <linux/slab.h>
 #include <net/sock.h>
 
+#include "../module.h"
 #include "request.h"
 
 /* What is done for a handler before it runs. */
@@ -18,44 +19,43 @@ enum context {
 struct command {
 	int (*run)(struct daisy_request *request); /* for a dump, at its start */
 	enum context context;
-	u32 required;
-	u32 optional;
+	u64 required;
+	u64 optional;
 	size_t reply_size; /* of the attributes in one message */
 	int (*next)(struct sk_buff *skb, struct net *net, struct daisy_dump *dump);
 };
 
-#define NAME BIT(DAISY_A_NAME)
-#define GENERATION BIT(DAISY_A_GENERATION)
-#define REVISION BIT(DAISY_A_REVISION)
-#define TOKEN BIT(DAISY_A_TOKEN)
-#define SIZE BIT(DAISY_A_SIZE)
-#define OFFSET BIT(DAISY_A_OFFSET)
-#define DATA BIT(DAISY_A_DATA)
-#define OWNER BIT(DAISY_A_OWNER)
-#define FORCE BIT(DAISY_A_FORCE)
-#define ATTACHMENT BIT(DAISY_A_ATTACHMENT)
-#define ENTRIES BIT(DAISY_A_ENTRY)
-#define RESET BIT(DAISY_A_RESET)
+#define NAME BIT_ULL(DAISY_A_NAME)
+#define GENERATION BIT_ULL(DAISY_A_GENERATION)
+#define REVISION BIT_ULL(DAISY_A_REVISION)
+#define TOKEN BIT_ULL(DAISY_A_TOKEN)
+#define SIZE BIT_ULL(DAISY_A_SIZE)
+#define OFFSET BIT_ULL(DAISY_A_OFFSET)
+#define DATA BIT_ULL(DAISY_A_DATA)
+#define OWNER BIT_ULL(DAISY_A_OWNER)
+#define FORCE BIT_ULL(DAISY_A_FORCE)
+#define ATTACHMENT BIT_ULL(DAISY_A_ATTACHMENT)
+#define ENTRIES BIT_ULL(DAISY_A_ENTRY)
+#define RESET BIT_ULL(DAISY_A_RESET)
+#define ATTACHMENTS (BIT_ULL(DAISY_A_ATTACHMENTS) | ATTACHMENT)
+#define CONFIRM_MS BIT_ULL(DAISY_A_CONFIRM_MS)
+#define PAUSE_MS BIT_ULL(DAISY_A_PAUSE_MS)
 
 #define SHORT DAISY_REPLY_SIZE
 #define WITH_KEY (DAISY_REPLY_SIZE + DAISY_TEXT_MAX)
-
-static int tell_features(struct daisy_request *request)
-{
-	return nla_put_u64_64bit(request->reply, DAISY_A_FEATURES, DAISY_FEATURES_ALL, DAISY_A_PAD);
-}
+#define DESCRIPTION SIZE_MAX /* depends on the filters */
 
 static const struct command requests[__DAISY_CMD_COUNT] = {
-	[DAISY_CMD_GET] = { daisy_nl_get, ON_FILTER, NAME, 0, DAISY_DESCRIPTION_SIZE },
+	[DAISY_CMD_GET] = { daisy_nl_get, ON_FILTER, NAME, 0, DESCRIPTION },
 	[DAISY_CMD_DESTROY] = { daisy_nl_destroy, ON_FILTER, NAME, GENERATION },
 	[DAISY_CMD_LOAD_BEGIN] = { daisy_nl_load_begin, UNLOCKED, SIZE, 0, SHORT },
 	[DAISY_CMD_LOAD_CHUNK] = { daisy_nl_load_chunk, UNLOCKED, TOKEN | OFFSET | DATA },
-	[DAISY_CMD_LOAD_COMMIT] = { daisy_nl_load_commit, UNLOCKED, TOKEN | NAME,
-				    OWNER | FORCE | GENERATION | REVISION, 2 * SHORT },
+	[DAISY_CMD_LOAD_COMMIT] = { daisy_nl_load_commit, UNLOCKED, NAME,
+				    TOKEN | OWNER | ATTACHMENTS | FORCE | CONFIRM_MS | GENERATION |
+					    REVISION,
+				    2 * SHORT },
 	[DAISY_CMD_LOAD_ABORT] = { daisy_nl_load_abort, UNLOCKED, TOKEN },
-	[DAISY_CMD_ATTACH] = { daisy_nl_attach, UNLOCKED, NAME | ATTACHMENT, FORCE | GENERATION,
-			       SHORT },
-	[DAISY_CMD_DETACH] = { daisy_nl_detach, UNLOCKED, NAME, ATTACHMENT, SHORT },
+	[DAISY_CMD_DETACH] = { daisy_nl_detach, ON_FILTER, NAME, ATTACHMENT, SHORT },
 	[DAISY_CMD_CONFIRM] = { daisy_nl_confirm, ON_FILTER, NAME, 0, SHORT },
 	[DAISY_CMD_INSERT] = { daisy_nl_insert, CHANGING_EDITION, NAME, GENERATION | ENTRIES,
 			       SHORT },
@@ -66,13 +66,14 @@ static const struct command requests[__DAISY_CMD_COUNT] = {
 				    SHORT },
 	[DAISY_CMD_EXPLAIN] = { daisy_nl_explain, ON_EDITION, NAME | ENTRIES, GENERATION,
 				WITH_KEY },
-	[DAISY_CMD_FEATURES] = { tell_features, UNLOCKED, 0, 0, SHORT },
 	[DAISY_CMD_SAMPLE_ADD] = { daisy_nl_sample_add, ON_LOADED, NAME, GENERATION | ENTRIES },
 	[DAISY_CMD_SAMPLE_RESET] = { daisy_nl_sample_reset, ON_FILTER, NAME },
+	[DAISY_CMD_PAUSE] = { daisy_nl_pause, ON_FILTER, NAME, PAUSE_MS },
+	[DAISY_CMD_RESUME] = { daisy_nl_resume, ON_FILTER, NAME },
 };
 
 static const struct command dumps[__DAISY_CMD_COUNT] = {
-	[DAISY_CMD_GET] = { NULL, UNLOCKED, 0, 0, DAISY_DESCRIPTION_SIZE, daisy_nl_get_next },
+	[DAISY_CMD_GET] = { NULL, UNLOCKED, 0, 0, DESCRIPTION, daisy_nl_get_next },
 	[DAISY_CMD_READ] = { daisy_nl_read_start, ON_EDITION, NAME, GENERATION | OFFSET | SIZE,
 			     SHORT, daisy_nl_read_next },
 	[DAISY_CMD_LIVE_GET] = { daisy_nl_live_start, ON_FILTER, NAME, 0, WITH_KEY,
@@ -93,7 +94,6 @@ static struct genl_family family __ro_after_init = {
 	.netnsok = true,
 	.parallel_ops = true,
 	.ops = operations,
-	.n_ops = ARRAY_SIZE(operations),
 	.module = THIS_MODULE,
 };
 
@@ -109,10 +109,11 @@ static int run_in_context(const struct command *command, struct daisy_request *r
 	if (!err && command->context >= ON_EDITION) {
 		request->edition = daisy_filter_edition(request->filter);
 		daisy_edition_get(request->edition);
+		daisy_filter_get(request->filter);
 	} else if (!err) {
 		err = command->run(request);
 		if (command->context == ON_LOADED)
-			daisy_attachments_follow(request->filter);
+			daisy_attachments_review_flows(request->filter);
 	}
 	mutex_unlock(&daisy_lock);
 	if (!request->edition)
@@ -121,10 +122,11 @@ static int run_in_context(const struct command *command, struct daisy_request *r
 	err = command->run(request);
 	if (command->context == CHANGING_EDITION) {
 		mutex_lock(&daisy_lock);
-		daisy_attachments_follow(request->edition->filter);
+		daisy_attachments_review_flows(request->filter);
 		mutex_unlock(&daisy_lock);
 	}
 	daisy_edition_put(request->edition);
+	daisy_filter_put(request->filter);
 	return err;
 }
 
@@ -135,17 +137,25 @@ static int run(const struct command *command, struct daisy_request *request)
 
 	if (err)
 		return err;
+	INIT_LIST_HEAD(&request->loose);
 	err = run_in_context(command, request);
 	/* Under the lock, the handler could not wait for room itself. */
 	if (command->context == ON_LOADED && daisy_made_room(err, request->extack))
 		err = run_in_context(command, request);
+	daisy_attachments_free(&request->loose);
 	return err;
+}
+
+static size_t reply_size(const struct command *command, struct net *net)
+{
+	return command->reply_size == DESCRIPTION ? daisy_nl_description_size(net) :
+						    command->reply_size;
 }
 
 static int run_with_reply(const struct command *command, struct daisy_request *request,
 			  struct genl_info *info)
 {
-	struct sk_buff *reply = genlmsg_new(command->reply_size, GFP_KERNEL);
+	struct sk_buff *reply = genlmsg_new(reply_size(command, request->net), GFP_KERNEL);
 	unsigned int empty;
 	void *header;
 	int err, sent;
@@ -228,21 +238,12 @@ static int dump_start(struct netlink_callback *cb)
 	if (!request.dump)
 		return -ENOMEM;
 	cb->args[0] = (long)request.dump;
-	cb->min_dump_alloc = genlmsg_total_size(command->reply_size) + NLMSG_HDRLEN;
+	cb->min_dump_alloc = genlmsg_total_size(reply_size(command, request.net)) + NLMSG_HDRLEN;
 
 	err = run(command, &request);
 	if (err)
 		dump_done(cb);
 	return err;
-}
-
-/*
- * A datagram has room for the longest description, which takes lists of ports and
- * labels. Filled with short ones, it would outgrow the buffers of older programs.
- */
-static bool is_enough(const struct sk_buff *skb, const struct netlink_callback *cb)
-{
-	return command_of(cb) == DAISY_CMD_GET && skb->len >= DAISY_REPLY_SIZE;
 }
 
 static int dump_more(struct sk_buff *skb, struct netlink_callback *cb)
@@ -259,15 +260,18 @@ static int dump_more(struct sk_buff *skb, struct netlink_callback *cb)
 			genlmsg_end(skb, header);
 		else
 			genlmsg_cancel(skb, header);
-	} while (more > 0 && !is_enough(skb, cb));
+	} while (more > 0);
 	return more && skb->len ? skb->len : more;
 }
 
 int daisy_netlink_init(void)
 {
 	for (int cmd = DAISY_CMD_UNSPEC + 1; cmd < __DAISY_CMD_COUNT; cmd++) {
-		struct genl_ops *operation = &operations[cmd - 1];
+		struct genl_ops *operation = &operations[family.n_ops];
 
+		if (!requests[cmd].run && !dumps[cmd].next)
+			continue;
+		family.n_ops++;
 		operation->cmd = cmd;
 		operation->flags = GENL_ADMIN_PERM;
 		if (requests[cmd].run)

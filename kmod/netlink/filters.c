@@ -1,32 +1,54 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* GET and DESTROY. */
+/* GET, DESTROY, PAUSE and RESUME. */
+#include "../control/detach.h"
+#include "../control/pause.h"
+#include "../device.h"
 #include "request.h"
 
-int daisy_nl_put_counters(struct sk_buff *skb, int type, const struct daisy_counters *counters)
-{
-	static const u8 types[DAISY_COUNTERS] = {
-		[DAISY_LOOKUPS] = DAISY_A_COUNTER_LOOKUPS,
-		[DAISY_MATCHES] = DAISY_A_COUNTER_MATCHES,
-		[DAISY_DROPS] = DAISY_A_COUNTER_DROPS,
-		[DAISY_SPARED] = DAISY_A_COUNTER_SPARED,
-		[DAISY_UNPARSED] = DAISY_A_COUNTER_UNPARSED,
-	};
-	struct nlattr *nest = nla_nest_start(skb, type);
+/* In a description, an attachment takes this beside its ports and labels. */
+#define ATTACHMENT_SIZE 320
+/* Room to spare, as a filter can get attachments between the sizing and the writing. */
+#define DESCRIPTION_SIZE_MIN (DAISY_REPLY_SIZE + DAISY_ATTACHMENTS_MAX * ATTACHMENT_SIZE + SZ_8K)
 
-	if (!nest)
-		return -EMSGSIZE;
-	for (int i = 0; i < DAISY_COUNTERS; i++)
-		if (nla_put_u64_64bit(skb, types[i], counters->count[i], DAISY_A_COUNTER_PAD))
-			return -EMSGSIZE;
-	nla_nest_end(skb, nest);
-	return 0;
+size_t daisy_nl_description_size(struct net *net)
+{
+	const struct daisy_attached *attachment;
+	const struct daisy_filter *filter;
+	size_t most = DESCRIPTION_SIZE_MIN;
+
+	mutex_lock(&daisy_lock);
+	list_for_each_entry(filter, daisy_filters_of(net), in_net) {
+		size_t size = DAISY_REPLY_SIZE;
+
+		list_for_each_entry(attachment, &filter->attachments, in_filter) {
+			const struct daisy_policy *policy = &attachment->policy;
+
+			if (daisy_attachment_binding(attachment))
+				size += ATTACHMENT_SIZE + strlen(policy->labels ?: "") +
+					policy->ports.count * sizeof(*policy->ports.ranges);
+		}
+		most = max(most, size);
+	}
+	mutex_unlock(&daisy_lock);
+	return most;
+}
+
+static bool put_timers(struct sk_buff *skb, const struct daisy_filter *filter)
+{
+	u32 confirm_ms = daisy_deadline_left_ms(&filter->undo.deadline);
+	u64 pause_ms = daisy_deadline_left_ms(&filter->pause_end);
+
+	return (confirm_ms && nla_put_u32(skb, DAISY_A_CONFIRM_MS, confirm_ms)) ||
+	       (filter->paused && nla_put_flag(skb, DAISY_A_PAUSED)) ||
+	       (pause_ms && nla_put_u64_64bit(skb, DAISY_A_PAUSE_MS, pause_ms, DAISY_A_PAD));
 }
 
 static int put_filter(struct sk_buff *skb, const struct daisy_filter *filter)
 {
 	const struct daisy_edition *edition = daisy_filter_edition(filter);
-	struct daisy_attachment *attachment;
+	struct daisy_attached *attachment;
 	struct daisy_counters total = {};
+	u64 memory = daisy_filter_memory(filter);
 
 	if (nla_put_string(skb, DAISY_A_NAME, filter->name) ||
 	    (edition && daisy_nl_put_edition(skb, DAISY_A_IMAGE, edition)) ||
@@ -35,16 +57,21 @@ static int put_filter(struct sk_buff *skb, const struct daisy_filter *filter)
 			      DAISY_A_PAD) ||
 	    daisy_nl_put_sample(skb, filter) || daisy_nl_put_summary(skb, filter) ||
 	    nla_put_u32(skb, DAISY_A_RULES, filter->rules) ||
+	    nla_put_u32(skb, DAISY_A_READERS, daisy_device_readers(filter)) ||
+	    put_timers(skb, filter) ||
 	    nla_put_u64_64bit(skb, DAISY_A_REVISION, filter->revision, DAISY_A_PAD))
 		return -EMSGSIZE;
 
 	daisy_counters_add_up(&total, filter->counters);
 	list_for_each_entry(attachment, &filter->attachments, in_filter) {
 		daisy_counters_add_up(&total, attachment->counters);
-		if (daisy_nl_put_attachment(skb, attachment))
+		memory += daisy_attachment_memory(attachment);
+		if (daisy_attachment_binding(attachment) &&
+		    daisy_nl_put_attachment(skb, attachment))
 			return -EMSGSIZE;
 	}
-	return daisy_nl_put_counters(skb, DAISY_A_COUNTERS, &total);
+	return nla_put_u64_64bit(skb, DAISY_A_MEMORY, memory, DAISY_A_PAD) ?:
+		       daisy_nl_put_counters(skb, DAISY_A_COUNTERS, &total);
 }
 
 int daisy_nl_get(struct daisy_request *request)
@@ -73,5 +100,23 @@ int daisy_nl_get_next(struct sk_buff *skb, struct net *net, struct daisy_dump *d
 
 int daisy_nl_destroy(struct daisy_request *request)
 {
-	return daisy_filter_destroy(request->filter, request->extack);
+	return daisy_destroy(request->filter, &request->loose, request->extack);
+}
+
+int daisy_nl_pause(struct daisy_request *request)
+{
+	const struct nlattr *time = request->attrs[DAISY_A_PAUSE_MS];
+	u64 ms = time ? nla_get_u64(time) : 0;
+
+	if (ms > DAISY_TIMEOUT_MAX_MS)
+		return daisy_refuse(request->extack, -EINVAL,
+				    "a pause lasts up to a hundred years, or until it is ended");
+	daisy_pause(request->filter, ms);
+	return 0;
+}
+
+int daisy_nl_resume(struct daisy_request *request)
+{
+	daisy_resume(request->filter);
+	return 0;
 }

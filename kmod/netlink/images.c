@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Images in and out: the LOAD commands, and READ. */
+/* Images in and out: LOAD_BEGIN, LOAD_CHUNK, LOAD_ABORT and READ. */
 #include "../upload.h"
 #include "request.h"
 
@@ -51,72 +51,6 @@ int daisy_nl_load_chunk(struct daisy_request *request)
 int daisy_nl_load_abort(struct daisy_request *request)
 {
 	return daisy_upload_abort(request->socket, token_of(request), request->extack);
-}
-
-/* @filter may be NULL. */
-static int check_successor(const struct daisy_request *request, const struct daisy_filter *filter,
-			   const struct daisy_edition *edition)
-{
-	const struct nlattr *revision = request->attrs[DAISY_A_REVISION];
-	int err = daisy_nl_check_generation(request, filter);
-
-	if (err || !filter)
-		return err;
-	if (revision && nla_get_u64(revision) != filter->revision)
-		return daisy_refuse(request->extack, -ESTALE,
-				    "the filter was attached meanwhile; try again");
-	return daisy_attachments_check(filter, edition, daisy_nl_u32(request->attrs[DAISY_A_FORCE]),
-				       request->extack);
-}
-
-/* Returns the edition that was replaced, as daisy_filter_load() does. */
-static struct daisy_edition *publish(struct daisy_request *request, struct daisy_edition *edition)
-{
-	const char *name = daisy_nl_name(request);
-	struct daisy_edition *old;
-	int err;
-
-	if (IS_ERR(name))
-		return ERR_CAST(name);
-
-	mutex_lock(&daisy_lock);
-	err = check_successor(request, daisy_filter_find(request->net, name), edition);
-	old = err ? ERR_PTR(err) : daisy_filter_load(request->net, name, edition, request->extack);
-	if (!IS_ERR(old))
-		daisy_attachments_follow(edition->filter);
-	mutex_unlock(&daisy_lock);
-	return old;
-}
-
-int daisy_nl_load_commit(struct daisy_request *request)
-{
-	const struct nlattr *owner = request->attrs[DAISY_A_OWNER];
-	struct daisy_edition *edition, *old;
-	struct daisy_block block;
-	int err;
-
-	err = daisy_upload_finish(request->socket, token_of(request), &block, request->extack);
-	if (err)
-		return err;
-	edition = daisy_edition_create(&block, request->extack);
-	if (IS_ERR(edition))
-		return PTR_ERR(edition);
-	if (owner)
-		nla_strscpy(edition->owner, owner, sizeof(edition->owner));
-
-	/* Once it is published, a rival loader may retire it. */
-	daisy_edition_get(edition);
-	old = publish(request, edition);
-	if (daisy_made_room(PTR_ERR_OR_ZERO(old), request->extack))
-		old = publish(request, edition);
-	err = PTR_ERR_OR_ZERO(old) ?: daisy_nl_put_edition(request->reply, DAISY_A_IMAGE, edition);
-	daisy_edition_put(edition);
-
-	if (!err && old)
-		err = daisy_nl_put_edition(request->reply, DAISY_A_REPLACED, old);
-	if (old)
-		daisy_edition_retire(IS_ERR(old) ? edition : old);
-	return err;
 }
 
 /* An image that cannot change is read where it lies. */

@@ -11,7 +11,6 @@ static const struct nla_policy attachment_policy[__DAISY_A_ATTACH_COUNT] = {
 	[DAISY_A_ATTACH_FLAGS] = NLA_POLICY_MASK(NLA_U32, DAISY_ATTACH_LOG | DAISY_ATTACH_SAMPLE |
 								  DAISY_ATTACH_BLOCK_PRIVATE |
 								  DAISY_ATTACH_ANSWER_ANYONE),
-	[DAISY_A_ATTACH_CONFIRM_MS] = NLA_POLICY_MIN(NLA_U32, 1),
 	[DAISY_A_ATTACH_PROTOCOL] = { .type = NLA_U8 },
 	[DAISY_A_ATTACH_PORTS] = { .type = NLA_BINARY,
 				   .len = sizeof_field(struct daisy_ports, ranges) },
@@ -37,22 +36,25 @@ const struct nla_policy daisy_nl_policy[__DAISY_A_COUNT] = {
 	[DAISY_A_OFFSET] = { .type = NLA_U64 },
 	[DAISY_A_DATA] = { .type = NLA_BINARY, .len = DAISY_CHUNK_MAX },
 	[DAISY_A_OWNER] = { .type = NLA_NUL_STRING, .len = DAISY_OWNER_SIZE - 1 },
-	[DAISY_A_FORCE] = NLA_POLICY_MASK(NLA_U32, DAISY_FORCE_RATE | DAISY_FORCE_ABSENT),
+	[DAISY_A_FORCE] = NLA_POLICY_MASK(NLA_U32, DAISY_FORCE_RATE),
 	[DAISY_A_REVISION] = { .type = NLA_U64 },
 	[DAISY_A_RESET] = { .type = NLA_FLAG },
+	[DAISY_A_ATTACHMENTS] = { .type = NLA_FLAG },
+	[DAISY_A_CONFIRM_MS] = NLA_POLICY_MIN(NLA_U32, 1),
+	[DAISY_A_PAUSE_MS] = NLA_POLICY_MIN(NLA_U64, 1),
 	[DAISY_A_ATTACHMENT] = NLA_POLICY_NESTED(attachment_policy),
 	[DAISY_A_ENTRY] = NLA_POLICY_NESTED(entry_policy),
 };
 
-int daisy_nl_expect(struct nlattr **attrs, int count, u32 required, u32 optional,
+int daisy_nl_expect(struct nlattr **attrs, int count, u64 required, u64 optional,
 		    struct netlink_ext_ack *extack)
 {
 	for (int type = 0; type < count; type++) {
-		if (!attrs[type] && required & BIT(type)) {
+		if (!attrs[type] && required & BIT_ULL(type)) {
 			NL_SET_ERR_ATTR_MISS(extack, NULL, type);
 			return daisy_refuse(extack, -EINVAL, "a required attribute is missing");
 		}
-		if (attrs[type] && !((required | optional) & BIT(type))) {
+		if (attrs[type] && !((required | optional) & BIT_ULL(type))) {
 			NL_SET_BAD_ATTR(extack, attrs[type]);
 			return daisy_refuse(extack, -EINVAL, "an attribute does not apply here");
 		}
@@ -108,4 +110,24 @@ int daisy_nl_find_filter(struct daisy_request *request, bool needs_image)
 		return daisy_refuse(request->extack, -ENODATA,
 				    "the filter is only a placeholder for a rule; load it first");
 	return daisy_nl_check_generation(request, request->filter);
+}
+
+int daisy_nl_put_counters(struct sk_buff *skb, int type, const struct daisy_counters *counters)
+{
+	static const u8 types[DAISY_COUNTERS] = {
+		[DAISY_LOOKUPS] = DAISY_A_COUNTER_LOOKUPS,
+		[DAISY_MATCHES] = DAISY_A_COUNTER_MATCHES,
+		[DAISY_DROPS] = DAISY_A_COUNTER_DROPS,
+		[DAISY_SPARED] = DAISY_A_COUNTER_SPARED,
+		[DAISY_UNPARSED] = DAISY_A_COUNTER_UNPARSED,
+	};
+	struct nlattr *nest = nla_nest_start(skb, type);
+
+	if (!nest)
+		return -EMSGSIZE;
+	for (int i = 0; i < DAISY_COUNTERS; i++)
+		if (nla_put_u64_64bit(skb, types[i], counters->count[i], DAISY_A_COUNTER_PAD))
+			return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
 }

@@ -8,12 +8,10 @@
 
 #include <net/genetlink.h>
 
-#include "../packet/attach.h"
+#include "../control/attachments.h"
 
-/* No reply is longer than this description of a filter. */
+/* Room for any reply, but for its keys and attachments. */
 #define DAISY_REPLY_SIZE 1024
-#define DAISY_DESCRIPTION_SIZE \
-	(DAISY_REPLY_SIZE + DAISY_ATTACHMENTS_MAX * 320 + DAISY_LIST_BYTES_MAX)
 
 /* The state of a dump. What it holds is let go when the dump ends. */
 struct daisy_dump {
@@ -33,7 +31,7 @@ struct daisy_request {
 	struct nlattr **attrs; /* by enum daisy_attribute */
 	struct netlink_ext_ack *extack;
 
-	/* For a command that runs under daisy_lock: the filter that it names. */
+	/* The filter that it names; a reference, for a command that runs on an edition. */
 	struct daisy_filter *filter;
 	/* For one that runs on an edition: a reference to the named filter's. */
 	struct daisy_edition *edition;
@@ -41,12 +39,14 @@ struct daisy_request {
 	/* Made before anything is changed, and sent unless it stays empty. */
 	struct sk_buff *reply;
 	struct daisy_dump *dump; /* instead, at the start of a dump */
+
+	struct list_head loose; /* attachments to free, once the lock is let go */
 };
 
 extern const struct nla_policy daisy_nl_policy[__DAISY_A_COUNT];
 
 /* Of @count parsed attributes, those in @required must be given, and no others but @optional. */
-int daisy_nl_expect(struct nlattr **attrs, int count, u32 required, u32 optional,
+int daisy_nl_expect(struct nlattr **attrs, int count, u64 required, u64 optional,
 		    struct netlink_ext_ack *extack);
 
 /* The same for the attributes of @nest, which it parses into @attrs. */
@@ -60,6 +60,8 @@ const char *daisy_nl_name(const struct daisy_request *request);
 int daisy_nl_check_generation(const struct daisy_request *request,
 			      const struct daisy_filter *filter);
 int daisy_nl_find_filter(struct daisy_request *request, bool needs_image);
+
+int daisy_nl_put_counters(struct sk_buff *skb, int type, const struct daisy_counters *counters);
 
 static inline u32 daisy_nl_u32(const struct nlattr *attr)
 {
@@ -85,22 +87,29 @@ static inline int daisy_nl_reply_count(const struct daisy_request *request, u32 
 int daisy_nl_get(struct daisy_request *request);
 int daisy_nl_get_next(struct sk_buff *skb, struct net *net, struct daisy_dump *dump);
 int daisy_nl_destroy(struct daisy_request *request);
-int daisy_nl_put_counters(struct sk_buff *skb, int type, const struct daisy_counters *counters);
+int daisy_nl_pause(struct daisy_request *request);
+int daisy_nl_resume(struct daisy_request *request);
+/* Room for the description of any filter of @net. */
+size_t daisy_nl_description_size(struct net *net);
 
 /* images.c */
 int daisy_nl_load_begin(struct daisy_request *request);
 int daisy_nl_load_chunk(struct daisy_request *request);
-int daisy_nl_load_commit(struct daisy_request *request);
 int daisy_nl_load_abort(struct daisy_request *request);
 int daisy_nl_read_start(struct daisy_request *request);
 int daisy_nl_read_next(struct sk_buff *skb, struct net *net, struct daisy_dump *dump);
 int daisy_nl_put_edition(struct sk_buff *skb, int type, const struct daisy_edition *edition);
 
-/* attachments.c */
-int daisy_nl_attach(struct daisy_request *request);
-int daisy_nl_detach(struct daisy_request *request);
+/* commits.c */
+int daisy_nl_load_commit(struct daisy_request *request);
 int daisy_nl_confirm(struct daisy_request *request);
-int daisy_nl_put_attachment(struct sk_buff *skb, struct daisy_attachment *attachment);
+
+/* attachments.c */
+int daisy_nl_detach(struct daisy_request *request);
+/* @policy borrows its labels from the request. */
+int daisy_nl_read_policy(const struct daisy_request *request, const struct nlattr *nest,
+			 struct daisy_policy *policy);
+int daisy_nl_put_attachment(struct sk_buff *skb, struct daisy_attached *attachment);
 
 /* samples.c */
 int daisy_nl_sample_start(struct daisy_request *request);

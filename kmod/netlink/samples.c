@@ -100,21 +100,12 @@ int daisy_nl_sample_add(struct daisy_request *request)
 	return err ?: restore_entries(request, daisy_filter_sample(request->filter));
 }
 
-static bool is_sampled(const struct daisy_filter *filter)
-{
-	const struct daisy_attachment *attachment;
-
-	list_for_each_entry(attachment, &filter->attachments, in_filter)
-		if ((attachment->policy.flags | (attachment->undo ? attachment->former_flags : 0)) &
-		    DAISY_ATTACH_SAMPLE)
-			return true;
-	return false;
-}
-
 int daisy_nl_sample_reset(struct daisy_request *request)
 {
-	if (is_sampled(request->filter))
-		daisy_sample_clear(daisy_filter_sample(request->filter));
+	struct daisy_sample *sample = daisy_filter_sample(request->filter);
+
+	if (sample && daisy_attachments_sample(request->filter))
+		daisy_sample_clear(sample);
 	else
 		daisy_filter_end_sample(request->filter);
 	return 0;

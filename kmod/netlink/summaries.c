@@ -2,11 +2,6 @@
 /* SUMMARY. */
 #include "request.h"
 
-static struct daisy_summary *summary_of(const struct daisy_filter *filter)
-{
-	return rcu_dereference_protected(filter->summary, lockdep_is_held(&daisy_lock));
-}
-
 static int put_summary(struct sk_buff *skb, const struct daisy_summary *summary)
 {
 	struct nlattr *nest = nla_nest_start(skb, DAISY_A_SUMMARY);
@@ -25,13 +20,13 @@ static int put_summary(struct sk_buff *skb, const struct daisy_summary *summary)
 
 int daisy_nl_put_summary(struct sk_buff *skb, const struct daisy_filter *filter)
 {
-	return summary_of(filter) ? put_summary(skb, summary_of(filter)) : 0;
+	return daisy_filter_summary(filter) ? put_summary(skb, daisy_filter_summary(filter)) : 0;
 }
 
 int daisy_nl_summary_start(struct daisy_request *request)
 {
 	struct daisy_filter *filter = request->filter;
-	struct daisy_summary *summary = summary_of(filter);
+	struct daisy_summary *summary = daisy_filter_summary(filter);
 
 	if (summary)
 		kref_get(&summary->ref);

@@ -1,41 +1,29 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* An attachment applies a filter to packets. It has netfilter hooks of its own. */
+/*
+ * An attachment applies a filter to packets. It has netfilter hooks of its own,
+ * and while there is one, the module cannot be unloaded.
+ */
 #ifndef DAISY_PACKET_ATTACHMENT_H
 #define DAISY_PACKET_ATTACHMENT_H
 
 #include <linux/ratelimit.h>
 
-#include "../filter.h"
+#include "binding.h"
 #include "conntrack.h"
 #include "devices.h"
 #include "reply.h"
 
-enum daisy_undo {
-	DAISY_UNDO_NOTHING,
-	DAISY_UNDO_DETACH,
-	DAISY_UNDO_FLAGS,
-};
-
-/* The answers of one edition that a policy's labels stand for. Another may number them anew. */
-struct daisy_choice {
-	const struct daisy_edition *edition; /* the attachment holds the reference */
-	struct rcu_head rcu;
-	DECLARE_BITMAP(answers, DAISY_LABELS_MAX + 1);
-};
-
-struct daisy_attachment {
-	struct daisy_filter *filter;
+struct daisy_attached {
 	/*
-	 * A reference: to the filter's while attached, and afterwards still to the
-	 * last one that fitted. So packets need check nothing, and nobody need wait
-	 * for the last of them under daisy_lock.
+	 * NULL while it is not in force, and then its hooks pass everything: until its
+	 * commit takes effect, and after one that removed it but may be undone.
 	 */
-	struct daisy_edition __rcu *edition;
+	struct daisy_binding __rcu *binding;
+	struct daisy_filter *filter; /* a reference, from when it is hooked */
 	struct daisy_counters __percpu *counters;
-	struct daisy_policy policy;
+	struct daisy_policy policy; /* the flags in force are the binding's */
 	struct daisy_devices devices;
 	struct daisy_zones zones;
-	struct daisy_choice __rcu *choice; /* if the policy has labels */
 	struct daisy_replier *replier; /* if it replies */
 
 	struct net *net;
@@ -44,18 +32,21 @@ struct daisy_attachment {
 	unsigned int hook_count;
 	bool holds_conntrack;
 	bool holds_logger;
+	size_t memory;
 	struct daisy_counters handed_over; /* to the filter, on being detached */
 
-	/* What happens at the deadline, unless it is confirmed. */
-	enum daisy_undo undo;
-	u32 former_flags;
-	ktime_t deadline;
+	/* While a commit waits to be confirmed: the binding that undoing brings, or NULL. */
+	struct daisy_binding *fallback;
+	/* While a commit is prepared: what the two are to become. */
+	struct daisy_binding *next, *next_fallback;
 
 	struct daisy_flow_review {
 		struct delayed_work work;
 		atomic_t due;
 		bool rests_on_allowance; /* some flow does, and that may expire */
+		bool saw_no_flows; /* the last walk found none offloaded, nor has a packet since */
 		u32 live_count; /* the filter's, at the last review */
+		u64 rest_until; /* in jiffies */
 	} review;
 
 	struct ratelimit_state log_limit;
@@ -63,33 +54,23 @@ struct daisy_attachment {
 };
 
 /* Under RCU, for each key that a packet brings. */
-static __always_inline void daisy_attachment_sample(const struct daisy_attachment *attachment,
+static __always_inline void daisy_attachment_sample(const struct daisy_attached *attachment,
+						    const struct daisy_binding *binding,
 						    const struct daisy_key *key)
 {
 	struct daisy_sample *sample;
 
-	if (likely(!(READ_ONCE(attachment->policy.flags) & DAISY_ATTACH_SAMPLE)))
+	if (likely(!(binding->policy.flags & DAISY_ATTACH_SAMPLE)))
 		return;
 	sample = rcu_dereference(attachment->filter->sample);
 	if (likely(sample))
 		daisy_sample_note(sample, key);
 }
 
-/*
- * Under RCU: fill in what the filter says of @found's key. A live ban has no
- * label, and holds whichever are chosen.
- */
-static inline void daisy_attachment_consult(const struct daisy_attachment *attachment,
-					    struct daisy_finding *found)
+/* Under daisy_lock. */
+static inline struct daisy_binding *daisy_attachment_binding(const struct daisy_attached *attachment)
 {
-	const struct daisy_choice *choice = rcu_dereference(attachment->choice);
-
-	found->answer =
-		daisy_filter_answer(attachment->filter,
-				    choice ? choice->edition : rcu_dereference(attachment->edition),
-				    found->key, &found->live);
-	if (choice && !found->live && !test_bit(found->answer, choice->answers))
-		found->answer = DAISY_MISS;
+	return rcu_dereference_protected(attachment->binding, lockdep_is_held(&daisy_lock));
 }
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef DAISY_PACKET_CONNTRACK_H
 #define DAISY_PACKET_CONNTRACK_H
 
-#include "../module.h"
+#include "../core.h"
 #include "read.h"
 
 #define DAISY_ZONES_MAX 8

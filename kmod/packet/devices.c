@@ -7,6 +7,7 @@
 #include <net/ipv6.h>
 #include <net/l3mdev.h>
 
+#include "../core.h"
 #include "../module.h"
 #include "devices.h"
 
@@ -257,12 +258,12 @@ static u32 gaps_at(struct daisy_devices *devices, struct net_device *device)
 	return gaps;
 }
 
-void daisy_devices_describe(struct daisy_devices *devices, struct daisy_coverage *coverage)
+void daisy_devices_describe(struct daisy_devices *devices, struct daisy_device_report *coverage)
 {
 	struct covered *covered;
 	unsigned long index;
 
-	*coverage = (struct daisy_coverage){};
+	*coverage = (struct daisy_device_report){};
 	mutex_lock(&devices_lock);
 	rcu_read_lock();
 	xa_for_each(&devices->covered, index, covered) {
@@ -276,20 +277,6 @@ void daisy_devices_describe(struct daisy_devices *devices, struct daisy_coverage
 	mutex_unlock(&devices_lock);
 	if (*devices->policy->device && !coverage->count)
 		coverage->gaps |= DAISY_GAP_ABSENT;
-}
-
-bool daisy_devices_renamed_to(struct daisy_devices *devices, const char *name)
-{
-	const struct net_device *device;
-	const struct covered *covered;
-	bool named;
-
-	rcu_read_lock();
-	device = dev_get_by_name_rcu(devices->net, name);
-	covered = device ? find(devices, device) : NULL;
-	named = covered && READ_ONCE(covered->named);
-	rcu_read_unlock();
-	return named && !strchr(devices->policy->device, '*');
 }
 
 /* The bridge learnt it from this very frame. NULL if it cannot tell. */

@@ -47,7 +47,7 @@ extern DECLARE_HASHTABLE(daisy_taps, DAISY_TAP_BITS);
 	hash_for_each_possible_rcu(daisy_taps, tap, by_device, (unsigned long)(device))
 
 /* For replies. */
-struct daisy_coverage {
+struct daisy_device_report {
 	u32 gaps; /* DAISY_GAP_* */
 	u32 count;
 	char names[DAISY_COVERED_NAMES][IFNAMSIZ];
@@ -61,10 +61,7 @@ int daisy_devices_start(struct daisy_devices *devices, const struct nf_hook_ops 
 /* May be repeated. Packets can be in the hooks until an RCU grace period has passed. */
 void daisy_devices_close(struct daisy_devices *devices);
 
-void daisy_devices_describe(struct daisy_devices *devices, struct daisy_coverage *coverage);
-
-/* Whether the policy names one device, and that is now called @name. */
-bool daisy_devices_renamed_to(struct daisy_devices *devices, const char *name);
+void daisy_devices_describe(struct daisy_devices *devices, struct daisy_device_report *coverage);
 
 /*
  * At an IP hook: whether to judge this packet. It is true for only one of the

@@ -5,7 +5,7 @@
 #include "fast.h"
 #include "judge.h"
 
-static __always_inline bool is_selected(struct daisy_attachment *attachment,
+static __always_inline bool is_selected(struct daisy_attached *attachment,
 					const struct sk_buff *skb,
 					const struct nf_hook_state *state)
 {
@@ -16,7 +16,7 @@ static __always_inline bool is_selected(struct daisy_attachment *attachment,
 	return daisy_devices_select(&attachment->devices, skb, state);
 }
 
-static __always_inline struct daisy_key key_of(const struct daisy_attachment *attachment,
+static __always_inline struct daisy_key key_of(const struct daisy_attached *attachment,
 					       const struct sk_buff *skb, bool six)
 {
 	bool source = attachment->policy.match == DAISY_MATCH_SRC;
@@ -28,54 +28,55 @@ static __always_inline struct daisy_key key_of(const struct daisy_attachment *at
 }
 
 /* @answer is that of the image. */
-static __always_inline unsigned int look_closer(struct daisy_attachment *attachment,
+static __always_inline unsigned int look_closer(struct daisy_attached *attachment,
 						struct sk_buff *skb,
 						const struct nf_hook_state *state,
-						const struct daisy_edition *edition, u32 answer,
+						const struct daisy_binding *binding, u32 answer,
 						bool six)
 {
 	const struct daisy_key key = key_of(attachment, skb, six);
 	const struct daisy_packet packet = daisy_packet_ip(skb, state);
 	struct daisy_finding found = { &key, answer };
 
-	found.live = daisy_filter_verdict(attachment->filter, edition, &key);
+	found.live = daisy_filter_verdict(attachment->filter, binding->edition, &key);
 	if (found.live)
-		found.answer = daisy_verdict_answer(edition, found.live);
-	return found.answer ? daisy_act(attachment, &packet, &found) : NF_ACCEPT;
+		found.answer = daisy_verdict_answer(binding->edition, found.live);
+	return found.answer ? daisy_act(attachment, &binding->policy, &packet, &found) : NF_ACCEPT;
 }
 
 /* Apart from the hooks, so that a miss builds nothing on the stack. */
-static noinline unsigned int look_closer4(struct daisy_attachment *attachment, struct sk_buff *skb,
+static noinline unsigned int look_closer4(struct daisy_attached *attachment, struct sk_buff *skb,
 					  const struct nf_hook_state *state,
-					  const struct daisy_edition *edition, u32 answer)
+					  const struct daisy_binding *binding, u32 answer)
 {
-	return look_closer(attachment, skb, state, edition, answer, false);
+	return look_closer(attachment, skb, state, binding, answer, false);
 }
 
-static noinline unsigned int look_closer6(struct daisy_attachment *attachment, struct sk_buff *skb,
+static noinline unsigned int look_closer6(struct daisy_attached *attachment, struct sk_buff *skb,
 					  const struct nf_hook_state *state,
-					  const struct daisy_edition *edition, u32 answer)
+					  const struct daisy_binding *binding, u32 answer)
 {
-	return look_closer(attachment, skb, state, edition, answer, true);
+	return look_closer(attachment, skb, state, binding, answer, true);
 }
 
-static __always_inline unsigned int hook_address(struct daisy_attachment *attachment,
+static __always_inline unsigned int hook_address(struct daisy_attached *attachment,
 						 struct sk_buff *skb,
 						 const struct nf_hook_state *state, bool six)
 {
+	const struct daisy_binding *binding = rcu_dereference(attachment->binding);
 	const struct daisy_key key = key_of(attachment, skb, six);
-	const struct daisy_edition *edition;
 	u32 answer;
 
+	if (unlikely(!binding || rcu_access_pointer(binding->outgoing)))
+		return daisy_hook_any(attachment, skb, state);
 	if (!is_selected(attachment, skb, state))
 		return NF_ACCEPT;
-	edition = rcu_dereference(attachment->edition);
-	answer = daisy_lookup_address(&edition->image, &key);
+	answer = daisy_lookup_address(&binding->edition->image, &key);
 	daisy_count(attachment->counters, DAISY_LOOKUPS, 1);
-	daisy_attachment_sample(attachment, &key);
+	daisy_attachment_sample(attachment, binding, &key);
 	if (likely(!answer && !daisy_live_near(&attachment->filter->live, &key)))
 		return NF_ACCEPT;
-	return (six ? look_closer6 : look_closer4)(attachment, skb, state, edition, answer);
+	return (six ? look_closer6 : look_closer4)(attachment, skb, state, binding, answer);
 }
 
 unsigned int daisy_hook_ipv4(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "../module.h"
 #include "flows.h"
 
 #if IS_ENABLED(CONFIG_NF_FLOW_TABLE)
@@ -9,6 +10,14 @@
 #include <net/netfilter/nf_conntrack_extend.h>
 #include <net/netfilter/nf_flow_table.h>
 #include <net/route.h>
+
+#include "symbols.h"
+
+/* After a walk of conntrack's table, an attachment rests this many times as long. */
+#define REST_FACTOR 20
+
+/* Good wherever a flow is in a flowtable, whose module holds conntrack's. */
+static typeof(&nf_ct_delete) delete_flow;
 
 static bool is_in_flowtable(const struct nf_conn *flow)
 {
@@ -35,17 +44,19 @@ static bool concerns(const struct daisy_policy *policy, const struct nf_conn *fl
 	return concern;
 }
 
-static bool would_drop(struct daisy_attachment *attachment, const struct nf_conn *flow,
+static bool would_drop(struct daisy_attached *attachment, const struct nf_conn *flow,
 		       enum ip_conntrack_dir direction)
 {
 	const struct nf_conntrack_tuple *tuple = &flow->tuplehash[direction].tuple;
+	const struct daisy_binding *binding = rcu_dereference(attachment->binding);
 	const struct daisy_policy *policy = &attachment->policy;
 	const union nf_inet_addr *address = &tuple->src.u3;
 	struct daisy_key key;
 	struct daisy_finding found = { &key };
 	enum daisy_outcome outcome;
 
-	if (!concerns(policy, flow, direction))
+	if (!binding || daisy_filter_is_paused(attachment->filter) ||
+	    !concerns(policy, flow, direction))
 		return false;
 	/* The forward hook comes after DNAT. */
 	if (policy->match == DAISY_MATCH_DST)
@@ -55,7 +66,7 @@ static bool would_drop(struct daisy_attachment *attachment, const struct nf_conn
 	daisy_address_read(&key, (const u8 *)address,
 			   nf_ct_l3num(flow) == NFPROTO_IPV4 ? sizeof(address->in) :
 							       sizeof(address->in6));
-	daisy_attachment_consult(attachment, &found);
+	policy = daisy_binding_consult(binding, attachment->filter, &found);
 
 	if (found.live == DAISY_VERDICT_ALLOW) {
 		WRITE_ONCE(attachment->review.rests_on_allowance, true);
@@ -93,7 +104,7 @@ static bool leads_beyond_link(const struct dst_entry *route, u8 family)
  * Conntrack knows no devices. A flowtable expects a sender's packets on the
  * route back to it, but rules may have picked another uplink than we find.
  */
-static bool may_come_by_covered_device(struct daisy_attachment *attachment,
+static bool may_come_by_covered_device(struct daisy_attached *attachment,
 				       const struct nf_conntrack_tuple *tuple)
 {
 	u8 family = tuple->src.l3num;
@@ -115,12 +126,20 @@ static bool may_come_by_covered_device(struct daisy_attachment *attachment,
 	return may;
 }
 
-static int must_end(struct nf_conn *flow, void *attachment)
+static void note_offloading(struct daisy_flow_review *review)
 {
+	if (READ_ONCE(review->saw_no_flows))
+		WRITE_ONCE(review->saw_no_flows, false);
+}
+
+static int must_end(struct nf_conn *flow, void *data)
+{
+	struct daisy_attached *attachment = data;
 	bool must = false;
 
 	if (!is_in_flowtable(flow))
 		return false;
+	note_offloading(&attachment->review);
 	rcu_read_lock();
 	for (int direction = 0; direction < IP_CT_DIR_MAX && !must; direction++)
 		must = would_drop(attachment, flow, direction) &&
@@ -130,30 +149,38 @@ static int must_end(struct nf_conn *flow, void *attachment)
 }
 
 /* As in conntrack.c, linking to these would load their modules on every machine. */
-static void end_flows(struct daisy_attachment *attachment)
+static void end_flows(struct daisy_attached *attachment)
 {
 	const struct nf_ct_iter_data walk = { .net = attachment->net, .data = attachment };
+	struct daisy_flow_review *review = &attachment->review;
 	typeof(&nf_ct_iterate_cleanup_net) delete_if;
+	const u64 start = get_jiffies_64();
 
-	if (!symbol_get(flow_offload_add))
+	if (READ_ONCE(review->saw_no_flows) || !symbol_get(flow_offload_add))
 		return;
+	/* A flow that is offloaded from here on meets the walk, or the hook clears this again. */
+	smp_store_mb(review->saw_no_flows, true);
 	delete_if = symbol_get(nf_ct_iterate_cleanup_net);
 	if (delete_if) {
 		delete_if(must_end, &walk);
 		symbol_put(nf_ct_iterate_cleanup_net);
 	}
 	symbol_put(flow_offload_add);
+	review->rest_until = start + (1 + REST_FACTOR) * (get_jiffies_64() - start);
 }
 
 /* Nothing announces an expiry, but it shows in the number of live entries. */
 void daisy_flows_review(struct work_struct *work)
 {
-	struct daisy_attachment *attachment =
-		container_of(to_delayed_work(work), struct daisy_attachment, review.work);
+	struct daisy_attached *attachment =
+		container_of(to_delayed_work(work), struct daisy_attached, review.work);
 	struct daisy_flow_review *review = &attachment->review;
 	u32 live_count = READ_ONCE(attachment->filter->live.records.count);
+	const u64 now = get_jiffies_64();
 
-	if (atomic_xchg(&review->due, false) || live_count != review->live_count) {
+	if (now < review->rest_until) {
+		queue_delayed_work(daisy_workqueue, &review->work, review->rest_until - now);
+	} else if (atomic_xchg(&review->due, false) || live_count != review->live_count) {
 		review->live_count = live_count;
 		WRITE_ONCE(review->rests_on_allowance, false);
 		end_flows(attachment);
@@ -162,7 +189,7 @@ void daisy_flows_review(struct work_struct *work)
 	}
 }
 
-static bool would_drop_at(struct daisy_attachment *attachment, const struct nf_conn *flow,
+static bool would_drop_at(struct daisy_attached *attachment, const struct nf_conn *flow,
 			  enum ip_conntrack_dir direction, struct net_device *device)
 {
 	return would_drop(attachment, flow, direction) &&
@@ -172,28 +199,60 @@ static bool would_drop_at(struct daisy_attachment *attachment, const struct nf_c
 unsigned int daisy_hook_offloaded(void *priv, struct sk_buff *skb,
 				  const struct nf_hook_state *state)
 {
-	struct daisy_attachment *attachment = priv;
-	typeof(&nf_ct_delete) delete_one;
+	struct daisy_attached *attachment = priv;
+	typeof(delete_flow) delete_one;
 	enum ip_conntrack_info info;
 	struct nf_conn *flow = nf_ct_get(skb, &info);
 
 	if (likely(!flow || !is_in_flowtable(flow)))
 		return NF_ACCEPT;
+	/* Pairs with end_flows(). */
+	smp_mb();
+	note_offloading(&attachment->review);
 	/* This packet has passed, but perhaps by an allowance, whose end must be watched for. */
 	if (!would_drop_at(attachment, flow, CTINFO2DIR(info), state->in) &&
 	    !would_drop_at(attachment, flow, !CTINFO2DIR(info), state->out))
 		return NF_ACCEPT;
-	delete_one = symbol_get(nf_ct_delete);
-	if (delete_one) {
+	delete_one = READ_ONCE(delete_flow);
+	if (delete_one)
 		delete_one(flow, 0, 0);
-		symbol_put(nf_ct_delete);
-	}
 	return NF_ACCEPT;
+}
+
+/* Conntrack may be loaded anew at any time, but always before the flowtable's module comes. */
+static int module_event(struct notifier_block *block, unsigned long event, void *module)
+{
+	daisy_look_up(delete_flow, nf_ct_delete);
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block module_notifier = { .notifier_call = module_event };
+
+int daisy_flows_init(void)
+{
+	int err = register_module_notifier(&module_notifier);
+
+	daisy_look_up(delete_flow, nf_ct_delete);
+	return err;
+}
+
+void daisy_flows_exit(void)
+{
+	unregister_module_notifier(&module_notifier);
 }
 
 #else
 
 void daisy_flows_review(struct work_struct *work)
+{
+}
+
+int daisy_flows_init(void)
+{
+	return 0;
+}
+
+void daisy_flows_exit(void)
 {
 }
 

@@ -20,7 +20,7 @@ static inline bool daisy_ends_flows(const struct daisy_policy *policy)
 void daisy_flows_review(struct work_struct *work);
 
 /* Have the flows reviewed in a second, once for all the changes made by then. */
-static inline void daisy_flows_review_soon(struct daisy_attachment *attachment)
+static inline void daisy_flows_review_soon(struct daisy_attached *attachment)
 {
 	if (!daisy_ends_flows(&attachment->policy))
 		return;

@@ -32,10 +32,12 @@
  */
 static enum daisy_reading skip_tags(const struct daisy_bytes *bytes, u16 *ethertype, int *offset)
 {
-	while (*ethertype == ETH_P_8021Q || *ethertype == ETH_P_8021AD) {
+	for (int count = 0; *ethertype == ETH_P_8021Q || *ethertype == ETH_P_8021AD; count++) {
 		u8 copy[VLAN_TAG_SIZE];
 		const u8 *tag = daisy_peek(bytes, *offset, sizeof(copy), copy);
 
+		if (count == DAISY_HEADERS_MAX)
+			return DAISY_READ_BURIED;
 		if (!tag)
 			return DAISY_READ_BROKEN;
 		*ethertype = get_unaligned_be16(tag + 2);
@@ -91,15 +93,15 @@ enum daisy_reading daisy_find_ip(const struct daisy_bytes *bytes, u16 ethertype,
 	return DAISY_READ_BROKEN;
 }
 
-static __always_inline bool read_ip4(const struct daisy_bytes *bytes, int offset,
-				     struct daisy_transport *transport)
+static __always_inline enum daisy_reading read_ip4(const struct daisy_bytes *bytes, int offset,
+						   struct daisy_transport *transport)
 {
 	u8 copy[sizeof(struct iphdr)];
 	const u8 *header = daisy_peek(bytes, offset, sizeof(copy), copy);
 	u16 length, fragment;
 
 	if (!header)
-		return false;
+		return DAISY_READ_BROKEN;
 	length = get_unaligned_be16(header + offsetof(struct iphdr, tot_len));
 	fragment = get_unaligned_be16(header + offsetof(struct iphdr, frag_off));
 	transport->protocol = header[offsetof(struct iphdr, protocol)];
@@ -107,7 +109,7 @@ static __always_inline bool read_ip4(const struct daisy_bytes *bytes, int offset
 	transport->fragment_offset = 8 * (fragment & IP4_FRAGMENT_OFFSET);
 	transport->offset = offset + 4 * (*header & 0xf);
 	transport->end = length ? offset + length : NO_END;
-	return true;
+	return DAISY_READ_OK;
 }
 
 static __always_inline bool is_extension(u8 protocol)
@@ -137,15 +139,15 @@ static bool skip_extension(const struct daisy_bytes *bytes, struct daisy_transpo
 	return true;
 }
 
-static __always_inline bool read_ip6(const struct daisy_bytes *bytes, int offset,
-				     struct daisy_transport *transport)
+static __always_inline enum daisy_reading read_ip6(const struct daisy_bytes *bytes, int offset,
+						   struct daisy_transport *transport)
 {
 	u8 copy[offsetof(struct ipv6hdr, saddr)];
 	const u8 *header = daisy_peek(bytes, offset, sizeof(copy), copy);
 	u16 length;
 
 	if (!header)
-		return false;
+		return DAISY_READ_BROKEN;
 	length = get_unaligned_be16(header + offsetof(struct ipv6hdr, payload_len));
 	offset += sizeof(struct ipv6hdr);
 	*transport = (struct daisy_transport){
@@ -153,18 +155,26 @@ static __always_inline bool read_ip6(const struct daisy_bytes *bytes, int offset
 		.offset = offset,
 		.end = length ? offset + length : NO_END,
 	};
-	while (unlikely(is_extension(transport->protocol)) && !transport->fragment_offset)
+	for (int count = 0;
+	     unlikely(is_extension(transport->protocol)) && !transport->fragment_offset; count++) {
+		if (count == DAISY_HEADERS_MAX)
+			return DAISY_READ_BURIED;
 		if (!skip_extension(bytes, transport))
-			return false;
-	return true;
+			return DAISY_READ_BROKEN;
+	}
+	return DAISY_READ_OK;
 }
 
 static __always_inline enum daisy_reading find_transport(const struct daisy_bytes *bytes,
 							 int offset, bool ip6,
 							 struct daisy_transport *transport)
 {
-	if (!(ip6 ? read_ip6(bytes, offset, transport) : read_ip4(bytes, offset, transport)) ||
-	    transport->offset > transport->end)
+	enum daisy_reading reading = ip6 ? read_ip6(bytes, offset, transport) :
+					   read_ip4(bytes, offset, transport);
+
+	if (reading)
+		return reading;
+	if (transport->offset > transport->end)
 		return DAISY_READ_BROKEN;
 	return transport->fragment_offset ? DAISY_READ_OTHER : DAISY_READ_OK;
 }
@@ -207,10 +217,10 @@ enum daisy_concern daisy_concern_of_packet(const struct daisy_policy *policy,
 	const u8 *field;
 	u8 copy[2];
 
-	if (unlikely(reading == DAISY_READ_BROKEN))
-		return DAISY_CONCERNED;
-	if (unlikely(reading))
+	if (unlikely(reading == DAISY_READ_OTHER))
 		return concern_of_later_fragment(policy, &transport);
+	if (unlikely(reading))
+		return DAISY_CONCERNED;
 
 	service.protocol = transport.protocol;
 	field = peek_field(bytes, &transport, DESTINATION_PORT_AT, sizeof(copy), copy);

@@ -29,10 +29,14 @@ static __always_inline const u8 *daisy_peek(const struct daisy_bytes *bytes, int
 #endif
 }
 
+/* Bounds the work for a packet. No sender needs half as many. */
+#define DAISY_HEADERS_MAX 16
+
 enum daisy_reading {
 	DAISY_READ_OK,
 	DAISY_READ_OTHER, /* not the kind of packet that was asked about */
 	DAISY_READ_BROKEN,
+	DAISY_READ_BURIED, /* under more than DAISY_HEADERS_MAX tags or extension headers */
 };
 
 /* Move *@offset, where a header of @ethertype starts, past VLAN tags and PPPoE to that of IP. */

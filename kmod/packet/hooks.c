@@ -35,8 +35,8 @@ static int priority_of(const struct daisy_policy *policy)
 }
 
 /* Returns the two, IPv4's first. */
-static struct nf_hook_ops *plan_pair(struct daisy_attachment *attachment, nf_hookfn *hook,
-				     void *priv, unsigned int number, int priority)
+static struct nf_hook_ops *plan_pair(struct daisy_attached *attachment, nf_hookfn *hook, void *priv,
+				     unsigned int number, int priority)
 {
 	struct nf_hook_ops *pair = &attachment->hooks[attachment->hook_count];
 
@@ -52,7 +52,7 @@ static struct nf_hook_ops *plan_pair(struct daisy_attachment *attachment, nf_hoo
 	return pair;
 }
 
-static void plan_ip_hooks(struct daisy_attachment *attachment)
+static void plan_ip_hooks(struct daisy_attached *attachment)
 {
 	static const u8 numbers[__DAISY_HOOK_COUNT] = {
 		[DAISY_HOOK_PREROUTING] = NF_INET_PRE_ROUTING,
@@ -81,7 +81,7 @@ static void plan_ip_hooks(struct daisy_attachment *attachment)
 			  PRIORITY_AFTER_FIREWALL);
 }
 
-int daisy_hooks_add(struct daisy_attachment *attachment)
+int daisy_hooks_add(struct daisy_attached *attachment)
 {
 	const struct nf_hook_ops ingress = {
 		.hook = daisy_hook_any,
@@ -98,11 +98,11 @@ int daisy_hooks_add(struct daisy_attachment *attachment)
 		err = nf_register_net_hooks(attachment->net, attachment->hooks,
 					    attachment->hook_count);
 	if (err)
-		daisy_devices_close(&attachment->devices);
+		attachment->hook_count = 0;
 	return err;
 }
 
-void daisy_hooks_remove(struct daisy_attachment *attachment)
+void daisy_hooks_remove(struct daisy_attached *attachment)
 {
 	nf_unregister_net_hooks(attachment->net, attachment->hooks, attachment->hook_count);
 	daisy_devices_close(&attachment->devices);

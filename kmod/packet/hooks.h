@@ -5,8 +5,8 @@
 
 #include "attachment.h"
 
-/* After a failure, as after removing them, packets can be in them for an RCU grace period. */
-int daisy_hooks_add(struct daisy_attachment *attachment);
-void daisy_hooks_remove(struct daisy_attachment *attachment);
+/* Remove them even after a failure. Packets can then be in them for an RCU grace period. */
+int daisy_hooks_add(struct daisy_attached *attachment);
+void daisy_hooks_remove(struct daisy_attached *attachment);
 
 #endif

@@ -16,7 +16,7 @@ static const char *const action_names[__DAISY_ACTION_COUNT] = {
 	[DAISY_ACTION_NXDOMAIN] = "nxdomain",
 };
 
-static void log_packet(struct daisy_attachment *attachment, const struct daisy_packet *packet,
+static void log_packet(struct daisy_attached *attachment, const struct daisy_packet *packet,
 		       const struct daisy_key *key)
 {
 	const struct nf_hook_state *state = packet->state;
@@ -34,13 +34,14 @@ static void log_packet(struct daisy_attachment *attachment, const struct daisy_p
 		      named ? key->bytes : (const u8 *)"");
 }
 
-unsigned int daisy_act(struct daisy_attachment *attachment, const struct daisy_packet *packet,
-		       struct daisy_finding *found)
+unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_policy *policy,
+		       const struct daisy_packet *packet, struct daisy_finding *found)
 {
-	const struct daisy_policy *policy = &attachment->policy;
 	struct sk_buff *skb = packet->skb;
 	enum daisy_outcome outcome;
 
+	if (daisy_filter_is_paused(attachment->filter))
+		return NF_ACCEPT;
 	found->loopback = daisy_is_loopback(packet);
 	outcome = daisy_decide(policy, found);
 	if (outcome == DAISY_DROP_UNLESS_ESSENTIAL)
@@ -57,7 +58,7 @@ unsigned int daisy_act(struct daisy_attachment *attachment, const struct daisy_p
 		daisy_count(attachment->counters, DAISY_SPARED, 1);
 	if (outcome == DAISY_NOTE && policy->mask)
 		skb->mark = (skb->mark & ~policy->mask) | daisy_mark_for(policy, found);
-	if (outcome >= DAISY_NOTE && READ_ONCE(policy->flags) & DAISY_ATTACH_LOG)
+	if (outcome >= DAISY_NOTE && policy->flags & DAISY_ATTACH_LOG)
 		log_packet(attachment, packet, found->key);
 	if (outcome != DAISY_DROP)
 		return NF_ACCEPT;
@@ -67,10 +68,12 @@ unsigned int daisy_act(struct daisy_attachment *attachment, const struct daisy_p
 	return NF_DROP;
 }
 
-static unsigned int judge(struct daisy_attachment *attachment, const struct daisy_packet *packet,
-			  enum daisy_reading reading, const struct daisy_key *key)
+static unsigned int judge(struct daisy_attached *attachment, const struct daisy_binding *binding,
+			  const struct daisy_packet *packet, enum daisy_reading reading,
+			  const struct daisy_key *key)
 {
-	struct daisy_finding found = {};
+	struct daisy_finding found = { .is_buried = reading == DAISY_READ_BURIED };
+	const struct daisy_policy *policy = &binding->policy;
 
 	if (reading == DAISY_READ_OTHER)
 		return NF_ACCEPT;
@@ -78,14 +81,17 @@ static unsigned int judge(struct daisy_attachment *attachment, const struct dais
 	if (!reading && (key->form != DAISY_FORM_BYTES || key->len)) {
 		found.key = key;
 		if (!packet->passed_xdp)
-			daisy_attachment_sample(attachment, key);
-		daisy_attachment_consult(attachment, &found);
+			daisy_attachment_sample(attachment, binding, key);
+		policy = daisy_binding_consult(binding, attachment->filter, &found);
 	}
 	/* One that XDP would have dropped has not been there: the program is missing. */
-	if (packet->passed_xdp && daisy_decide(&attachment->policy, &found) != DAISY_DROP)
+	if (packet->passed_xdp && daisy_decide(policy, &found) != DAISY_DROP)
 		return NF_ACCEPT;
 	daisy_count(attachment->counters, reading ? DAISY_UNPARSED : DAISY_LOOKUPS, 1);
-	return daisy_act(attachment, packet, &found);
+	if (packet->may_be_reply && (daisy_decide(policy, &found) == DAISY_IGNORE ||
+				     daisy_conntrack_expects(packet, &attachment->zones)))
+		return NF_ACCEPT;
+	return daisy_act(attachment, policy, packet, &found);
 }
 
 static unsigned int dispose_of_queries(const struct daisy_policy *policy,
@@ -116,7 +122,8 @@ static struct daisy_carrier carrier_of(const struct daisy_policy *policy,
 }
 
 /* If one query of a packet is dropped, all are. But each datagram is owed its own answer. */
-static noinline unsigned int judge_queries(struct daisy_attachment *attachment,
+static noinline unsigned int judge_queries(struct daisy_attached *attachment,
+					   const struct daisy_binding *binding,
 					   struct daisy_packet packet)
 {
 	const struct daisy_policy *policy = &attachment->policy;
@@ -130,36 +137,39 @@ static noinline unsigned int judge_queries(struct daisy_attachment *attachment,
 
 	reading = daisy_queries_open(&queries, &bytes, &carrier);
 	if (reading)
-		return judge(attachment, &packet, reading, &key);
+		return judge(attachment, binding, &packet, reading, &key);
 	packet.queries = &queries;
 	answers_each = policy->action == DAISY_ACTION_NXDOMAIN &&
 		       queries.transport.protocol == IPPROTO_UDP;
 	do {
 		bytes = daisy_packet_bytes(&packet);
 		reading = daisy_queries_next(&queries, &bytes, &key, name);
-		dropped |= judge(attachment, &packet, reading, &key) == NF_DROP;
+		dropped |= judge(attachment, binding, &packet, reading, &key) == NF_DROP;
 	} while (daisy_queries_left(&queries) && (!dropped || answers_each));
 	return dropped ? dispose_of_queries(policy, &packet) : NF_ACCEPT;
 }
 
-unsigned int daisy_judge(struct daisy_attachment *attachment, const struct daisy_packet *packet,
+unsigned int daisy_judge(struct daisy_attached *attachment, struct daisy_packet *packet,
 			 enum daisy_reading reading)
 {
+	const struct daisy_binding *binding = rcu_dereference(attachment->binding);
 	const struct daisy_policy *policy = &attachment->policy;
 	struct daisy_key key;
 
+	if (unlikely(!binding))
+		return NF_ACCEPT;
 	if (!reading && !daisy_matches_addresses(policy))
-		return judge_queries(attachment, *packet);
+		return judge_queries(attachment, binding, *packet);
 	if (!reading && daisy_is_narrowed(policy) && !daisy_concerns(attachment, packet))
 		return NF_ACCEPT;
 	if (!reading)
 		reading = daisy_packet_address(packet, policy->match == DAISY_MATCH_DST, &key);
-	return judge(attachment, packet, reading, &key);
+	return judge(attachment, binding, packet, reading, &key);
 }
 
 unsigned int daisy_hook_any(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
 {
-	struct daisy_attachment *attachment = priv;
+	struct daisy_attached *attachment = priv;
 	struct daisy_packet packet;
 	enum daisy_reading reading;
 

@@ -9,11 +9,11 @@
 unsigned int daisy_hook_any(void *priv, struct sk_buff *skb, const struct nf_hook_state *state);
 
 /* What it does with a packet that it has opened, which gave @reading. */
-unsigned int daisy_judge(struct daisy_attachment *attachment, const struct daisy_packet *packet,
+unsigned int daisy_judge(struct daisy_attached *attachment, struct daisy_packet *packet,
 			 enum daisy_reading reading);
 
 /* Its last step: decide, then count, mark, log and reply. Returns netfilter's verdict. */
-unsigned int daisy_act(struct daisy_attachment *attachment, const struct daisy_packet *packet,
-		       struct daisy_finding *found);
+unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_policy *policy,
+		       const struct daisy_packet *packet, struct daisy_finding *found);
 
 #endif

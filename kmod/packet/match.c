@@ -7,7 +7,9 @@
 #include <linux/netfilter/x_tables.h>
 
 #include "../../uapi/xt_daisy.h"
-#include "attach.h"
+#include "../filter.h"
+#include "../module.h"
+#include "read.h"
 
 #if IS_ENABLED(CONFIG_NETFILTER_XTABLES)
 
@@ -22,7 +24,8 @@ static bool is_member(struct daisy_filter *filter, const struct daisy_packet *pa
 		return false;
 	}
 	daisy_count(filter->counters, DAISY_LOOKUPS, 1);
-	if (!edition || !daisy_filter_answer(filter, edition, &key, &verdict))
+	if (!edition || !daisy_filter_answer(filter, edition, &key, &verdict) ||
+	    daisy_filter_is_paused(filter))
 		return false;
 	daisy_count(filter->counters, DAISY_MATCHES, 1);
 	daisy_summary_note(&filter->summary, &key);
@@ -33,19 +36,12 @@ static bool daisy_mt(const struct sk_buff *skb, struct xt_action_param *par)
 {
 	const struct daisy_packet packet = daisy_packet_ip((struct sk_buff *)skb, par->state);
 	const struct xt_daisy_info *info = par->matchinfo;
+	bool member = is_member(info->filter, &packet, info->flags & XT_DAISY_DST);
 
-	return is_member(info->filter, &packet, info->flags & XT_DAISY_DST) !=
-	       !!(info->flags & XT_DAISY_INVERT);
-}
-
-static struct daisy_filter *add_rule(struct net *net, const char *name,
-				     struct netlink_ext_ack *extack)
-{
-	const struct daisy_filter *filter = daisy_filter_find(net, name);
-	const struct daisy_edition *edition = filter ? daisy_filter_edition(filter) : NULL;
-	int err = edition ? daisy_rule_check(edition, extack) : 0;
-
-	return err ? ERR_PTR(err) : daisy_filter_add_rule(net, name, extack);
+	/* Or a pause would have a rule that drops all but the members drop everything. */
+	if (info->flags & XT_DAISY_INVERT)
+		return !member && !daisy_filter_is_paused(info->filter);
+	return member;
 }
 
 static int daisy_mt_check(const struct xt_mtchk_param *par)
@@ -61,7 +57,7 @@ static int daisy_mt_check(const struct xt_mtchk_param *par)
 		return -EINVAL;
 
 	mutex_lock(&daisy_lock);
-	info->filter = add_rule(par->net, info->name, &refusal);
+	info->filter = daisy_filter_add_rule(par->net, info->name, &refusal);
 	mutex_unlock(&daisy_lock);
 	/* The log is the only way to tell iptables' user why. */
 	if (refusal._msg)

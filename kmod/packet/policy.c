@@ -238,6 +238,8 @@ static enum daisy_outcome allow_only(const struct daisy_policy *policy,
 enum daisy_outcome daisy_decide(const struct daisy_policy *policy,
 				const struct daisy_finding *found)
 {
+	if (found->is_buried)
+		return daisy_can_drop(policy) ? DAISY_DROP : DAISY_IGNORE;
 	if (!daisy_ignores_misses(policy))
 		return allow_only(policy, found);
 	if (!found->answer)

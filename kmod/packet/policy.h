@@ -89,7 +89,7 @@ static inline bool daisy_needs_conntrack(const struct daisy_policy *policy)
 static inline bool daisy_spares_private(const struct daisy_policy *policy)
 {
 	return daisy_blocks_matches(policy) && daisy_matches_addresses(policy) &&
-	       !(READ_ONCE(policy->flags) & DAISY_ATTACH_BLOCK_PRIVATE);
+	       !(policy->flags & DAISY_ATTACH_BLOCK_PRIVATE);
 }
 
 static inline bool daisy_sees_forwarded(const struct daisy_policy *policy)
@@ -198,6 +198,7 @@ struct daisy_finding {
 	const struct daisy_key *key; /* NULL if it could not be read */
 	u32 answer; /* of the whole filter, live entries included; a miss for another label */
 	enum daisy_verdict live;
+	bool is_buried; /* under more headers than are read, so that any key could hide there */
 	bool loopback; /* it travels by the loopback device */
 };
 

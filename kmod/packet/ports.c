@@ -10,17 +10,16 @@
 #include "fast.h"
 #include "ports.h"
 
-static __always_inline unsigned int pass_on(struct daisy_attachment *attachment,
-					    struct sk_buff *skb, const struct nf_hook_state *state,
-					    bool ip6)
+static __always_inline unsigned int pass_on(struct daisy_attached *attachment, struct sk_buff *skb,
+					    const struct nf_hook_state *state, bool ip6)
 {
 	return (ip6 ? daisy_hook_ipv6 : daisy_hook_ipv4)(attachment, skb, state);
 }
 
-static noinline unsigned int hook_any_packet(struct daisy_attachment *attachment,
-					     struct sk_buff *skb, const struct nf_hook_state *state)
+static noinline unsigned int hook_any_packet(struct daisy_attached *attachment, struct sk_buff *skb,
+					     const struct nf_hook_state *state)
 {
-	const struct daisy_packet packet = daisy_packet_ip(skb, state);
+	struct daisy_packet packet = daisy_packet_ip(skb, state);
 
 	if (!daisy_concerns(attachment, &packet))
 		return NF_ACCEPT;
@@ -28,7 +27,7 @@ static noinline unsigned int hook_any_packet(struct daisy_attachment *attachment
 }
 
 /* UDP has its ports where TCP has. */
-static __always_inline unsigned int hook_plain_packet(struct daisy_attachment *attachment,
+static __always_inline unsigned int hook_plain_packet(struct daisy_attached *attachment,
 						      struct sk_buff *skb,
 						      const struct nf_hook_state *state,
 						      const struct tcphdr *header, u8 protocol,

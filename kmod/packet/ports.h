@@ -5,18 +5,22 @@
 
 #include "attachment.h"
 
-/* Whether the policy looks at @packet at all. */
-static __always_inline bool daisy_concerns(const struct daisy_attachment *attachment,
-					   const struct daisy_packet *packet)
+/*
+ * Whether the policy looks at @packet at all. At ingress, to tell a reply takes a
+ * search of conntrack's table, which costs more than the list: so that is put off.
+ */
+static __always_inline bool daisy_concerns(const struct daisy_attached *attachment,
+					   struct daisy_packet *packet)
 {
 	const struct daisy_bytes bytes = daisy_packet_bytes(packet);
 	enum daisy_concern concern = daisy_concern_of_packet(&attachment->policy, &bytes,
 							     packet->offset,
 							     packet->family == NFPROTO_IPV6);
 
-	if (concern == DAISY_CONCERNED_UNLESS_REPLY)
-		return !daisy_conntrack_expects(packet, &attachment->zones);
-	return concern;
+	if (concern != DAISY_CONCERNED_UNLESS_REPLY)
+		return concern;
+	packet->may_be_reply = packet->state->pf == NFPROTO_NETDEV;
+	return packet->may_be_reply || !daisy_conntrack_expects(packet, &attachment->zones);
 }
 
 /* The hooks of fast.h, for the packets that the policy looks at. */

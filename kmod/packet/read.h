@@ -13,6 +13,7 @@ struct daisy_packet {
 	int offset; /* of the IP header */
 	u8 family; /* NFPROTO_IPV4 or NFPROTO_IPV6 */
 	bool passed_xdp; /* it has probably been counted there */
+	bool may_be_reply; /* which the policy passes; conntrack has yet to be asked */
 	const struct daisy_bytes *frame; /* at XDP */
 	const struct daisy_queries *queries; /* while its DNS queries are judged */
 };

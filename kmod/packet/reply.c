@@ -55,6 +55,7 @@ struct daisy_replier *daisy_replier_create(struct netlink_ext_ack *extack)
 {
 	struct daisy_replier *replier = kzalloc(sizeof(*replier), GFP_KERNEL_ACCOUNT);
 
+	BUILD_BUG_ON(sizeof(*replier) > DAISY_REPLIER_BYTES);
 	if (!replier)
 		return ERR_PTR(-ENOMEM);
 	if (!hold_ipv4())
@@ -150,7 +151,7 @@ void daisy_reply(struct daisy_replier *replier, const struct daisy_policy *polic
 		return;
 	denies = policy->action == DAISY_ACTION_NXDOMAIN && protocol == IPPROTO_UDP;
 	local = denies && daisy_comes_from_own_network(packet);
-	if (denies && !local && !(READ_ONCE(policy->flags) & DAISY_ATTACH_ANSWER_ANYONE))
+	if (denies && !local && !(policy->flags & DAISY_ATTACH_ANSWER_ANYONE))
 		return;
 	if (!rate_allows(replier, packet, local ? LOCAL_ANSWER_FACTOR : 1))
 		return;

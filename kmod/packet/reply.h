@@ -6,10 +6,12 @@
 #ifndef DAISY_PACKET_REPLY_H
 #define DAISY_PACKET_REPLY_H
 
-#include "../module.h"
+#include "../core.h"
 #include "read.h"
 
 struct daisy_replier;
+
+#define DAISY_REPLIER_BYTES 1024
 
 /* This loads modules. Returns an error pointer on failure. */
 struct daisy_replier *daisy_replier_create(struct netlink_ext_ack *extack);

@@ -7,6 +7,7 @@
 #include <linux/module.h>
 #include <net/xdp.h>
 
+#include "../module.h"
 #include "judge.h"
 #include "xdp.h"
 
@@ -25,7 +26,7 @@ static bool drops(const struct net_device *device, const struct daisy_bytes *fra
 	bool dropped = false;
 
 	daisy_for_each_tap(tap, device) {
-		struct daisy_attachment *attachment = tap->ingress.priv;
+		struct daisy_attached *attachment = tap->ingress.priv;
 		struct daisy_packet packet;
 		enum daisy_reading reading;
 

@@ -115,7 +115,7 @@ test_a_renamed_device_stays_covered_and_so_does_its_name() {
 	exits 0 daisyctl info bad
 	holds out 'covers uplink'
 	holds out 'covers wan'
-	daisyctl detach bad --dev uplink
+	daisyctl detach bad --dev wan
 	passes "${LISTED[@]}"
 }
 

@@ -160,37 +160,5 @@ static void pages_go_back_to_the_kernel(void)
 	expect(stage_cleared());
 }
 
-static void a_list_of_many_filters_fits_a_small_buffer(void)
-{
-	struct nl_msg *request;
-	struct nl_sock *socket;
-	struct buffer image;
-	char datagram[16 << 10];
-	ssize_t size, total = 0;
-
-	stage_set();
-	image = image_of(LISTED4 "\n", "");
-	for (int i = 0; i < 100; i++) {
-		char name[DAISY_NAME_SIZE];
-
-		snprintf(name, sizeof(name), "f%d", i);
-		must(load_image(client, name, &image));
-	}
-	socket = request_socket();
-	request = request_new(DAISY_CMD_GET, NLM_F_DUMP, NULL);
-	must(nl_send_auto(socket, request));
-	while ((size = recv(nl_socket_get_fd(socket), datagram, sizeof(datagram),
-			    MSG_TRUNC | MSG_DONTWAIT)) > 0) {
-		expect_that(size, <=, sizeof(datagram));
-		total += size;
-	}
-	expect_that(total, >, sizeof(datagram));
-	nlmsg_free(request);
-	nl_socket_free(socket);
-	buffer_free(&image);
-	expect(stage_cleared());
-}
-
-TAP_MAIN(TEST(pages_go_back_to_the_kernel), TEST(a_list_of_many_filters_fits_a_small_buffer),
-	 TEST(a_loader_may_die_after_any_chunk), TEST(the_quota_holds_and_says_so),
-	 TEST(what_was_just_let_go_does_not_count))
+TAP_MAIN(TEST(pages_go_back_to_the_kernel), TEST(a_loader_may_die_after_any_chunk),
+	 TEST(the_quota_holds_and_says_so), TEST(what_was_just_let_go_does_not_count))

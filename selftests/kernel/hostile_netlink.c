@@ -211,11 +211,13 @@ static void damaged_requests_are_answered(void)
 		struct nl_msg *request = valid_request(command, "x");
 		struct nlmsghdr *header = nlmsg_hdr(request);
 		int size = nlmsg_attrlen(header, GENL_HDRLEN);
-		bool has_words = can_be_explained(header);
+		bool has_words = command_exists(command) && can_be_explained(header);
 		struct reply reply;
 
-		if (round % 20 == 0)
+		if (round % 20 == 0) {
+			daisy_client_confirm(client, "x", NULL);
 			expect_that(load_image(client, "x", &changeable), ==, 0);
+		}
 		/* Some commands have no attribute to damage. */
 		if (size && random_below(&seed, 8))
 			damage((u8 *)nlmsg_attrdata(header, GENL_HDRLEN), size, &seed);

@@ -72,9 +72,7 @@ static void attach(enum daisy_hook hook, enum daisy_match match, enum daisy_acti
 	}
 	if (action == DAISY_ACTION_COUNT)
 		attachment.flags = DAISY_ATTACH_LOG;
-	expect_that(daisy_client_attach(client, DAISY_NAMED(filter_for(match)), &attachment,
-					DAISY_FORCE_RATE, NULL),
-		    ==, 0);
+	expect_that(attach_one(client, filter_for(match), &attachment), ==, 0);
 }
 
 static bool arrives(struct datagram datagram, const char *netns, size_t linear)
@@ -368,14 +366,14 @@ static void replies_to_broken_packets_do_no_harm(void)
 	begin();
 	only_port = FRAME_PORT;
 	must(load_image(client, "map", &map));
-	must(daisy_client_attach(client, DAISY_NAMED("map"), &labelled, 0, NULL));
+	must(attach_one(client, "map", &labelled));
 	for (int hook = 0; hook < DAISY_HOOK_INGRESS; hook++) {
 		const struct daisy_attachment denying = { DAISY_ACTION_NXDOMAIN, DAISY_MATCH_DNS,
 							  hook,
 							  .flags = DAISY_ATTACH_ANSWER_ANYONE };
 
 		attach(hook, DAISY_MATCH_SRC, DAISY_ACTION_REJECT);
-		must(daisy_client_attach(client, DAISY_NAMED("names"), &denying, 0, NULL));
+		must(attach_one(client, "names", &denying));
 		must(load_image(client, "map", &map));
 		for (int round = 0; round < 600; round++) {
 			struct datagram datagram = random_datagram(&seed);

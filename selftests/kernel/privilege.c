@@ -44,6 +44,7 @@ static void withstand(void (*attempt)(void))
 	expect_that(daisy_client_get(client, "victim", &after), ==, 0);
 	expect(!memcmp(&before.image, &after.image, sizeof(after.image)));
 	expect(after.attachment_count == 1 && !after.live_count && !after.rules);
+	expect(after.revision == before.revision && !after.is_paused);
 	expect(!arrives_from(LISTED4) && arrives_from(STRANGER4));
 	expect(stage_cleared());
 }
@@ -52,7 +53,7 @@ static void every_command_is_denied(struct nl_sock *socket)
 {
 	for (int command = 1; command < __DAISY_CMD_COUNT; command++)
 		expect_that(request_send(socket, valid_request(command, "victim")).error, ==,
-			    EPERM);
+			    command_exists(command) ? EPERM : EOPNOTSUPP);
 	expect_that(request_send(socket, request_new(DAISY_CMD_GET, NLM_F_DUMP, NULL)).error, ==,
 		    EPERM);
 }
@@ -112,7 +113,7 @@ static void the_root_of_a_user_namespace_can_do_nothing(void)
 static void act_in_another_namespace(void)
 {
 	u64 token = upload_begin(inherited, image.size).token;
-	struct daisy_status *filters;
+	struct daisy_status *filters, status;
 	struct nl_sock *abroad;
 	size_t count;
 
@@ -133,11 +134,8 @@ static void act_in_another_namespace(void)
 	for (int command = 1; command < __DAISY_CMD_COUNT; command++) {
 		int error = request_send(abroad, valid_request(command, "victim")).error;
 
-		/* A commit creates its filter, so it is the token that fails. */
-		if (command == DAISY_CMD_LOAD_COMMIT)
-			expect_that(error, ==, ESRCH);
-		else if (command == DAISY_CMD_FEATURES)
-			expect_that(error, ==, 0);
+		if (!command_exists(command))
+			expect_that(error, ==, EOPNOTSUPP);
 		else if (command_names_a_filter(command) && !expect_that(error, ==, ENOENT))
 			printf("# command %d: see its row in valid_request.c\n", command);
 	}
@@ -145,7 +143,9 @@ static void act_in_another_namespace(void)
 	/* The name is free here, and means another filter. */
 	expect_that(load_image(client, "victim", &image), ==, 0);
 	expect_that(request_send(abroad, valid_request(DAISY_CMD_INSERT, "victim")).error, ==, 0);
-	expect_that(attach_at(client, "victim", DAISY_HOOK_INGRESS, "wan"), ==, -ENODEV);
+	expect_that(attach_at(client, "victim", DAISY_HOOK_INGRESS, "wan"), ==, 0);
+	must(daisy_client_get(client, "victim", &status));
+	expect_that(status.attachments[0].coverage.gaps, ==, DAISY_GAP_ABSENT);
 }
 
 static void another_network_namespace_reaches_nothing(void)

@@ -251,7 +251,7 @@ static void a_refused_upload_costs_others_no_quota(void)
 /* The guards judged the new image by the attachments that they saw. */
 static void a_load_that_an_attachment_overtook_fails(void)
 {
-	struct daisy_upload upload = {};
+	struct daisy_commit upload = {};
 	struct daisy_status seen, now;
 
 	begin("");
@@ -260,12 +260,12 @@ static void a_load_that_an_attachment_overtook_fails(void)
 	upload.size = editions[1].size;
 	upload.revision = seen.revision;
 	must(attach_at(client, "bad", DAISY_HOOK_INPUT, NULL));
-	expect_that(daisy_client_load(client, BAD, &upload), ==, -ESTALE);
+	expect_that(daisy_client_commit(client, BAD, &upload), ==, -ESTALE);
 
 	must(daisy_client_get(client, "bad", &now));
 	expect_that(now.image.generation, ==, seen.image.generation);
 	upload.revision = now.revision;
-	expect_that(daisy_client_load(client, BAD, &upload), ==, 0);
+	expect_that(daisy_client_commit(client, BAD, &upload), ==, 0);
 	end();
 }
 

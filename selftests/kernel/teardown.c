@@ -57,7 +57,7 @@ static int random_attachment(struct worker *worker)
 		.device = "wan",
 	};
 
-	return daisy_client_attach(worker->client, DOOMED, &attachment, 0, NULL);
+	return attach_one(worker->client, "doomed", &attachment);
 }
 
 static int random_reading(struct worker *worker)
@@ -76,7 +76,17 @@ static int random_reading(struct worker *worker)
 
 static int reload(struct worker *worker)
 {
-	return load_image(worker->client, "doomed", &image);
+	struct daisy_commit commit = { image.data, image.size };
+
+	commit.confirm_ms = random_below(&worker->seed, 2) * 5;
+	return daisy_client_commit(worker->client, DOOMED, &commit);
+}
+
+static int random_pause(struct worker *worker)
+{
+	if (random_below(&worker->seed, 2))
+		return daisy_client_resume(worker->client, "doomed");
+	return daisy_client_pause(worker->client, "doomed", random_below(&worker->seed, 5));
 }
 
 static int confirm(struct worker *worker)
@@ -84,15 +94,16 @@ static int confirm(struct worker *worker)
 	return daisy_client_confirm(worker->client, "doomed", NULL);
 }
 
-/* Any operation may find its filter, or the module, gone. */
+/* Any operation may find its filter or the module gone, or a change waiting. */
 static bool administrator(struct worker *worker)
 {
 	static int (*const operations[])(struct worker *) = {
-		reload, random_change, random_attachment, random_reading, confirm,
+		reload, random_change, random_attachment, random_reading, confirm, random_pause,
 	};
 	int error = operations[random_below(&worker->seed, ARRAY_SIZE(operations))](worker);
 
-	if (!error || error == -ENOENT || error == -ENODATA || error == -ENODEV || error == -ESRCH)
+	if (!error || error == -ENOENT || error == -ENODATA || error == -ENODEV ||
+	    error == -ESRCH || error == -EBUSY)
 		return true;
 	printf("# %s: %s\n", strerror(-error), daisy_client_error(worker->client));
 	return false;
@@ -133,24 +144,6 @@ static void detach_and_destroy_race_everything(void)
 	end();
 }
 
-static void a_load_fails_if_an_attachment_came_after_its_guards_looked(void)
-{
-	struct daisy_status seen;
-	struct daisy_upload upload;
-
-	begin();
-	must(load_image(client, "steady", &image));
-	upload = (struct daisy_upload){ image.data, image.size };
-	must(daisy_client_get(client, "steady", &seen));
-	must(attach_at(client, "steady", DAISY_HOOK_OUTPUT, NULL));
-	upload.revision = seen.revision;
-	expect_that(daisy_client_load(client, DAISY_NAMED("steady"), &upload), ==, -ESTALE);
-	must(daisy_client_get(client, "steady", &seen));
-	upload.revision = seen.revision;
-	expect_that(daisy_client_load(client, DAISY_NAMED("steady"), &upload), ==, 0);
-	end();
-}
-
 static bool destroyer(struct worker *worker)
 {
 	detach_all(worker->client, "doomed");
@@ -187,11 +180,10 @@ static bool device_attacher(struct worker *worker)
 						   .device = "bri*" };
 	int error = attach_at(worker->client, "steady", hook, "brief");
 
-	if (daisy_client_attach(worker->client, DAISY_NAMED("steady"), &counting,
-				DAISY_FORCE_ABSENT, NULL) ||
+	if (attach_one(worker->client, "steady", &counting) ||
 	    daisy_client_detach(worker->client, "steady", &counting, DAISY_SELECT_ALL, NULL))
 		return false;
-	return !error || error == -ENODEV;
+	return !error;
 }
 
 /* Packets for the broadcast address need no neighbour, and cross the link while it lasts. */
@@ -246,7 +238,9 @@ static void furnish_namespace(void)
 		expect_that(attach_at(tenant, "left", hook,
 				      hook % 2 && hook != DAISY_HOOK_XDP ? NULL : "lo"),
 			    ==, 0);
-	expect_that(request_send(socket, valid_request(DAISY_CMD_ATTACH, "left")).error, ==, 0);
+	expect_that(request_send(socket, valid_request(DAISY_CMD_LOAD_COMMIT, "left")).error, ==,
+		    0);
+	expect_that(request_send(socket, valid_request(DAISY_CMD_PAUSE, "left")).error, ==, 0);
 	expect_that(request_send(socket, valid_request(DAISY_CMD_LIVE_ADD, "left")).error, ==, 0);
 	expect_that(upload_begin(socket, 100000).error, ==, 0);
 	nl_socket_free(socket);
@@ -311,7 +305,6 @@ static void rmmod_races_everything(void)
 	end();
 }
 
-TAP_MAIN(TEST(detach_and_destroy_race_everything),
-	 TEST(a_load_fails_if_an_attachment_came_after_its_guards_looked),
-	 TEST(firewall_rules_race_everything), TEST(a_device_may_go_while_attached),
-	 TEST(a_namespace_may_go_while_attached), TEST(rmmod_races_everything))
+TAP_MAIN(TEST(detach_and_destroy_race_everything), TEST(firewall_rules_race_everything),
+	 TEST(a_device_may_go_while_attached), TEST(a_namespace_may_go_while_attached),
+	 TEST(rmmod_races_everything))

@@ -24,6 +24,7 @@ struct nl_msg *request_new(enum daisy_command command, int flags, const char *na
 /* A well-formed request of each kind, for a filter of addresses. */
 struct nl_msg *valid_request(enum daisy_command command, const char *name);
 
+bool command_exists(enum daisy_command command);
 bool command_names_a_filter(enum daisy_command command);
 
 /* Send and free @request, and read the kernel's answer to its end. */

@@ -113,9 +113,9 @@ struct buffer sample_image(unsigned int edition, const char *options)
 
 int load_image(struct daisy_client *loader, const char *name, const struct buffer *image)
 {
-	struct daisy_upload upload = { .image = image->data, .size = image->size };
+	struct daisy_commit upload = { .image = image->data, .size = image->size };
 
-	return daisy_client_load(loader, DAISY_NAMED(name), &upload);
+	return daisy_client_commit(loader, DAISY_NAMED(name), &upload);
 }
 
 void load_sample(const char *name, const char *options)
@@ -127,6 +127,40 @@ void load_sample(const char *name, const char *options)
 	buffer_free(&image);
 }
 
+/* Enough to tell apart those that the tests make. */
+static bool is_like(const struct daisy_attachment *a, const struct daisy_attachment *b)
+{
+	return a->action == b->action && a->match == b->match && a->hook == b->hook &&
+	       a->range_count == b->range_count && !strcmp(a->device, b->device) &&
+	       !strcmp(a->labels, b->labels);
+}
+
+int attach_one(struct daisy_client *attacher, const char *name,
+	       const struct daisy_attachment *attachment)
+{
+	struct daisy_attachment all[DAISY_ATTACHMENTS_MAX + 1] = { *attachment };
+	struct daisy_commit commit = {
+		.attachments = all,
+		.force = DAISY_FORCE_RATE,
+		.confirm_ms = attachment->confirm_ms,
+	};
+	struct daisy_status status;
+	int error;
+
+	do {
+		error = daisy_client_get(attacher, name, &status);
+		if (error)
+			return error;
+		commit.revision = status.revision;
+		commit.attachment_count = 1;
+		for (size_t i = 0; i < status.attachment_count; i++)
+			if (!is_like(attachment, &status.attachments[i]))
+				all[commit.attachment_count++] = status.attachments[i];
+		error = daisy_client_commit(attacher, DAISY_NAMED(name), &commit);
+	} while (error == -ESTALE);
+	return error;
+}
+
 int attach_at(struct daisy_client *attacher, const char *name, enum daisy_hook hook,
 	      const char *device)
 {
@@ -134,7 +168,7 @@ int attach_at(struct daisy_client *attacher, const char *name, enum daisy_hook h
 
 	drop.match = hook == DAISY_HOOK_OUTPUT ? DAISY_MATCH_DST : DAISY_MATCH_SRC;
 	snprintf(drop.device, sizeof(drop.device), "%s", device ?: "");
-	return daisy_client_attach(attacher, DAISY_NAMED(name), &drop, 0, NULL);
+	return attach_one(attacher, name, &drop);
 }
 
 int detach_all(struct daisy_client *detacher, const char *name)
@@ -178,8 +212,9 @@ u64 state_digest(void)
 
 	must(daisy_client_list(client, &filters, &count));
 	for (const struct daisy_status *f = filters; f < filters + count; f++) {
-		const u64 parts[] = { f->image.generation, f->image.inserted, f->image.removed,
-				      f->live_count, f->attachment_count };
+		const u64 parts[] = { f->image.generation, f->image.inserted,	f->image.removed,
+				      f->live_count,	   f->attachment_count, f->revision,
+				      f->is_paused,	   !f->confirm_ms };
 
 		for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
 			digest = digest * 1000003 + parts[i];

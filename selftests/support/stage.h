@@ -41,6 +41,9 @@ struct buffer sample_image(unsigned int edition, const char *options);
 
 /* These return 0 or a negative errno. */
 int load_image(struct daisy_client *loader, const char *name, const struct buffer *image);
+/* Beside those that the filter has, whatever its rate; this heeds the confirm_ms of @attachment. */
+int attach_one(struct daisy_client *attacher, const char *name,
+	       const struct daisy_attachment *attachment);
 int attach_at(struct daisy_client *attacher, const char *name, enum daisy_hook hook,
 	      const char *device);
 int detach_all(struct daisy_client *detacher, const char *name);

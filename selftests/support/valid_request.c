@@ -31,9 +31,19 @@ static void put_attachment(struct nl_msg *request, enum daisy_command command)
 	nla_put(request, DAISY_A_ATTACH_PORTS, sizeof(ports), ports);
 	nla_put_u8(request, DAISY_A_ATTACH_NEW, 1);
 	nla_put_string(request, DAISY_A_ATTACH_LABELS, "");
-	if (command == DAISY_CMD_ATTACH)
-		nla_put_u32(request, DAISY_A_ATTACH_CONFIRM_MS, 1000000);
 	nla_nest_end(request, nest);
+}
+
+static void put_commit(struct nl_msg *request, enum daisy_command command)
+{
+	nla_put_u32(request, DAISY_A_CONFIRM_MS, 1000000);
+	nla_put_flag(request, DAISY_A_ATTACHMENTS);
+	put_attachment(request, command);
+}
+
+static void put_pause(struct nl_msg *request, enum daisy_command command)
+{
+	nla_put_u64(request, DAISY_A_PAUSE_MS, 1000000);
 }
 
 static void put_extent(struct nl_msg *request, enum daisy_command command)
@@ -52,12 +62,12 @@ static void put_token(struct nl_msg *request, enum daisy_command command)
 	}
 }
 
-/* A command without a row takes a NAME and nothing else. */
 static void put_reset(struct nl_msg *request, enum daisy_command command)
 {
 	nla_put_flag(request, DAISY_A_RESET);
 }
 
+/* A command without a row takes a NAME and nothing else. */
 static const struct {
 	void (*put)(struct nl_msg *request, enum daisy_command command);
 	int flags;
@@ -65,10 +75,9 @@ static const struct {
 } forms[__DAISY_CMD_COUNT] = {
 	[DAISY_CMD_LOAD_BEGIN] = { put_extent, .nameless = true },
 	[DAISY_CMD_LOAD_CHUNK] = { put_token, .nameless = true },
-	[DAISY_CMD_LOAD_COMMIT] = { put_token },
+	[DAISY_CMD_LOAD_COMMIT] = { put_commit },
 	[DAISY_CMD_LOAD_ABORT] = { put_token, .nameless = true },
 	[DAISY_CMD_READ] = { put_extent, NLM_F_DUMP },
-	[DAISY_CMD_ATTACH] = { put_attachment },
 	[DAISY_CMD_DETACH] = { put_attachment },
 	[DAISY_CMD_INSERT] = { put_entry },
 	[DAISY_CMD_REMOVE] = { put_entry },
@@ -76,7 +85,7 @@ static const struct {
 	[DAISY_CMD_LIVE_FORGET] = { put_entry },
 	[DAISY_CMD_LIVE_GET] = { .flags = NLM_F_DUMP },
 	[DAISY_CMD_EXPLAIN] = { put_entry },
-	[DAISY_CMD_FEATURES] = { .nameless = true },
+	[DAISY_CMD_PAUSE] = { put_pause },
 	[DAISY_CMD_SUMMARY] = { put_reset, NLM_F_DUMP },
 	[DAISY_CMD_SAMPLE_GET] = { .flags = NLM_F_DUMP },
 	[DAISY_CMD_SAMPLE_ADD] = { put_entry },
@@ -90,6 +99,11 @@ struct nl_msg *valid_request(enum daisy_command command, const char *name)
 	if (forms[command].put)
 		forms[command].put(request, command);
 	return request;
+}
+
+bool command_exists(enum daisy_command command)
+{
+	return command != __DAISY_CMD_RESERVED_8 && command != __DAISY_CMD_RESERVED_17;
 }
 
 bool command_names_a_filter(enum daisy_command command)

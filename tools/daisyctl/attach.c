@@ -85,7 +85,7 @@ static int run_detach(const struct invocation *call)
 	struct daisy_status status;
 	size_t count;
 
-	if (filter_status(name, &status) || require_features(&like->attachment) ||
+	if (filter_status(name, &status) ||
 	    kernel_check(
 		    daisy_client_detach(kernel(), name, &like->attachment, like->given, &count)) ||
 	    xdp_update())

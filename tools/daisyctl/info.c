@@ -83,13 +83,27 @@ static void print_attachment(const struct daisy_attachment *attachment)
 			     format_duration(DIV_ROUND_UP(attachment->confirm_ms, 1000)).text);
 }
 
+static void print_timers(const struct daisy_status *status)
+{
+	if (status->pause_ms)
+		print_titled("paused", "for another %s; it does nothing to packets",
+			     format_duration(DIV_ROUND_UP(status->pause_ms, 1000)).text);
+	else if (status->is_paused)
+		print_titled("paused", "until it is resumed; it does nothing to packets");
+	if (status->confirm_ms)
+		print_titled("unconfirmed", "a change is undone in %s unless confirmed",
+			     format_duration(DIV_ROUND_UP((u64)status->confirm_ms, 1000)).text);
+}
+
 static void print_filter(const struct daisy_status *status, const struct image_meta *meta)
 {
 	print_titled("name", "%s", status->name);
+	print_timers(status);
 	if (status->image.generation) {
 		print_image(&status->image.header, meta);
 		print_titled("age", "%s", format_duration(filter_age(status)).text);
-		print_titled("memory", "%s, and %s for live entries",
+		print_titled("memory", "%s in all: %s for the image, %s for live entries",
+			     format_size(status->memory).text,
 			     format_size(status->image.memory).text,
 			     format_size(status->live_memory).text);
 	} else {
@@ -106,6 +120,8 @@ static void print_filter(const struct daisy_status *status, const struct image_m
 		print_titled(counter->name, "%llu",
 			     (unsigned long long)counter_value(counter, &status->counts));
 	print_titled("rules", "%u", status->rules);
+	if (status->readers)
+		print_titled("readers", "%u of /dev/daisy", status->readers);
 	for (size_t i = 0; i < status->attachment_count; i++)
 		print_attachment(&status->attachments[i]);
 	if (!status->attachment_count && !status->rules)

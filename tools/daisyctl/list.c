@@ -17,7 +17,7 @@ static const struct grid_column full_columns[] = {
 	{ "LAYOUT" },
 	{ "KEYS", GRID_RIGHT },
 	{ "RANGES", GRID_RIGHT },
-	{ "SIZE", GRID_RIGHT },
+	{ "MEMORY", GRID_RIGHT },
 	{ "FPR", GRID_RIGHT },
 	{ "LIVE", GRID_RIGHT },
 	{ "MATCHES", GRID_RIGHT },
@@ -28,20 +28,20 @@ static const struct grid_column full_columns[] = {
 
 static const struct grid_column brief_columns[] = {
 	{ "NAME", GRID_SHORTEN },  { "LAYOUT" },
-	{ "ENTRIES", GRID_RIGHT }, { "SIZE", GRID_RIGHT },
+	{ "ENTRIES", GRID_RIGHT }, { "MEMORY", GRID_RIGHT },
 	{ "MATCHES", GRID_RIGHT }, { "AGE", GRID_RIGHT },
 	{ "USED BY", GRID_FOLD },  {},
 };
 
 static void add_uses(struct grid *grid, const struct daisy_status *status, const char *comma)
 {
-	char *uses = xstrdup(""), *before;
+	char *uses = xstrdup(status->is_paused ? "PAUSED" : ""), *before;
 
 	for (size_t i = 0; i < status->attachment_count; i++) {
 		const struct daisy_attachment *attachment = &status->attachments[i];
 
 		before = uses;
-		uses = xasprintf("%s%s%s@%s%s", before, i ? comma : "",
+		uses = xasprintf("%s%s%s@%s%s", before, *before ? comma : "",
 				 name_of(action_names, attachment->action),
 				 name_of(hook_names, attachment->hook),
 				 attachment->confirm_ms ? "(unconfirmed)" : "");
@@ -76,7 +76,7 @@ static void add_full_row(struct grid *grid, const struct daisy_status *status)
 	add_layout(grid, &status->image);
 	grid_add(grid, "%u", le32_to_cpu(header->keys));
 	grid_add(grid, "%u", le32_to_cpu(header->ranges));
-	grid_add(grid, "%s", format_size(status->image.size).text);
+	grid_add(grid, "%s", format_size(status->memory).text);
 	grid_add(grid, "%.2g", real_from_image(header->fpr));
 	grid_add(grid, "%u", status->live_count);
 	grid_add(grid, "%llu", (unsigned long long)status->counts.matches);
@@ -92,7 +92,7 @@ static void add_brief_row(struct grid *grid, const struct daisy_status *status)
 	grid_add(grid, "%s", status->name);
 	add_layout(grid, &status->image);
 	grid_add(grid, "%s", format_count(entries).text);
-	grid_add(grid, "%s", format_size(status->image.size).text);
+	grid_add(grid, "%s", format_size(status->memory).text);
 	grid_add(grid, "%s", format_count(status->counts.matches).text);
 	add_age(grid, status);
 	add_uses(grid, status, ", ");

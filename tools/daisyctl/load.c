@@ -23,7 +23,6 @@ static struct daisy_image *make_image(const struct invocation *call, const struc
 	int err = operands_open(&operands, call, 1, &settings->build, settings->config);
 
 	operands.order.accept_image = true;
-	operands.order.missing_features = kernel_missing_features();
 	err = err ?: operands_download(&operands);
 	err = err ?: former_labels_find(&(struct outlook){ now }, &meta, &operands.order.former);
 	if (!err && settings->build.learn) {

@@ -289,9 +289,6 @@ static int run_top(const struct invocation *call)
 	struct top top = { .names_filters = !call->count };
 	int err;
 
-	if (kernel_lacks(SUMMARY))
-		return fail(
-			"the running module is too old to count keys; reboot to start the new one");
 	err = read_filters(&top, call->count ? call->operands[0] : NULL);
 	for (size_t i = 0; !err && i < top.filter_count; i++)
 		err = summary_read(&top.filters[i].summary, &top.filters[i].status,

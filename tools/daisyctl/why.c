@@ -20,7 +20,9 @@ static bool is_blocked(const struct finding *finding)
 
 static bool is_up_to_firewall(const struct finding *finding)
 {
-	return finding->subject.status.rules && filter_matches(&finding->answer);
+	const struct daisy_status *status = &finding->subject.status;
+
+	return status->rules && !status->is_paused && filter_matches(&finding->answer);
 }
 
 static bool is_match(const struct finding *finding)

@@ -67,7 +67,6 @@ static int read_labels(struct code *all, const struct daisy *filter, u64 generat
 
 	if (length || info.generation != generation)
 		return length ?: -ESTALE;
-	/* A module that is too old to tell labels can still serve all other filters. */
 	for (; info.flags & DAISY_INFO_MAP && count <= DAISY_LABELS_MAX; count++) {
 		length = daisy_label(filter, generation, count, label);
 		if (length <= 0)

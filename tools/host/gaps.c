@@ -8,8 +8,6 @@
 #include "host/links.h"
 #include "host/xdp.h"
 
-#define NEWER_MODULE "reboot, or reload the daisy module"
-
 struct gap_list {
 	struct gap *gaps;
 	size_t count;
@@ -47,11 +45,6 @@ static void add_device_gaps(struct gap_list *list, const struct daisy_attachment
 	const struct daisy_policy policy = attachment_policy(attachment);
 	const char *device = attachment->device;
 
-	if (!coverage->known)
-		add(list, true, NEWER_MODULE,
-		    "the loaded module is old: it ends the attachment when %s goes, and misses PPPoE "
-		    "and the packets of a bridge, bond or VRF that %s joins",
-		    device, device);
 	if (coverage->gaps & DAISY_GAP_ABSENT)
 		add(list, true, "if it is not to come, check the name with 'ip link'",
 		    "there is no network device '%s' now; the attachment waits for it", device);
@@ -92,9 +85,6 @@ static void add_flow_gaps(struct gap_list *list, const struct daisy_attachment *
 	else if (!daisy_can_drop(&policy))
 		add(list, false, "use --action drop, which ends such flows",
 		    "packets of a flow that a flowtable has offloaded are not counted or marked");
-	else if (!attachment->coverage.known)
-		add(list, true, NEWER_MODULE,
-		    "the loaded module is old: a flow that a flowtable has offloaded outlasts a ban");
 	else if (offload == OFFLOAD_HARDWARE)
 		add(list, false, "to see every packet, take 'flags offload' off the flowtable",
 		    "packets of a flow that is offloaded to hardware are not matched; a ban ends "

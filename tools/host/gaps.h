@@ -5,7 +5,7 @@
 
 #include "libdaisy/client.h"
 
-#define GAPS_MAX 11
+#define GAPS_MAX 8
 
 struct gap {
 	bool serious; /* otherwise the host may well be meant to work like this */

@@ -25,13 +25,9 @@ int kernel_check(int err)
 		    err == -ERANGE ? "; --force=rate overrides this" : "");
 }
 
-__u64 kernel_missing_features(void)
+bool kernel_is_outdated(void)
 {
-	static __u64 features;
-	static bool is_known;
-
-	is_known = is_known || !daisy_client_features(kernel(), &features);
-	return is_known ? DAISY_FEATURES_ALL & ~features : 0;
+	return daisy_client_module_is_outdated(kernel());
 }
 
 int filter_refuse_path(const char *name)

@@ -13,9 +13,8 @@ struct daisy_client *kernel(void);
 /* Pass a client call's result through this: it gives 0, or reports the error and gives -1. */
 int kernel_check(int err);
 
-/* DAISY_FEATURE_BIT() of each that the running module lacks; none if it cannot be asked. */
-__u64 kernel_missing_features(void);
-#define kernel_lacks(feature) (kernel_missing_features() & DAISY_FEATURE_BIT(feature))
+/* Whether the running module is older than this program, as after an upgrade. */
+bool kernel_is_outdated(void);
 
 /* For commands that take NAME or --image IMAGE: an error if @name can only be a file's. */
 int filter_refuse_path(const char *name);

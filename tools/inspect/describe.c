@@ -130,7 +130,8 @@ void describe_filter(struct json *json, const struct daisy_status *status)
 	json_uint_or_null(json, "loaded_at", status->image.time);
 	json_uint(json, "age", status->image.generation ? filter_age(status) : 0);
 	json_string(json, "owner", *status->image.owner ? status->image.owner : NULL);
-	json_uint(json, "memory", status->image.memory);
+	json_uint(json, "memory", status->memory);
+	json_uint(json, "image_memory", status->image.memory);
 	json_uint(json, "removed", status->image.removed);
 	json_uint(json, "live_entries", status->live_count);
 	json_uint(json, "live_memory", status->live_memory);
@@ -139,6 +140,10 @@ void describe_filter(struct json *json, const struct daisy_status *status)
 	json_uint(json, "sample_memory", status->sample_memory);
 	describe_counts(json, &status->counts);
 	json_uint(json, "rules", status->rules);
+	json_uint(json, "readers", status->readers);
+	json_bool(json, "paused", status->is_paused);
+	json_uint_or_null(json, "paused_for", DIV_ROUND_UP(status->pause_ms, 1000));
+	json_uint_or_null(json, "confirm_within", DIV_ROUND_UP((u64)status->confirm_ms, 1000));
 	json_array(json, "attachments");
 	for (size_t i = 0; i < status->attachment_count; i++)
 		describe_attachment(json, &status->attachments[i]);

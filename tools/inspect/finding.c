@@ -64,6 +64,8 @@ static enum effect effect_of(const struct daisy_attachment *attachment,
 
 	if (outcome == DAISY_IGNORE)
 		return daisy_ignores_misses(&policy) ? EFFECT_NONE : EFFECT_ADMITTED;
+	if (finding->subject.status.is_paused)
+		return EFFECT_PAUSED;
 	if (attachment->coverage.gaps & DAISY_GAP_ABSENT)
 		return EFFECT_ABSENT;
 	if (outcome == DAISY_SPARE)

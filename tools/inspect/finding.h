@@ -28,6 +28,7 @@ enum effect {
 	EFFECT_SPARED,
 	EFFECT_ADMITTED,
 	EFFECT_ABSENT, /* its device is */
+	EFFECT_PAUSED, /* the filter is */
 	EFFECT_BLOCKED,
 };
 

@@ -50,23 +50,6 @@ static int ask(struct daisy_client *client, enum daisy_command command, int flag
 	return status ?: daisy_request_finish(client, request, read, result);
 }
 
-static int read_features(struct attributes reply, void *features)
-{
-	*(__u64 *)features = daisy_get_number(reply, DAISY_A_FEATURES);
-	return 0;
-}
-
-int daisy_client_features(struct daisy_client *client, __u64 *features)
-{
-	struct nl_msg *request;
-	int status = daisy_request_start(client, DAISY_CMD_FEATURES, 0, NULL, &request);
-
-	*features = 0;
-	if (!status)
-		status = daisy_request_finish(client, request, read_features, features);
-	return status == -EOPNOTSUPP ? 0 : status;
-}
-
 static int read_status(struct attributes reply, void *status)
 {
 	daisy_get_status(reply, status);
@@ -120,10 +103,10 @@ static int begin_upload(struct daisy_client *client, size_t size, __u64 *token)
 	return daisy_request_finish(client, request, read_token, token);
 }
 
-static int send_chunk(struct daisy_client *client, __u64 token, const struct daisy_upload *upload,
+static int send_chunk(struct daisy_client *client, __u64 token, const struct daisy_commit *commit,
 		      size_t offset)
 {
-	size_t left = upload->size - offset;
+	size_t left = commit->size - offset;
 	struct nl_msg *request;
 	int status = daisy_request_start(client, DAISY_CMD_LOAD_CHUNK, 0, NULL, &request);
 
@@ -132,51 +115,93 @@ static int send_chunk(struct daisy_client *client, __u64 token, const struct dai
 	nla_put_u64(request, DAISY_A_TOKEN, token);
 	nla_put_u64(request, DAISY_A_OFFSET, offset);
 	nla_put(request, DAISY_A_DATA, left < DAISY_CHUNK_MAX ? left : DAISY_CHUNK_MAX,
-		(const char *)upload->image + offset);
+		(const char *)commit->image + offset);
 	return daisy_request_finish(client, request, NULL, NULL);
+}
+
+/* Send the image, and name it in @request. */
+static int upload(struct daisy_client *client, const struct daisy_commit *commit,
+		  struct nl_msg *request)
+{
+	__u64 token = 0;
+	int status = begin_upload(client, commit->size, &token);
+
+	for (size_t offset = 0; !status && offset < commit->size; offset += DAISY_CHUNK_MAX)
+		status = send_chunk(client, token, commit, offset);
+	nla_put_u64(request, DAISY_A_TOKEN, token);
+	if (commit->owner)
+		nla_put_string(request, DAISY_A_OWNER, commit->owner);
+	return status;
+}
+
+static void put_commit(struct nl_msg *request, const struct daisy_commit *commit)
+{
+	if (commit->revision)
+		nla_put_u64(request, DAISY_A_REVISION, commit->revision);
+	if (commit->force)
+		nla_put_u32(request, DAISY_A_FORCE, commit->force);
+	if (commit->confirm_ms)
+		nla_put_u32(request, DAISY_A_CONFIRM_MS, commit->confirm_ms);
+	if (!commit->attachments)
+		return;
+	nla_put_flag(request, DAISY_A_ATTACHMENTS);
+	for (size_t i = 0; i < commit->attachment_count; i++)
+		daisy_put_attachment(request, &commit->attachments[i], DAISY_SELECT_ALL);
 }
 
 static int read_commit(struct attributes reply, void *result)
 {
-	struct daisy_upload *upload = result;
+	struct daisy_commit *commit = result;
 
-	daisy_get_loaded(find_attribute(reply, DAISY_A_IMAGE), &upload->loaded);
-	daisy_get_loaded(find_attribute(reply, DAISY_A_REPLACED), &upload->replaced);
+	daisy_get_loaded(find_attribute(reply, DAISY_A_IMAGE), &commit->loaded);
+	daisy_get_loaded(find_attribute(reply, DAISY_A_REPLACED), &commit->replaced);
 	return 0;
 }
 
-int daisy_client_load(struct daisy_client *client, struct daisy_target target,
-		      struct daisy_upload *upload)
+int daisy_client_commit(struct daisy_client *client, struct daisy_target target,
+			struct daisy_commit *commit)
 {
-	struct nl_msg *commit;
-	__u64 token = 0;
+	struct nl_msg *request;
 	int status;
 
-	if (upload->owner && strlen(upload->owner) >= DAISY_OWNER_SIZE)
+	if (commit->owner && strlen(commit->owner) >= DAISY_OWNER_SIZE)
 		return daisy_client_fail(client, EINVAL, "an image's owner has at most %d bytes",
 					 DAISY_OWNER_SIZE - 1);
+	if (commit->attachments && commit->attachment_count > DAISY_ATTACHMENTS_MAX)
+		return daisy_client_fail(client, ENOSPC, "a filter has at most %d attachments",
+					 DAISY_ATTACHMENTS_MAX);
 	/* Starting the last request first finds a long name before the upload. */
-	status = daisy_request_start(client, DAISY_CMD_LOAD_COMMIT, 0, &target, &commit);
+	status = daisy_request_start(client, DAISY_CMD_LOAD_COMMIT, 0, &target, &request);
 	if (status)
 		return status;
 
-	status = begin_upload(client, upload->size, &token);
-	for (size_t offset = 0; !status && offset < upload->size; offset += DAISY_CHUNK_MAX)
-		status = send_chunk(client, token, upload, offset);
-	if (status) {
-		nlmsg_free(commit);
+	status = commit->image ? upload(client, commit, request) : 0;
+	put_commit(request, commit);
+	if (status)
+		nlmsg_free(request);
+	else
+		status = daisy_request_finish(client, request, read_commit, commit);
+	/* A request that the module could not even parse has left the upload there. */
+	if (status && commit->image)
 		daisy_client_hang_up(client);
-		return status;
-	}
+	return status;
+}
 
-	nla_put_u64(commit, DAISY_A_TOKEN, token);
-	if (upload->owner)
-		nla_put_string(commit, DAISY_A_OWNER, upload->owner);
-	if (upload->revision)
-		nla_put_u64(commit, DAISY_A_REVISION, upload->revision);
-	if (upload->force)
-		nla_put_u32(commit, DAISY_A_FORCE, upload->force);
-	return daisy_request_finish(client, commit, read_commit, upload);
+int daisy_client_pause(struct daisy_client *client, const char *name, __u64 ms)
+{
+	struct nl_msg *request;
+	int status = daisy_request_start(client, DAISY_CMD_PAUSE, 0, &DAISY_NAMED(name), &request);
+
+	if (status)
+		return status;
+	if (ms)
+		nla_put_u64(request, DAISY_A_PAUSE_MS, ms);
+	return daisy_request_finish(client, request, NULL, NULL);
+}
+
+int daisy_client_resume(struct daisy_client *client, const char *name)
+{
+	return ask(client, DAISY_CMD_RESUME, 0, DAISY_NAMED(name), NULL, NULL);
 }
 
 static int read_chunk(struct attributes reply, void *bytes)
@@ -225,45 +250,16 @@ static size_t *from_zero(size_t *count)
 	return count;
 }
 
-/* An old module refuses even an empty attribute that it does not know. */
-static unsigned int unused_narrowing(const struct daisy_attachment *attachment)
-{
-	return (DAISY_SELECT(PROTOCOL) | DAISY_SELECT(PORTS) | DAISY_SELECT(NEW) |
-		DAISY_SELECT(LABELS)) &
-	       ~daisy_narrowing_of(attachment);
-}
-
-int daisy_client_attach(struct daisy_client *client, struct daisy_target target,
-			const struct daisy_attachment *attachment, __u32 force, size_t *count)
-{
-	struct nl_msg *request;
-	int status = daisy_request_start(client, DAISY_CMD_ATTACH, 0, &target, &request);
-
-	if (status)
-		return status;
-	daisy_put_attachment(request, attachment,
-			     ~(unused_narrowing(attachment) |
-			       (*attachment->device ? 0 : DAISY_SELECT(DEVICE))));
-	if (force)
-		nla_put_u32(request, DAISY_A_FORCE, force);
-	return daisy_request_finish(client, request, read_count, from_zero(count));
-}
-
 int daisy_client_detach(struct daisy_client *client, const char *name,
 			const struct daisy_attachment *like, unsigned int select, size_t *count)
 {
 	struct nl_msg *request;
-	__u64 features;
-	int status = daisy_client_features(client, &features) ?:
-			     daisy_request_start(client, DAISY_CMD_DETACH, 0, &DAISY_NAMED(name),
-						 &request);
+	int status = daisy_request_start(client, DAISY_CMD_DETACH, 0, &DAISY_NAMED(name), &request);
 
 	if (status)
 		return status;
-	if (like && !(features & DAISY_FEATURE_BIT(POLICIES)))
-		select &= ~unused_narrowing(like);
 	if (like)
-		daisy_put_attachment(request, like, select & ~DAISY_SELECT(CONFIRM_MS));
+		daisy_put_attachment(request, like, select);
 	return daisy_request_finish(client, request, read_count, from_zero(count));
 }
 

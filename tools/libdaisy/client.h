@@ -51,7 +51,6 @@ struct daisy_loaded {
 
 /* The devices that an attachment covers now. */
 struct daisy_coverage {
-	bool known; /* the first release's module does not tell */
 	__u32 gaps; /* DAISY_GAP_* */
 	__u32 count;
 	char names[DAISY_COVERED_NAMES][IF_NAMESIZE]; /* of the first; the rest are empty */
@@ -65,7 +64,7 @@ struct daisy_attachment {
 	__u32 mark;
 	__u32 mask;
 	__u32 flags;
-	__u32 confirm_ms; /* 0 if it needs no confirming */
+	__u32 confirm_ms; /* only in replies: until undoing changes it; 0 if none would */
 	enum daisy_protocol protocol;
 	bool only_new;
 	__u32 range_count; /* 0 for any port */
@@ -93,7 +92,12 @@ struct daisy_status {
 	__u32 sample_count;
 	__u64 sample_memory; /* 0 if it has no sample of traffic */
 	__u32 rules;
-	__u64 revision; /* of the attachments; 0 if the module does not tell */
+	__u32 readers; /* descriptors of /dev/daisy that are bound to it */
+	__u64 memory; /* all that it is charged */
+	__u32 confirm_ms; /* until a commit is undone; 0 if none waits */
+	bool is_paused;
+	__u64 pause_ms; /* what is left; 0 if the pause has no end */
+	__u64 revision; /* of the attachments */
 	size_t attachment_count;
 	struct daisy_attachment attachments[DAISY_ATTACHMENTS_MAX];
 };
@@ -131,26 +135,38 @@ const char *daisy_client_error(const struct daisy_client *client);
 /* -ENODEV without the module, which the kernel first tries to load. */
 int daisy_client_connect(struct daisy_client *client);
 
-/* DAISY_FEATURE_BIT() of each that the running module has. */
-int daisy_client_features(struct daisy_client *client, __u64 *features);
+/* False too if the module cannot be asked. */
+bool daisy_client_module_is_outdated(struct daisy_client *client);
 
 int daisy_client_get(struct daisy_client *client, const char *name, struct daisy_status *status);
 /* The caller frees *@filters. */
 int daisy_client_list(struct daisy_client *client, struct daisy_status **filters, size_t *count);
 int daisy_client_destroy(struct daisy_client *client, struct daisy_target target);
 
-struct daisy_upload {
-	const void *image;
+struct daisy_commit {
+	const void *image; /* NULL keeps the filter's */
 	size_t size;
-	const char *owner; /* may be NULL */
-	__u32 force;
+	const char *owner; /* of the image; may be NULL */
+	/* All that it is to have; NULL keeps them. What only replies have is ignored. */
+	const struct daisy_attachment *attachments;
+	size_t attachment_count;
+	__u32 force; /* DAISY_FORCE_RATE */
+	__u32 confirm_ms; /* 0, or undo this commit unless CONFIRM comes in time */
 	__u64 revision; /* that the filter must still have; 0 for any */
-	struct daisy_loaded loaded; /* out */
-	struct daisy_loaded replaced; /* out */
+	struct daisy_loaded loaded, replaced; /* out */
 };
 
-int daisy_client_load(struct daisy_client *client, struct daisy_target target,
-		      struct daisy_upload *upload);
+/*
+ * All or nothing. While a commit that replaced the image or removed an attachment
+ * waits to be confirmed, a change without confirm_ms gives -EBUSY. An outdated module
+ * takes only an image, without attachments and confirm_ms; else this gives -EOPNOTSUPP.
+ */
+int daisy_client_commit(struct daisy_client *client, struct daisy_target target,
+			struct daisy_commit *commit);
+
+/* For @ms; if that is 0, until it is resumed. */
+int daisy_client_pause(struct daisy_client *client, const char *name, __u64 ms);
+int daisy_client_resume(struct daisy_client *client, const char *name);
 
 /* Up to @limit bytes of the image from @offset; a @limit of 0 is all. The caller frees *@data. */
 int daisy_client_read(struct daisy_client *client, struct daisy_target target, __u64 offset,
@@ -160,18 +176,8 @@ int daisy_client_read(struct daisy_client *client, struct daisy_target target, _
 #define DAISY_SELECT(attribute) (1U << DAISY_A_ATTACH_##attribute)
 #define DAISY_SELECT_ALL (~0U)
 
-/* Of the fields that need DAISY_FEATURE_POLICIES, those that @attachment has. */
-static inline unsigned int daisy_narrowing_of(const struct daisy_attachment *attachment)
-{
-	return (attachment->protocol ? DAISY_SELECT(PROTOCOL) : 0) |
-	       (attachment->range_count ? DAISY_SELECT(PORTS) : 0) |
-	       (attachment->only_new ? DAISY_SELECT(NEW) : 0) |
-	       (*attachment->labels ? DAISY_SELECT(LABELS) : 0);
-}
-
 /* From here on, *@count is the reply's COUNT, and @count may be NULL. */
-int daisy_client_attach(struct daisy_client *client, struct daisy_target target,
-			const struct daisy_attachment *attachment, __u32 force, size_t *count);
+
 /* If the device is selected and empty, only attachments without one agree. */
 int daisy_client_detach(struct daisy_client *client, const char *name,
 			const struct daisy_attachment *like, unsigned int select, size_t *count);

@@ -10,7 +10,6 @@ static const struct {
 } errors[] = {
 	{ 0, "success" },
 	{ ENODEV, REMEDY_MODULE },
-	{ ENOTTY, REMEDY_OLD_MODULE },
 	{ EACCES, REMEDY_DEVICE "; or, for an image file, let this user read it" },
 	{ EPERM, REMEDY_NET_ADMIN "; in a container or a unit, also allow /dev/daisy" },
 	{ ENOENT,

@@ -7,7 +7,7 @@
 	"the daisy module is not loaded: run \"modprobe daisy\" as root, and if that " \
 	"fails, install daisy-dkms and this kernel's headers"
 #define REMEDY_OLD_MODULE \
-	"the loaded daisy module is too old for this request: reboot, or reload the module"
+	"the running daisy module is older than daisyctl: run \"systemctl reload daisy\", or reboot"
 #define REMEDY_NET_ADMIN                                                            \
 	"permission denied: managing filters needs CAP_NET_ADMIN outside any user " \
 	"namespace; run this as root, or with sudo"

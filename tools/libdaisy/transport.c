@@ -14,7 +14,7 @@
 #include "transport.h"
 
 /* Holds the largest reply, which saves peeking at each one's size. */
-#define RECEIVE_SIZE (64 * 1024)
+#define RECEIVE_SIZE (96 * 1024)
 
 struct daisy_client {
 	struct nl_sock *socket;
@@ -93,6 +93,8 @@ int daisy_client_connect(struct daisy_client *client)
 	/* libnl's count of replies misses those that we read; take_message() checks instead. */
 	nl_socket_disable_seq_check(client->socket);
 	nl_socket_set_msg_buf_size(client->socket, RECEIVE_SIZE);
+	/* The acknowledgement must find room behind that reply. */
+	nl_socket_set_buffer_size(client->socket, RECEIVE_SIZE, REQUEST_ROOM);
 	enable(client->socket, NETLINK_EXT_ACK);
 	enable(client->socket, NETLINK_CAP_ACK);
 
@@ -147,8 +149,39 @@ static bool module_is_gone(const struct daisy_client *client, int error)
 	       genl_ctrl_resolve(client->socket, DAISY_GENL_NAME) != client->family;
 }
 
+static int read_version(struct attributes reply, void *version)
+{
+	return nla_memcpy(version, nla_find(reply.first, reply.size, CTRL_ATTR_VERSION),
+			  sizeof(__u32)) ?
+		       0 :
+		       -EPROTO;
+}
+
+bool daisy_client_module_is_outdated(struct daisy_client *client)
+{
+	struct nl_msg *request = daisy_client_connect(client) ? NULL : nlmsg_alloc();
+	__u32 version = 0;
+
+	if (!request)
+		return false;
+	genlmsg_put(request, NL_AUTO_PORT, NL_AUTO_SEQ, GENL_ID_CTRL, 0, 0, CTRL_CMD_GETFAMILY, 1);
+	nla_put_u16(request, CTRL_ATTR_FAMILY_ID, client->family);
+	return !daisy_request_finish(client, request, read_version, &version) &&
+	       version < DAISY_GENL_VERSION;
+}
+
+/* How a module refuses a command, an attribute or an image that it does not know. */
+static bool may_be_unknown(int error, struct nlattr *explanation)
+{
+	if (!explanation)
+		return error == EOPNOTSUPP;
+	return error == EBADMSG || !nla_strcmp(explanation, "Unknown attribute type");
+}
+
 static int fail_refused(struct daisy_client *client, int error, struct nlattr *explanation)
 {
+	if (may_be_unknown(error, explanation) && daisy_client_module_is_outdated(client))
+		return daisy_client_fail(client, EOPNOTSUPP, REMEDY_OLD_MODULE);
 	if (explanation)
 		return daisy_client_fail(client, error, "%.*s", nla_len(explanation),
 					 nla_get_string(explanation));
@@ -159,8 +192,6 @@ static int fail_refused(struct daisy_client *client, int error, struct nlattr *e
 	}
 	if (error == EPERM)
 		return daisy_client_fail(client, error, REMEDY_NET_ADMIN);
-	if (error == EOPNOTSUPP)
-		return daisy_client_fail(client, error, REMEDY_OLD_MODULE);
 	if (error == ENOENT || error == ENODATA || error == ESTALE)
 		return daisy_client_fail(client, error, "%s", daisy_strerror(error));
 	return daisy_client_fail(client, error, "the kernel refused: %s", strerror(error));

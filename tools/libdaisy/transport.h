@@ -11,10 +11,11 @@
 #include "client.h"
 
 /*
- * A request has room for DAISY_CHUNK_MAX bytes beside its name, its owner and a
- * few numbers. Whoever fills one bounds those first, so no nla_put() can fail.
+ * A request has room for DAISY_CHUNK_MAX bytes, or for the most attachments, beside
+ * its name, its owner and a few numbers. Whoever fills one bounds those first, so
+ * no nla_put() can fail.
  */
-#define REQUEST_ROOM (DAISY_CHUNK_MAX + 1024)
+#define REQUEST_ROOM (64 * 1024)
 
 /* A reply's attributes, still in the receive buffer. */
 struct attributes {

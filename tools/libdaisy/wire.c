@@ -20,8 +20,6 @@ void daisy_put_attachment(struct nl_msg *request, const struct daisy_attachment 
 		nla_put_u32(request, DAISY_A_ATTACH_MARK, attachment->mark);
 	if (select & DAISY_SELECT(MASK) && attachment->mask)
 		nla_put_u32(request, DAISY_A_ATTACH_MASK, attachment->mask);
-	if (select & DAISY_SELECT(CONFIRM_MS) && attachment->confirm_ms)
-		nla_put_u32(request, DAISY_A_ATTACH_CONFIRM_MS, attachment->confirm_ms);
 	if (select & DAISY_SELECT(PROTOCOL))
 		nla_put_u8(request, DAISY_A_ATTACH_PROTOCOL, attachment->protocol);
 	if (select & DAISY_SELECT(PORTS))
@@ -149,7 +147,6 @@ static void get_coverage(struct attributes all, struct daisy_coverage *coverage)
 	size_t names = 0;
 	int left;
 
-	coverage->known = find_attribute(all, DAISY_A_ATTACH_GAPS);
 	coverage->gaps = daisy_get_number(all, DAISY_A_ATTACH_GAPS);
 	coverage->count = daisy_get_number(all, DAISY_A_ATTACH_COVERED_COUNT);
 	nla_for_each_attr(attribute, all.first, all.size, left)
@@ -195,6 +192,13 @@ void daisy_get_status(struct attributes reply, struct daisy_status *status)
 	status->sample_memory = daisy_get_number(reply, DAISY_A_SAMPLE_MEMORY);
 	daisy_get_summary(find_attribute(reply, DAISY_A_SUMMARY), &status->summary);
 	status->rules = daisy_get_number(reply, DAISY_A_RULES);
+	status->readers = daisy_get_number(reply, DAISY_A_READERS);
+	status->memory = daisy_get_number(reply, DAISY_A_MEMORY) ?:
+				 status->image.memory + status->live_memory +
+					 status->sample_memory + status->summary.memory;
+	status->confirm_ms = daisy_get_number(reply, DAISY_A_CONFIRM_MS);
+	status->is_paused = find_attribute(reply, DAISY_A_PAUSED);
+	status->pause_ms = daisy_get_number(reply, DAISY_A_PAUSE_MS);
 	status->revision = daisy_get_number(reply, DAISY_A_REVISION);
 
 	nla_for_each_attr(attribute, reply.first, reply.size, left)

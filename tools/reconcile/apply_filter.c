@@ -45,8 +45,7 @@ static void record_attachments(const struct apply_context *context,
 			attachment_find(wanted, before.attachments, before.attachment_count) &&
 			!attachment_find(wanted, record->attachments, record->attachment_count);
 
-		if ((is_missed || lacks_device(wanted)) &&
-		    record->attachment_count < DAISY_ATTACHMENTS_MAX)
+		if (is_missed && record->attachment_count < DAISY_ATTACHMENTS_MAX)
 			record->attachments[record->attachment_count++] = *wanted;
 	}
 }

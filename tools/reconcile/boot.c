@@ -9,21 +9,6 @@
 #include "state/saved_entries.h"
 #include "state/saved_sample.h"
 
-/* At boot a VLAN or a tunnel does not exist yet, and a later restore attaches to it. */
-static void postpone_devices(struct record *record)
-{
-	size_t kept = 0;
-
-	for (size_t i = 0; i < record->attachment_count; i++) {
-		if (lacks_device(&record->attachments[i]))
-			report_warning("not attached to %s, which does not exist yet",
-				       record->attachments[i].device);
-		else
-			record->attachments[kept++] = record->attachments[i];
-	}
-	record->attachment_count = kept;
-}
-
 /* If it is gone, its saved entries must wait for whoever makes it next, even by hand. */
 static int find_filter(const char *name, const char *folder, struct daisy_status *filter)
 {
@@ -58,7 +43,6 @@ static int restore_record(struct boot *boot, const struct daisy_status *now, con
 		report_warning("left alone, as it was loaded by hand");
 		return 0;
 	}
-	postpone_devices(record);
 	goal.attachment_count = record->attachment_count;
 	goal.image = image;
 	err = converge(&goal, &boot->changes);

@@ -71,7 +71,7 @@ static int attach_missing(const struct goal *goal, struct changes *changes)
 
 		if (is_attached(goal, wanted))
 			continue;
-		if (require_device(wanted) || require_support(wanted) ||
+		if (require_support(wanted) ||
 		    (!changes->dry_run && attach_filter(name, wanted, goal->force) < 0))
 			err = -1;
 		else

@@ -287,7 +287,6 @@ static int build_list(const struct inputs *inputs, const struct former_labels *f
 		.force_feed = inputs->force & GUARD_FEED,
 		.accept_image = filter->may_be_image,
 		.former = *former,
-		.missing_features = kernel_missing_features(),
 	};
 	struct text_list paths = {};
 	struct build_result result;

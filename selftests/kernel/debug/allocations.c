@@ -58,7 +58,7 @@ static int attach_allow_only(void)
 		.confirm_ms = 1000000,
 	};
 
-	return daisy_client_attach(client, BAD, &attachment, DAISY_FORCE_RATE, NULL);
+	return attach_one(client, "bad", &attachment);
 }
 
 static int attach_reject(void)
@@ -67,7 +67,7 @@ static int attach_reject(void)
 						     .range_count = 1,
 						     .ports = { { 22, 22 } } };
 
-	return daisy_client_attach(client, BAD, &attachment, 0, NULL);
+	return attach_one(client, "bad", &attachment);
 }
 
 static int attach_sample(void)
@@ -75,7 +75,7 @@ static int attach_sample(void)
 	const struct daisy_attachment attachment = { .action = DAISY_ACTION_COUNT,
 						     .flags = DAISY_ATTACH_SAMPLE };
 
-	return daisy_client_attach(client, BAD, &attachment, 0, NULL);
+	return attach_one(client, "bad", &attachment);
 }
 
 static void ignore_entry(const struct daisy_entry *entry, void *context)

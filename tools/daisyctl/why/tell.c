@@ -29,6 +29,7 @@ static const struct wording effects[] = {
 	[EFFECT_SPARED] = { "spared", "spared by" },
 	[EFFECT_ADMITTED] = { "admitted", "let in by" },
 	[EFFECT_ABSENT] = { "absent", "no device yet for" },
+	[EFFECT_PAUSED] = { "paused", "paused, so not seen by" },
 	[EFFECT_BLOCKED] = { "blocked", "blocked by" },
 };
 
@@ -72,7 +73,9 @@ static void print_uses(const struct finding *finding)
 			print_line(2, "%s: %s", effects[finding->effects[i]].phrase,
 				   attachment_format(&status->attachments[i]).text +
 					   strlen("--action "));
-	if (status->rules)
+	if (status->rules && status->is_paused)
+		print_line(2, "paused, so no firewall rule matches");
+	else if (status->rules)
 		print_line(2, "asked by %u firewall rule%s; see 'iptables-save'", status->rules,
 			   status->rules == 1 ? "" : "s");
 }
@@ -139,6 +142,7 @@ void describe_finding(struct json *json, const struct finding *finding)
 	json_uint_or_null(json, "expires_in", seconds_left(finding));
 	describe_origin(json, &finding->origin);
 	json_string(json, "remedy", finding->remedy);
+	json_bool(json, "paused", status->is_paused);
 	json_uint(json, "rules", status->rules);
 	json_array(json, "attachments");
 	for (size_t i = 0; i < status->attachment_count; i++) {

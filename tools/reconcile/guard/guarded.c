@@ -32,35 +32,24 @@ static void warn_of_discards(const struct daisy_loaded *old, const struct daisy_
 			       (unsigned long long)lost, lost == 1 ? "" : "s");
 }
 
-/* An old module would refuse it too, but cannot know the remedy. */
-static int check_module_accepts(const struct daisy_image *image)
-{
-	if (!(daisy_image_features(image) & kernel_missing_features()))
-		return 0;
-	return fail("the loaded module is too old for this image; load the list itself, "
-		    "which builds what the module accepts, or reboot, or reload the module");
-}
-
 int load_image(const char *name, const struct daisy_image *image, const char *owner,
 	       unsigned int force)
 {
-	struct daisy_upload upload = { image->header, image->size, owner,
-				       force & GUARD_RATE ? DAISY_FORCE_RATE : 0 };
+	struct daisy_commit upload = { image->header, image->size, owner,
+				       .force = force & GUARD_RATE ? DAISY_FORCE_RATE : 0 };
 	struct daisy_status status;
 	struct outlook outlook = { &status, image };
 	int err = -ESTALE;
 
-	if (check_module_accepts(image))
-		return -1;
 	/* The guards judge by one old image and its attachments, so those must not change. */
 	for (int tries = 0; err == -ESTALE && tries < STALE_RETRIES; tries++) {
 		if (filter_status_or_none(name, &status) || guard_all(&outlook, force))
 			return -1;
 		upload.revision = status.revision;
-		err = daisy_client_load(kernel(),
-					force & GUARD_FEED ? DAISY_NAMED(name) :
-							     filter_target(&status),
-					&upload);
+		err = daisy_client_commit(kernel(),
+					  force & GUARD_FEED ? DAISY_NAMED(name) :
+							       filter_target(&status),
+					  &upload);
 	}
 	if (kernel_check(err))
 		return -1;
@@ -69,40 +58,8 @@ int load_image(const char *name, const struct daisy_image *image, const char *ow
 	return 0;
 }
 
-bool lacks_device(const struct daisy_attachment *attachment)
-{
-	return *attachment->device && !if_nametoindex(attachment->device) &&
-	       kernel_lacks(DEVICE_NAMES);
-}
-
-int require_device(const struct daisy_attachment *attachment)
-{
-	if (!lacks_device(attachment))
-		return 0;
-	return fail("there is no network device '%s', and the loaded module is too old to wait for "
-		    "one or to take a pattern; reboot, or reload the module",
-		    attachment->device);
-}
-
-int require_features(const struct daisy_attachment *attachment)
-{
-	const struct daisy_policy policy = attachment_policy(attachment);
-	bool needs_policies = daisy_narrowing_of(attachment) || daisy_replies(&policy) ||
-			      attachment->hook == DAISY_HOOK_XDP;
-
-	if (attachment->flags & DAISY_ATTACH_SAMPLE && kernel_lacks(SAMPLE))
-		return fail(
-			"the loaded module is too old for --sample; reboot, or reload the module");
-	if (!needs_policies || !kernel_lacks(POLICIES))
-		return 0;
-	return fail("the loaded module is too old for --proto, --port, --new, --label, reject, "
-		    "nxdomain and --hook xdp; reboot, or reload the module");
-}
-
 int require_support(const struct daisy_attachment *attachment)
 {
-	if (require_features(attachment))
-		return -1;
 	return attachment->hook == DAISY_HOOK_XDP ? xdp_check(attachment) : 0;
 }
 
@@ -124,6 +81,25 @@ static int tell_what_it_misses(const char *name, const struct daisy_attachment *
 	return 0;
 }
 
+/* Commit the attachments of @status with this one more, or with its flags. */
+static int commit_attachment(const struct daisy_status *status,
+			     const struct daisy_attachment *attachment, u32 force)
+{
+	struct daisy_attachment all[DAISY_ATTACHMENTS_MAX + 1] = { *attachment };
+	struct daisy_commit commit = {
+		.attachments = all,
+		.attachment_count = 1,
+		.force = force,
+		.confirm_ms = attachment->confirm_ms,
+		.revision = status->revision,
+	};
+
+	for (size_t i = 0; i < status->attachment_count; i++)
+		if (!attachment_same_place(attachment, &status->attachments[i]))
+			all[commit.attachment_count++] = status->attachments[i];
+	return daisy_client_commit(kernel(), filter_target(status), &commit);
+}
+
 int attach_filter(const char *name, const struct daisy_attachment *attachment, unsigned int force)
 {
 	struct daisy_status status;
@@ -131,12 +107,9 @@ int attach_filter(const char *name, const struct daisy_attachment *attachment, u
 	u32 overrides = force & GUARD_RATE ? DAISY_FORCE_RATE : 0;
 	const struct daisy_attachment *present;
 	int err = -ESTALE;
-	size_t changed;
 
 	if (require_support(attachment))
 		return -1;
-	if (*attachment->device && !kernel_lacks(DEVICE_NAMES))
-		overrides |= DAISY_FORCE_ABSENT;
 	for (int tries = 0; err == -ESTALE && tries < STALE_RETRIES; tries++) {
 		if (filter_status_loaded(name, &status))
 			return -1;
@@ -149,14 +122,13 @@ int attach_filter(const char *name, const struct daisy_attachment *attachment, u
 			warn_of_gaps(present);
 			return err;
 		}
-		if (require_device(attachment) || guard_all(&outlook, force))
+		if (guard_all(&outlook, force))
 			return -1;
-		err = daisy_client_attach(kernel(), filter_target(&status), attachment, overrides,
-					  &changed);
+		err = commit_attachment(&status, attachment, overrides);
 	}
 	if (kernel_check(err))
 		return -1;
 	warn_of_spared(&outlook);
 	err = update_programs(attachment);
-	return tell_what_it_misses(name, attachment) ?: err ?: changed > 0;
+	return tell_what_it_misses(name, attachment) ?: err ?: 1;
 }

@@ -13,14 +13,7 @@ int load_image(const char *name, const struct daisy_image *image, const char *ow
 /* Returns 1 if it changed something, 0 if not, and -1 on failure. */
 int attach_filter(const char *name, const struct daisy_attachment *attachment, unsigned int force);
 
-/* Does it name a device that does not exist, to a module that cannot wait for one? */
-bool lacks_device(const struct daisy_attachment *attachment);
-/* An error if so. */
-int require_device(const struct daisy_attachment *attachment);
-
-/* An error if the loaded module is too old for a part of @attachment. */
-int require_features(const struct daisy_attachment *attachment);
-/* That, or if it is for XDP and this host cannot give it that. */
+/* An error if @attachment is for XDP and this host cannot give it that. */
 int require_support(const struct daisy_attachment *attachment);
 
 #endif

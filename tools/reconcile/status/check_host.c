@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "host/kernel.h"
 #include "reconcile/status/checks.h"
 
 #define KERNELS "/lib/modules"
@@ -16,7 +17,7 @@ static void check_module(struct overview *overview)
 			     xstrdup("the daisy module is not loaded, so nothing is blocked"),
 			     xstrdup("modprobe daisy && daisyctl restore; if that fails, install "
 				     "daisy-dkms and this kernel's headers"));
-	else if ((overview->features & DAISY_FEATURES_ALL) != DAISY_FEATURES_ALL)
+	else if (kernel_is_outdated())
 		problems_add(&overview->problems, PROBLEM_OLD_MODULE, NULL,
 			     xstrdup("the running module is older than daisyctl; it enforces its "
 				     "filters, but lacks newer features and fixes"),

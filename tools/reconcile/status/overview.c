@@ -24,7 +24,7 @@ static int read_kernel(struct overview *overview)
 {
 	struct daisy_status *filters = NULL;
 	size_t count = 0;
-	int err = daisy_client_features(kernel(), &overview->features);
+	int err = daisy_client_connect(kernel());
 
 	if (err == -ENODEV)
 		return 0;

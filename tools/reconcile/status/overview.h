@@ -26,7 +26,6 @@ struct overview {
 	u64 now;
 	bool has_module;
 	bool spares_sources; /* the checks read none, and so measure no rate */
-	u64 features;
 	const char *config_path; /* NULL unless it was read */
 	struct config config;
 	struct state state;

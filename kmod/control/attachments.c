@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/kmod.h>
+#include <linux/module.h>
+#include <linux/slab.h>
+#include <net/netfilter/nf_log.h>
+
+#include "../packet/flows.h"
+#include "../packet/hooks.h"
+#include "attachments.h"
+
+/* Each attachment logs this many packets in five seconds. */
+#define LOG_BURST 10
+
+static int hold_logger(struct netlink_ext_ack *extack)
+{
+	if (!nf_logger_find_get(NFPROTO_INET, NF_LOG_TYPE_LOG))
+		return 0;
+	request_module("nf_log_syslog");
+	if (!nf_logger_find_get(NFPROTO_INET, NF_LOG_TYPE_LOG))
+		return 0;
+	return daisy_refuse(extack, -EOPNOTSUPP, "logging needs the module nf_log_syslog");
+}
+
+static int hold_services(struct daisy_attached *attachment, struct netlink_ext_ack *extack)
+{
+	const struct daisy_policy *policy = &attachment->policy;
+	int err;
+
+	if (policy->flags & DAISY_ATTACH_LOG) {
+		err = hold_logger(extack);
+		if (err)
+			return err;
+		attachment->holds_logger = true;
+	}
+	if (daisy_needs_conntrack(policy)) {
+		err = daisy_conntrack_get(attachment->net, extack);
+		if (err)
+			return err;
+		attachment->holds_conntrack = true;
+	}
+	if (daisy_replies(policy)) {
+		struct daisy_replier *replier = daisy_replier_create(extack);
+
+		if (IS_ERR(replier))
+			return PTR_ERR(replier);
+		attachment->replier = replier;
+	}
+	return 0;
+}
+
+static int equip(struct daisy_attached *attachment, size_t size, struct netlink_ext_ack *extack)
+{
+	const struct daisy_policy *policy = &attachment->policy;
+	size_t memory = kmalloc_size_roundup(size) +
+			num_possible_cpus() * sizeof(struct daisy_counters) +
+			(daisy_replies(policy) ? DAISY_REPLIER_BYTES : 0);
+	int err = daisy_devices_open(&attachment->devices, attachment->net, policy);
+
+	err = err ?: daisy_charge_patiently(memory, extack);
+	if (err)
+		return err;
+	attachment->memory = memory;
+	attachment->counters = daisy_counters_alloc();
+	return attachment->counters ? hold_services(attachment, extack) : -ENOMEM;
+}
+
+int daisy_attachment_create(struct net *net, const struct daisy_policy *policy,
+			    struct list_head *loose, struct netlink_ext_ack *extack)
+{
+	size_t labels_size = policy->labels ? strlen(policy->labels) + 1 : 0;
+	const char *why = daisy_policy_check(policy);
+	struct daisy_attached *attachment;
+	size_t size = struct_size(attachment, labels, labels_size);
+
+	if (why)
+		return daisy_refuse(extack, -EINVAL, why);
+	attachment = kzalloc(size, GFP_KERNEL_ACCOUNT);
+	if (!attachment)
+		return -ENOMEM;
+	if (!try_module_get(THIS_MODULE)) {
+		kfree(attachment);
+		return daisy_refuse(extack, -ENODEV, "the module is being unloaded");
+	}
+	list_add_tail(&attachment->in_filter, loose);
+	attachment->net = net;
+	attachment->policy = *policy;
+	if (policy->labels)
+		attachment->policy.labels = memcpy(attachment->labels, policy->labels, labels_size);
+	INIT_DELAYED_WORK(&attachment->review.work, daisy_flows_review);
+	ratelimit_state_init(&attachment->log_limit, 5 * HZ, LOG_BURST);
+	/* No "callbacks suppressed" in the log: the counters tell how many there were. */
+	ratelimit_set_flags(&attachment->log_limit, RATELIMIT_MSG_ON_RELEASE);
+	return equip(attachment, size, extack);
+}
+
+/* Once as it is detached, so that the filter's totals never fall, and again for the stragglers. */
+static void hand_over_counts(struct daisy_attached *attachment)
+{
+	struct daisy_counters sum = {};
+
+	daisy_counters_add_up(&sum, attachment->counters);
+	for (int i = 0; i < DAISY_COUNTERS; i++)
+		daisy_count(attachment->filter->counters, i,
+			    sum.count[i] - attachment->handed_over.count[i]);
+	attachment->handed_over = sum;
+}
+
+static void attachment_free(struct daisy_attached *attachment)
+{
+	cancel_delayed_work_sync(&attachment->review.work);
+	daisy_devices_close(&attachment->devices);
+	if (attachment->filter) {
+		hand_over_counts(attachment);
+		daisy_filter_put(attachment->filter);
+	}
+	if (attachment->holds_conntrack)
+		daisy_conntrack_put(attachment->net);
+	if (attachment->holds_logger)
+		nf_logger_put(NFPROTO_INET, NF_LOG_TYPE_LOG);
+	daisy_replier_free(attachment->replier);
+	free_percpu(attachment->counters);
+	list_del(&attachment->in_filter);
+	daisy_uncharge(attachment->memory);
+	kfree(attachment);
+	/* Unloading waits for each caller: netlink, the workqueue, a namespace's exit. */
+	module_put(THIS_MODULE);
+}
+
+void daisy_attachments_free(struct list_head *loose)
+{
+	struct daisy_attached *attachment, *next;
+	bool had_hooks = false;
+
+	list_for_each_entry(attachment, loose, in_filter)
+		had_hooks |= !!attachment->filter;
+	lockdep_assert_not_held(&daisy_lock);
+	if (had_hooks)
+		synchronize_net();
+	list_for_each_entry_safe(attachment, next, loose, in_filter)
+		attachment_free(attachment);
+}
+
+int daisy_attachment_hook(struct daisy_attached *attachment, struct daisy_filter *filter,
+			  struct netlink_ext_ack *extack)
+{
+	int err;
+
+	daisy_filter_get(filter);
+	attachment->filter = filter;
+	err = daisy_hooks_add(attachment);
+	return err ? daisy_refuse(extack, err, "netfilter could not add the hook") : 0;
+}
+
+void daisy_attachment_unhook(struct daisy_attached *attachment, struct list_head *loose)
+{
+	struct daisy_binding *binding = daisy_attachment_binding(attachment);
+
+	RCU_INIT_POINTER(attachment->binding, NULL);
+	daisy_binding_put(binding);
+	daisy_binding_put(attachment->fallback);
+	attachment->fallback = NULL;
+	daisy_hooks_remove(attachment);
+	hand_over_counts(attachment);
+	list_move(&attachment->in_filter, loose);
+}
+
+size_t daisy_attachment_memory(const struct daisy_attached *attachment)
+{
+	const struct daisy_binding *now = daisy_attachment_binding(attachment);
+	const struct daisy_binding *then = attachment->fallback;
+
+	return attachment->memory + (now ? now->memory : 0) +
+	       (then && then != now ? then->memory : 0);
+}
+
+static bool samples(const struct daisy_binding *binding)
+{
+	return binding && binding->policy.flags & DAISY_ATTACH_SAMPLE;
+}
+
+bool daisy_attachments_sample(const struct daisy_filter *filter)
+{
+	const struct daisy_attached *attachment;
+
+	list_for_each_entry(attachment, &filter->attachments, in_filter)
+		if (samples(daisy_attachment_binding(attachment)) || samples(attachment->fallback))
+			return true;
+	return false;
+}
+
+void daisy_attachments_review_flows(struct daisy_filter *filter)
+{
+	struct daisy_attached *attachment;
+
+	list_for_each_entry(attachment, &filter->attachments, in_filter)
+		daisy_flows_review_soon(attachment);
+}

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/slab.h>
+
+#include "binding.h"
+
+static void choose_labels(struct daisy_binding *binding)
+{
+	const struct daisy_image *image = &binding->edition->image;
+	const char *label = (const char *)image->labels.data;
+
+	for (u32 answer = 1; answer <= image->traits.answers; answer++) {
+		size_t length = strlen(label);
+
+		if (daisy_labels_hold(binding->policy.labels, label, length))
+			__set_bit(answer, binding->chosen);
+		label += length + 1;
+		cond_resched();
+	}
+}
+
+struct daisy_binding *daisy_binding_create(const struct daisy_policy *policy, u32 flags,
+					   const struct daisy_edition *edition,
+					   struct netlink_ext_ack *extack)
+{
+	size_t words = policy->labels ? BITS_TO_LONGS(edition->image.traits.answers + 1) : 0;
+	struct daisy_binding *binding;
+	size_t memory = kmalloc_size_roundup(struct_size(binding, chosen, words));
+	int err = daisy_charge(memory, extack);
+
+	if (err)
+		return ERR_PTR(err);
+	binding = kzalloc(memory, GFP_KERNEL_ACCOUNT);
+	if (!binding) {
+		daisy_uncharge(memory);
+		return ERR_PTR(-ENOMEM);
+	}
+	binding->edition = edition;
+	binding->policy = *policy;
+	binding->policy.flags = flags;
+	binding->memory = memory;
+	refcount_set(&binding->ref, 1);
+	if (policy->labels)
+		choose_labels(binding);
+	return binding;
+}
+
+struct daisy_binding *daisy_binding_get(struct daisy_binding *binding)
+{
+	if (binding)
+		refcount_inc(&binding->ref);
+	return binding;
+}
+
+void daisy_binding_put(struct daisy_binding *binding)
+{
+	if (!binding || !refcount_dec_and_test(&binding->ref))
+		return;
+	daisy_uncharge(binding->memory);
+	kfree_rcu(binding, rcu);
+}
