@@ -29,8 +29,8 @@ test_each_change_holds_from_the_next_packet() {
 test_a_ban_beats_an_exception_and_an_allowance_beats_a_ban() {
 	printf '%s\n' "${STRANGERS[@]}" >allowed
 	prepare --allow allowed
-	daisyctl allow bad 192.0.2.8
 	daisyctl ban bad "${STRANGERS[@]}"
+	daisyctl allow bad 192.0.2.8
 	passes 192.0.2.8
 	drops 2001:db8::8
 }
