@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <errno.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #ifdef HAVE_IDN2
@@ -8,7 +9,7 @@
 
 #include "base/punycode.h"
 
-bool daisy_is_ascii(const char *text, size_t length)
+static bool is_ascii(const char *text, size_t length)
 {
 	unsigned char bits = 0;
 
@@ -56,5 +57,5 @@ static int convert(const char *name, size_t length, char ascii[PUNYCODE_ROOM])
 
 int daisy_punycode(const char *name, size_t length, char ascii[PUNYCODE_ROOM])
 {
-	return (daisy_is_ascii(name, length) ? copy_name : convert)(name, length, ascii);
+	return (is_ascii(name, length) ? copy_name : convert)(name, length, ascii);
 }

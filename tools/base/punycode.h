@@ -3,14 +3,11 @@
 #ifndef DAISY_BASE_PUNYCODE_H
 #define DAISY_BASE_PUNYCODE_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #include "uapi/daisy_image.h"
 
 #define PUNYCODE_ROOM (DAISY_DOMAIN_MAX + 1) /* with a final dot */
-
-bool daisy_is_ascii(const char *text, size_t length);
 
 /* Write @name in ASCII, without a NUL. Returns its length or a negative errno. */
 int daisy_punycode(const char *name, size_t length, char ascii[PUNYCODE_ROOM]);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
-#include "daisyctl/cli/building.h"
+#include "daisyctl/cli/operands.h"
 #include "inspect/describe.h"
 
 struct settings {

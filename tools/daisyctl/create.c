@@ -4,7 +4,7 @@
 #include "daisyctl/cli/command.h"
 #include "host/images.h"
 #include "host/kernel.h"
-#include "pipeline/empty.h"
+#include "pipeline/output.h"
 #include "reconcile/guard/guarded.h"
 
 /* A script that runs again finds its own filter, with the bans in it. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
-#include "daisyctl/cli/building.h"
 #include "daisyctl/cli/command.h"
+#include "daisyctl/cli/operands.h"
 #include "host/kernel.h"
 #include "host/sample.h"
 #include "inspect/describe.h"

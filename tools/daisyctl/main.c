@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "base/memory_limit.h"
 #include "base/report.h"
-#include "daisyctl/cli/arguments.h"
+#include "daisyctl/cli/command.h"
 
 static const struct {
 	const struct command *command;

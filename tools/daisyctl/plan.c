@@ -6,7 +6,7 @@
 #include "base/report.h"
 #include "base/terminal.h"
 #include "base/units.h"
-#include "daisyctl/cli/building.h"
+#include "daisyctl/cli/operands.h"
 #include "daisyctl/plan/plot.h"
 #include "daisyctl/plan/rows.h"
 

@@ -7,7 +7,7 @@
 #include "base/report.h"
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
-#include "dnsbl/opener.h"
+#include "dnsbl/privileges.h"
 #include "dnsbl/server.h"
 #include "host/kernel.h"
 #include "input/reader/spelling.h"

@@ -130,18 +130,11 @@ int codes_follow(struct codes *codes, const struct daisy *filter, u64 generation
 	}
 	if (assign(codes, all, count))
 		warn_of_moves(codes, all, count);
-	codes_free(codes);
+	free_all(codes->all, codes->count);
 	codes->all = xreallocarray(all, count, sizeof(*all));
 	codes->count = count;
 	codes->generation = generation;
 	return 0;
-}
-
-void codes_free(struct codes *codes)
-{
-	free_all(codes->all, codes->count);
-	codes->all = NULL;
-	codes->count = 0;
 }
 
 const struct code *code_of_answer(const struct codes *codes, u32 answer)

@@ -28,7 +28,6 @@ option_parser option_code; /* struct text_list */
 
 /* Make @codes those of that image. Returns 0 or libdaisy's error. */
 int codes_follow(struct codes *codes, const struct daisy *filter, u64 generation);
-void codes_free(struct codes *codes);
 
 /* Of an answer that is a match. */
 const struct code *code_of_answer(const struct codes *codes, u32 answer);

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/* Serving without privileges. */
 #ifndef DAISY_DNSBL_PRIVILEGES_H
 #define DAISY_DNSBL_PRIVILEGES_H
 
@@ -15,5 +16,21 @@ int identity_find(const char *user, struct identity *identity);
 
 /* For good. No capability is left, but with @keep_reading the one to read any file. */
 int privileges_drop(struct identity identity, bool keep_reading);
+
+/*
+ * Only its owner may read an image, so a server without privileges could not
+ * open the next one. A child process keeps the right to read files instead. It
+ * opens that one path on request, and is told nothing else.
+ */
+struct opener {
+	int socket;
+	int file; /* keeps its number, whichever file it is */
+};
+
+/* The child ends with this process. */
+int opener_start(struct opener *opener, const char *path, struct identity identity);
+
+/* Make @opener->file what is at the path now. Returns 0, the errno of open(), or -1. */
+int opener_reopen(struct opener *opener);
 
 #endif

@@ -17,16 +17,18 @@
  *	entries=N			accepted, before merging
  *	cancelled= cancelled4= cancelled6=	struct cancelled, if there are exceptions
  *	learned=N			keys in the sample, with --learn
- *	private=RANGES			see spared.h
+ *	private=RANGES			as an image cannot be searched by range
  */
 #ifndef DAISY_PIPELINE_NOTES_H
 #define DAISY_PIPELINE_NOTES_H
 
 #include "list/cancelled.h"
+#include "list/list.h"
 #include "pipeline/build_options.h"
 
 #define DOWNLOAD_NOTE "download"
 #define LEARNED_NOTE "learned"
+#define SPARED_NOTE "private"
 
 void notes_of_source(struct buffer *notes, const struct source *source);
 void notes_of_build(struct buffer *notes, const struct build_options *options,

@@ -5,6 +5,7 @@
 #include "encode/encode.h"
 #include "pipeline/output.h"
 #include "plan/choose.h"
+#include "plan/plan.h"
 
 void output_free(struct build_output *output)
 {
@@ -85,4 +86,23 @@ int output_check(const struct build_output *output, const struct build_options *
 	return fail("--memory %llu is too little: the least that works is %llu bytes, at a rate of %.3g%s",
 		    request->memory, least_budget(output, options), output->plan.fpr,
 		    request->fpr ? "; raise it, or leave out --fpr" : "");
+}
+
+/* A plan without stores. Nothing is hashed, so the seed can stay zero. */
+int build_empty_image(enum daisy_key_type type, struct buffer *image)
+{
+	const struct list none = { .key_type = type };
+	const struct contents contents = { .list = &none, .exceptions = &none };
+	const struct plan_request request = {};
+	struct blueprint plan;
+	struct plan_job job;
+	int err;
+
+	if (plan_job_init(&job, &request, &contents, NULL))
+		return -1;
+	plan_start(&job, DAISY_LAYOUT_EXACT, &plan);
+	err = encode_image(&plan, &contents, image);
+	blueprint_free(&plan);
+	plan_job_free(&job);
+	return err;
 }

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Planning and encoding together, until the image keeps its budget. */
+/* Making an image: planning and encoding together, until it keeps its budget. */
 #ifndef DAISY_PIPELINE_OUTPUT_H
 #define DAISY_PIPELINE_OUTPUT_H
 
+#include "base/memory.h"
 #include "pipeline/build_options.h"
+#include "uapi/daisy_image.h"
 
 struct build_output {
 	struct blueprint plan;
@@ -18,5 +20,13 @@ void output_free(struct build_output *output);
 
 /* Report it if @output is a refusal, or over the budget. */
 int output_check(const struct build_output *output, const struct build_options *options);
+
+/* An image that matches nothing, for a filter of live entries alone. */
+int build_empty_image(enum daisy_key_type type, struct buffer *image);
+
+static inline bool image_is_empty(const struct daisy_image_header *header)
+{
+	return !header->keys && !header->ranges && !header->capacity;
+}
 
 #endif

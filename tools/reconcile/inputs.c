@@ -6,7 +6,7 @@
 #include "base/progress.h"
 #include "base/report.h"
 #include "host/kernel.h"
-#include "pipeline/empty.h"
+#include "pipeline/output.h"
 #include "pipeline/pipeline.h"
 #include "reconcile/guard/collapse.h"
 #include "reconcile/inputs.h"

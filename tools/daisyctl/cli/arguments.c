@@ -5,7 +5,7 @@
  * first operand.
  */
 #include "base/report.h"
-#include "daisyctl/cli/arguments.h"
+#include "daisyctl/cli/command.h"
 
 const struct option_row json_option = {
 	.name = "json",

@@ -53,4 +53,15 @@ extern const struct command allow_command, apply_command, attach_command, audit_
 	rollback_command, save_command, serve_command, snapshot_command, sources_command,
 	status_command, top_command, traffic_command, unban_command, why_command;
 
+/* Options that many commands share. They fill struct invocation. */
+extern const struct option_row json_option, force_option;
+
+/* Does the NULL-terminated @words ask for help? */
+bool arguments_want_help(char **words);
+
+/* Options may stand anywhere before "--". The operands are moved to the front of @words. */
+int arguments_parse(const struct command *command, char **words, struct invocation *call);
+
+void print_help(const struct command *command);
+
 #endif

@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "daisyctl/cli/arguments.h"
+#include "daisyctl/cli/command.h"
 
 #define HELP_COLUMN 26
 

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The sources that a command line names: their feeds looked up, and their URLs downloaded. */
+/* What the commands that read lists share: their sources, looked up and downloaded. */
 #ifndef DAISY_DAISYCTL_CLI_OPERANDS_H
 #define DAISY_DAISYCTL_CLI_OPERANDS_H
 
+#include "base/json.h"
 #include "daisyctl/cli/command.h"
 #include "input/source/downloads.h"
 #include "pipeline/pipeline.h"
@@ -29,5 +30,14 @@ int operands_open(struct operands *operands, const struct invocation *call, int 
 		  const struct build_options *options, const char *config);
 int operands_download(struct operands *operands);
 void operands_close(struct operands *operands);
+
+/* Add the member "read". */
+void json_input_stats(struct json *json, const struct input_stats *stats);
+
+/* Refuse to overwrite a file that @order reads. */
+int check_not_input(const char *path, const struct build_order *order);
+
+/* If so, a report there would spoil the file. */
+bool is_standard_output(const char *path);
 
 #endif

@@ -1,15 +1,101 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* gzip comes off first, as a server may wrap anything in it. An archive may lie within. */
+#include <zlib.h>
+
 #include "base/progress.h"
 #include "base/report.h"
 #include "input/source/archive.h"
 #include "input/source/bounds.h"
-#include "input/source/gzip.h"
 #include "input/source/unpack.h"
 
-struct unpacker {
+#define GZIP_WINDOW_BITS (MAX_WBITS + 16)
+
+/* zlib's gzread() would do, but for the bytes already taken from a pipe, and the digest. */
+struct gzip {
 	struct source *source;
-	struct gzip *gzip;
+	bool is_packed;
+	bool in_member; /* a gzip file is any number of members in a row */
+	z_stream zlib; /* its next_in and avail_in also serve plain files */
+	u8 packed[64 << 10];
+};
+
+static int refill(struct gzip *gzip)
+{
+	ssize_t got = source_read(gzip->source, gzip->packed, sizeof(gzip->packed));
+
+	gzip->zlib.next_in = gzip->packed;
+	gzip->zlib.avail_in = max(got, 0);
+	return got < 0 ? -1 : 0;
+}
+
+static int gzip_start(struct gzip *gzip)
+{
+	if (refill(gzip))
+		return -1;
+	if (gzip->zlib.avail_in < 2 || memcmp(gzip->packed, "\x1f\x8b", 2) != 0)
+		return 0;
+	if (inflateInit2(&gzip->zlib, GZIP_WINDOW_BITS) != Z_OK)
+		return fail("out of memory for unpacking %s", source_title(gzip->source));
+	gzip->is_packed = true;
+	return 0;
+}
+
+static ssize_t read_plain(struct gzip *gzip, u8 *data, size_t size)
+{
+	z_stream *zlib = &gzip->zlib;
+	size_t kept = min_t(size_t, size, zlib->avail_in);
+	ssize_t got;
+
+	memcpy(data, zlib->next_in, kept);
+	zlib->next_in += kept;
+	zlib->avail_in -= kept;
+	got = source_read(gzip->source, data + kept, size - kept);
+	return got < 0 ? -1 : (ssize_t)kept + got;
+}
+
+static int inflate_some(struct gzip *gzip)
+{
+	z_stream *zlib = &gzip->zlib;
+	int status;
+
+	/* Some writers pad the last block with zeros. */
+	if (!gzip->in_member && !*zlib->next_in) {
+		zlib->next_in++;
+		zlib->avail_in--;
+		return 0;
+	}
+	status = inflate(zlib, Z_NO_FLUSH);
+	gzip->in_member = status != Z_STREAM_END;
+	if (status == Z_STREAM_END)
+		status = inflateReset(zlib);
+	if (status != Z_OK)
+		return fail("%s: the gzip data is damaged (%s); fetch it again",
+			    source_title(gzip->source), zlib->msg ?: zError(status));
+	return 0;
+}
+
+static ssize_t read_packed(struct gzip *gzip, u8 *data, size_t size)
+{
+	z_stream *zlib = &gzip->zlib;
+
+	zlib->next_out = data;
+	zlib->avail_out = size;
+	while (zlib->avail_out) {
+		if (!zlib->avail_in && refill(gzip))
+			return -1;
+		if (!zlib->avail_in && gzip->in_member)
+			return fail("%s: the gzip data is truncated; fetch it again",
+				    source_title(gzip->source));
+		if (!zlib->avail_in)
+			break;
+		if (inflate_some(gzip))
+			return -1;
+	}
+	return (ssize_t)(size - zlib->avail_out);
+}
+
+struct unpacker {
+	struct gzip gzip;
 	struct archive_reader *archive; /* or NULL */
 	u64 inflated;
 	u64 extracted;
@@ -30,13 +116,14 @@ static int check_limits(const struct source *source, u64 unpacked)
 
 static ssize_t inflate_next(struct unpacker *unpacker, void *data, size_t size)
 {
-	ssize_t got = gzip_read(unpacker->gzip, data, size);
+	struct gzip *gzip = &unpacker->gzip;
+	ssize_t got = (gzip->is_packed ? read_packed : read_plain)(gzip, data, size);
 
 	if (got < 0)
 		return -1;
 	unpacker->inflated += got;
 	progress_add(got);
-	return check_limits(unpacker->source, unpacker->inflated) ?: got;
+	return check_limits(unpacker->gzip.source, unpacker->inflated) ?: got;
 }
 
 static ssize_t next_block(void *context, const void **block)
@@ -54,15 +141,15 @@ static int count_extracted(void *context, size_t size)
 	struct unpacker *unpacker = context;
 
 	unpacker->extracted += size;
-	return check_limits(unpacker->source, unpacker->extracted);
+	return check_limits(unpacker->gzip.source, unpacker->extracted);
 }
 
 static int start(struct unpacker *unpacker)
 {
 	ssize_t got = inflate_next(unpacker, unpacker->block, sizeof(unpacker->block));
 	struct archive_input input = {
-		.title = source_title(unpacker->source),
-		.member = unpacker->source->reading.member,
+		.title = source_title(unpacker->gzip.source),
+		.member = unpacker->gzip.source->reading.member,
 		.next_block = next_block,
 		.count_unpacked = count_extracted,
 		.context = unpacker,
@@ -80,15 +167,10 @@ static int start(struct unpacker *unpacker)
 
 struct unpacker *unpack_open(struct source *source)
 {
-	struct gzip *gzip = gzip_open(source);
-	struct unpacker *unpacker;
+	struct unpacker *unpacker = xcalloc(1, sizeof(*unpacker));
 
-	if (!gzip)
-		return NULL;
-	unpacker = xcalloc(1, sizeof(*unpacker));
-	unpacker->source = source;
-	unpacker->gzip = gzip;
-	if (!start(unpacker))
+	unpacker->gzip.source = source;
+	if (!gzip_start(&unpacker->gzip) && !start(unpacker))
 		return unpacker;
 	unpack_close(unpacker);
 	return NULL;
@@ -125,6 +207,8 @@ void unpack_close(struct unpacker *unpacker)
 {
 	if (unpacker->archive)
 		archive_reader_close(unpacker->archive);
-	gzip_close(unpacker->gzip);
+	if (unpacker->gzip.is_packed)
+		inflateEnd(&unpacker->gzip.zlib);
+	source_close(unpacker->gzip.source);
 	free(unpacker);
 }

@@ -6,7 +6,7 @@
 #include "host/attachment.h"
 #include "host/images.h"
 #include "host/kernel.h"
-#include "pipeline/spared.h"
+#include "pipeline/notes.h"
 #include "reconcile/guard/guards.h"
 #include "reconcile/guard/labels.h"
 
