@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "input/reader/address.h"
 #include "input/broken.h"
-#include "input/reader/format.h"
+#include "input/lines/any_line.h"
 #include "input/reader/line.h"
 #include "input/recognise.h"
+#include "input/table/table.h"
 
-/* A row for each file in formats/. Where two would match, the earlier wins. */
+/* Where two would match, the earlier wins. */
 /* clang-format off */
 #define FORMATS(row) \
 	row(plain) \
@@ -19,36 +19,21 @@
 	row(diff) \
 	row(rir) \
 	row(zeek) \
-	row(tor) \
 	row(ipset) \
 	row(pf) \
 	row(nft) \
-	row(iptables) \
 	row(mikrotik) \
-	row(cisco) \
 	row(nginx) \
 	row(apache) \
 	row(squid) \
 	row(bind_acl) \
-	row(suricata) \
 	row(clash) \
 	row(rpz) \
-	row(access_log) \
-	row(dshield) \
-	row(ipfilter) \
-	row(p2p) \
-	row(hosts) \
-	row(dnsmasq) \
-	row(unbound) \
-	row(bind) \
-	row(adblock) \
+	LINE_FORMATS(row) \
 	row(verbatim) \
 	row(capture) \
 	row(mmdb)
 /* clang-format on */
-
-#define AS_DECLARATION(id) DECLARE_FORMAT(id);
-#define AS_POINTER(id) &id##_format,
 
 FORMATS(AS_DECLARATION)
 
@@ -155,117 +140,6 @@ static const struct format *recognise(struct reader *reader)
 	return is_text ? &csv_format : elect(reader, needs_columns);
 }
 
-static bool reads_lines(const struct format *format)
-{
-	return format->read_line && format->matches;
-}
-
-/* Whatever --format says, the 0.0.0.0 of a hosts file's line is no key. */
-static const struct format *format_of_line(const struct reader *reader, struct slice line)
-{
-	if (reader->is_format_named)
-		return hosts_format.matches(reader, line) ? &hosts_format : NULL;
-	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
-		if (reads_lines(formats[i]) && formats[i]->matches(reader, line))
-			return formats[i];
-	return NULL;
-}
-
-/* Accept @line if it is a key and nothing else, and leave what may be doubted to the formats. */
-static bool read_bare(struct reader *reader, struct slice line)
-{
-	enum daisy_key_type type = reader_key_type(reader);
-
-	if (type == DAISY_KEY_DOMAIN &&
-	    (!slice_has(line, '.') || reader->line < reader->words_from))
-		return false;
-	if (reader_ends_with(reader, line) || entry_parse(&reader->entry, type, line.at, line.len))
-		return false;
-	reader_accept(reader);
-	return true;
-}
-
-/* Of the blanks and the comment that @text starts with, or 0. A P2P line's name may look so too. */
-static size_t comment_length(struct slice text)
-{
-	size_t at = 0;
-
-	while (at < text.len && is_blank(text.at[at]))
-		at++;
-	if (!at || at == text.len || (text.at[at] != '#' && text.at[at] != ';'))
-		return 0;
-	text = slice_split(&text, '\n');
-	return slice_has(text, ':') ? 0 : text.len;
-}
-
-/* Most lists are nothing but this, so it is done without first looking for the line's end. */
-static void read_bare_ip4(struct reader *reader)
-{
-	for (;;) {
-		struct slice window = stream_peek(&reader->stream);
-		struct ip4_prefix prefix;
-		size_t len = ip4_scan_prefix(window, &prefix);
-
-		if (len && len < window.len && window.at[len] != '\n' &&
-		    reader->format == &plain_format)
-			len += comment_length(slice_head(slice_from(window, len), DAISY_TEXT_MAX));
-		if (!len || len == window.len || window.at[len] != '\n')
-			return;
-		reader_accept_ip4_line(reader, prefix, len);
-	}
-}
-
-static bool takes_plain_lines(const struct reader *reader)
-{
-	return !reads_lines(reader->format) || !reader->is_format_named;
-}
-
-/* A pattern for paths may start with a slash and a star too, but then no blank follows. */
-static bool opens_comment(const struct reader *reader, struct slice line)
-{
-	if (*line.at != '/' || !slice_take(&line, "/*") ||
-	    reader_key_type(reader) == DAISY_KEY_TEXT || reader->format == &adblock_format)
-		return false;
-	while (slice_take(&line, "*"))
-		;
-	return !line.len || is_blank(*line.at) || reader->format == &bind_format;
-}
-
-static void read_any_line(struct reader *reader, struct slice line)
-{
-	const struct format *format = reader->format;
-
-	if (line.len && opens_comment(reader, line)) {
-		reader_pass_comments(reader, &line);
-		if (line_is_comment(line))
-			return;
-	}
-	if (!reads_lines(format) || !format->matches(reader, line)) {
-		if (takes_plain_lines(reader) && read_bare(reader, line))
-			return;
-		format = format_of_line(reader, line);
-	}
-	if (!format && !takes_plain_lines(reader)) {
-		reader_reject(reader, "not in the format that --format names");
-		return;
-	}
-	reader->line_format_name = (format ?: &plain_format)->name;
-	(format ?: &plain_format)->read_line(reader, line);
-}
-
-static void read_lines(struct reader *reader)
-{
-	struct slice line;
-
-	for (;;) {
-		if (takes_plain_lines(reader) && reader_key_type(reader) == DAISY_KEY_IP)
-			read_bare_ip4(reader);
-		if (!reader_next_line(reader, &line))
-			return;
-		read_any_line(reader, line);
-	}
-}
-
 static void start_text(struct reader *reader)
 {
 	broken_check_bytes(reader);
@@ -296,7 +170,6 @@ static void check_options(struct reader *reader)
 
 void format_read(struct reader *reader)
 {
-	reader->read_any_line = read_any_line;
 	reader->format = find(reader->options->format);
 	reader->is_format_named = reader->format;
 	if (!reader->format)
@@ -309,7 +182,10 @@ void format_read(struct reader *reader)
 		return;
 
 	reader->format_name = reader->format->name;
-	if (reader->format->read)
+	/* What no other format matches may still turn out to be CSV, unless --format says otherwise. */
+	if (reader->format == &plain_format)
+		table_read(reader, reader->is_format_named ? "" : table_delimiters(reader));
+	else if (reader->format->read)
 		reader->format->read(reader);
 	if (!reader->format->is_binary)
 		read_lines(reader);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Finding a source's format, and the format of each line where they are mixed. */
+/* Finding a source's format. */
 #ifndef DAISY_INPUT_RECOGNISE_H
 #define DAISY_INPUT_RECOGNISE_H
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Apache's access control, in both styles: "Deny from A B" and "Require not ip A B". */
+#include "input/lines/any_line.h"
 #include "input/reader/address.h"
 #include "input/reader/firewall.h"
-#include "input/reader/format.h"
 #include "input/reader/words.h"
 
 struct apache_conf {
@@ -80,7 +80,7 @@ static void read_line(struct reader *reader, struct apache_conf *conf, struct sl
 			     (struct rule){ denies ? RULE_BLOCK : RULE_ALLOW,
 					    denies == conf->deny_wins });
 	else if (denies || address_is_attempted(name))
-		reader->read_any_line(reader, line);
+		read_any_line(reader, line);
 }
 
 static void read_apache(struct reader *reader)

@@ -6,8 +6,8 @@
  *	payload:
  *	  - '+.bad.example'
  */
+#include "input/lines/any_line.h"
 #include "input/reader/firewall.h"
-#include "input/reader/format.h"
 #include "input/reader/words.h"
 
 static struct slice item_of(struct slice line)
@@ -78,7 +78,7 @@ static void read_clash(struct reader *reader)
 		else if (item.len < line.len)
 			read_pattern(reader, item);
 		else
-			reader->read_any_line(reader, line);
+			read_any_line(reader, line);
 	}
 }
 

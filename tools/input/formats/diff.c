@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What diff and "daisyctl diff" print. That is no whole list, so it is read only on request. */
-#include "input/reader/format.h"
+#include "input/lines/any_line.h"
 #include "input/reader/line.h"
 #include "input/reader/words.h"
 
@@ -67,7 +67,7 @@ static void read_diff(struct reader *reader)
 		if (!slice_starts_with_any(line, "+>"))
 			reader_skip(reader, KIND_RULE);
 		else if (!line_is_comment(without_mark(line)))
-			reader->read_any_line(reader, without_mark(line));
+			read_any_line(reader, without_mark(line));
 	}
 }
 

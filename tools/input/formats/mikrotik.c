@@ -7,7 +7,7 @@
  *		disabled=yes
  *	:do { add list=bad address=203.0.113.0/24 } on-error={}
  */
-#include "input/reader/format.h"
+#include "input/lines/any_line.h"
 #include "input/reader/groups.h"
 #include "input/reader/words.h"
 
@@ -125,7 +125,7 @@ static void read_mikrotik(struct reader *reader)
 		if (!stream_admits(&reader->stream, line.len) || goes_on)
 			continue;
 		if (!joined->size && kind_of(line) != KIND_NONE)
-			reader->read_any_line(reader, line);
+			read_any_line(reader, line);
 		else
 			read_commands(reader, &script, line);
 		joined->size = 0;

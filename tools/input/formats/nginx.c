@@ -6,9 +6,9 @@
  *	allow 192.0.2.10; deny 192.0.2.0/24;
  *	geo $bad { default 0; 198.51.100.0/24 1; 198.51.100.10 0; }
  */
+#include "input/lines/any_line.h"
 #include "input/reader/address.h"
 #include "input/reader/firewall.h"
-#include "input/reader/format.h"
 #include "input/reader/groups.h"
 #include "input/reader/words.h"
 
@@ -78,7 +78,7 @@ static void read_line(struct reader *reader, struct nginx_conf *conf, struct sli
 			if (word_take_any(&text, WORDS("deny ", "allow ")))
 				reader_reject(reader, "the rule has no ';', and may be cut off");
 			else if (address_is_attempted(text))
-				reader->read_any_line(reader, text);
+				read_any_line(reader, text);
 		} else if (line.at[end] == ';') {
 			read_directive(reader, conf, text);
 		} else {

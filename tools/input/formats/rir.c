@@ -9,7 +9,7 @@
  *	ripencc|ZZ|asn|64496|1|20200101|allocated
  */
 #include "input/reader/format.h"
-#include "input/reader/table.h"
+#include "input/table/table.h"
 #include "input/reader/words.h"
 
 enum {

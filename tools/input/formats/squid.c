@@ -6,7 +6,7 @@
  *	acl ads dstdomain .bad.example
  *	http_access deny bad
  */
-#include "input/reader/format.h"
+#include "input/lines/any_line.h"
 #include "input/reader/groups.h"
 #include "input/reader/words.h"
 
@@ -86,7 +86,7 @@ static void read_squid(struct reader *reader)
 		else if (slice_is(directive, "http_access"))
 			check_access(reader, &acls, rest);
 		else if (kind_of(directive) != KIND_NONE)
-			reader->read_any_line(reader, slice_trim(whole));
+			read_any_line(reader, slice_trim(whole));
 	}
 }
 

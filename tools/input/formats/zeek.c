@@ -2,7 +2,7 @@
 /* Files for Zeek's intelligence framework: tabs, a "#fields" header, and a type for each key. */
 #include "input/reader/format.h"
 #include "input/reader/line.h"
-#include "input/reader/table.h"
+#include "input/table/table.h"
 #include "input/reader/words.h"
 
 struct intel {

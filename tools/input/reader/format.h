@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What a file in formats/ defines. The table of them is in recognise.c. */
+/* What a file in lines/ or formats/ defines. any_line.h and recognise.c list them. */
 #ifndef DAISY_INPUT_READER_FORMAT_H
 #define DAISY_INPUT_READER_FORMAT_H
 
@@ -29,6 +29,8 @@ struct format {
 };
 
 #define DECLARE_FORMAT(id) extern const struct format id##_format
+#define AS_DECLARATION(id) DECLARE_FORMAT(id);
+#define AS_POINTER(id) &id##_format,
 
 #define DEFINE_FORMAT(id)   \
 	DECLARE_FORMAT(id); \

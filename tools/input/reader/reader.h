@@ -51,8 +51,6 @@ struct reader {
 	const char *format_name; /* for messages */
 	const char *line_format_name; /* that of the line in hand, if lines speak for themselves */
 	bool is_format_named; /* by --format, and not recognised */
-	/* For a line that is not the format's own: read it in whichever format it is. */
-	void (*read_any_line)(struct reader *reader, struct slice line);
 	struct condition *conditions; /* one for each of @options->where */
 
 	u32 line; /* where the thing in hand starts */

@@ -1,9 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <math.h>
-
-#include "plan/layouts/depths.h"
 #include "plan/layouts/ribbon.h"
-#include "plan/plan.h"
 
 /*
  * With these, about nine seeds in ten solve a shard. Larger shards or fewer
@@ -45,34 +41,3 @@ u8 ribbon_add_store(struct blueprint *blueprint, u64 keys, unsigned int fingerpr
 	buffer_append(&blueprint->stores[store].head, &header, sizeof(header));
 	return store;
 }
-
-static const char *plan_ribbon(struct plan_job *job, double rate, struct blueprint *plan)
-{
-	double width = fmax(ceil(-log2(rate / plan_tries(job))), 1);
-	struct blueprint by_depth = *plan;
-
-	if (!job->keys->count)
-		return NULL;
-	if (width > DAISY_RIBBON_MAX_FINGERPRINT_BITS)
-		return "a ribbon store has fingerprints of 32 bits at most; raise --fpr, or use --layout bloom";
-	blueprint_add_class(plan, ribbon_add_store(plan, job->keys->count, (u32)width, 0), 0);
-	plan_promise(job, plan, exp2(-width), exp2(-width));
-
-	if (plan_by_depth(job, rate, &by_depth) &&
-	    blueprint_bytes(&by_depth) < blueprint_bytes(plan))
-		swap(*plan, by_depth);
-	blueprint_free(&by_depth);
-	return NULL;
-}
-
-/* An entry of its index, and then one place in its array. */
-static double index_then_array(const struct plan_job *job, const struct blueprint *plan)
-{
-	return plan->store_count ? 2 : 0;
-}
-
-const struct layout ribbon_layout = {
-	.id = DAISY_LAYOUT_RIBBON,
-	.plan = plan_ribbon,
-	.reads = index_then_array,
-};

@@ -43,7 +43,7 @@ struct model_kind {
 
 /* DAISY_MODEL_NONE has no row. */
 extern const struct model_kind *const model_kinds[DAISY_MODELS];
-extern const struct model_kind prefix_model, ngram_model, caller_model;
+extern const struct model_kind prefix_model, ngram_model;
 
 bool model_suits(enum daisy_model_type type, enum daisy_key_type key_type);
 

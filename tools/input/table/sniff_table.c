@@ -5,9 +5,8 @@
  * right. The header is then the last row of words above the first key.
  */
 #include "input/reader/address.h"
-#include "input/reader/columns.h"
 #include "input/reader/line.h"
-#include "input/reader/sniff_table.h"
+#include "input/table/table.h"
 
 #define TITLE_ROWS_MAX 30
 

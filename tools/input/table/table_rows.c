@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "input/lines/any_line.h"
 #include "input/reader/address.h"
-#include "input/reader/columns.h"
 #include "input/reader/line.h"
-#include "input/reader/sniff_table.h"
-#include "input/reader/table_rows.h"
+#include "input/table/table.h"
 
 /* URLs hold commas that nobody quotes: cells beyond the table's width are the key's. */
 static void rejoin_text_key(const struct table *table, struct row *row)
@@ -222,7 +221,7 @@ static void read_row(struct table *table)
 	if (reader_key_type(reader) == DAISY_KEY_TEXT) {
 		rejoin_text_key(table, row);
 	} else if (row->count == 1 && needs_only_first_column(table)) {
-		reader->read_any_line(reader, row_cell(row, 0));
+		read_any_line(reader, row_cell(row, 0));
 		return;
 	}
 	if (!table_selects(reader, row))

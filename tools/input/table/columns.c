@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "input/reader/address.h"
-#include "input/reader/columns.h"
 #include "input/reader/line.h"
 #include "input/reader/words.h"
+#include "input/table/table.h"
 #include "list/arithmetic.h"
 
 static size_t titled(const struct table *table, const char *title)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Lists in columns: CSV, TSV, and plain lines, which are a table parted by blanks. */
-#ifndef DAISY_INPUT_READER_TABLE_H
-#define DAISY_INPUT_READER_TABLE_H
+#ifndef DAISY_INPUT_TABLE_H
+#define DAISY_INPUT_TABLE_H
 
 #include "input/reader/reader.h"
 #include "input/reader/row.h"
@@ -75,5 +75,23 @@ void table_place_conditions(struct reader *reader, const struct row *header);
 
 /* Whether @row meets the conditions, once they are placed. See reader_selects(). */
 bool table_selects(struct reader *reader, const struct row *row);
+
+/* Once the delimiter and the header are known. @rows follow the header. May fail the reader. */
+void columns_choose(struct table *table, struct slice rows);
+
+/* Fail the reader, as column @rival holds keys too. */
+void columns_refuse_rival(struct table *table, size_t rival);
+
+/*
+ * Look at the first rows to fill in @table, choosing from @delimiters, and take
+ * titles and header off the stream. May fail the reader.
+ */
+void sniff_table(struct table *table, const char *delimiters);
+
+/* What may part the cells of a table of such keys, the likeliest first. */
+const char *table_delimiters(const struct reader *reader);
+
+/* If there turns out to be just a key on each line, the lines are left unread. */
+void table_read(struct reader *reader, const char *delimiters);
 
 #endif

@@ -3,7 +3,6 @@
 #include "input/reader/address.h"
 #include "input/reader/format.h"
 #include "input/reader/line.h"
-#include "input/reader/table_rows.h"
 
 /* The first word of any sentence would pass for a domain, and "be" for a digest. */
 static bool is_mere_word(struct slice key, enum daisy_key_type type)
@@ -100,16 +99,9 @@ static void read_plain_line(struct reader *reader, struct slice line)
 		reader_obey(reader, is_negated ? VERDICT_ALLOW : remark.verdict);
 }
 
-/* What no other format matches may still turn out to be CSV, unless --format says otherwise. */
-static void read_plain(struct reader *reader)
-{
-	table_read(reader, reader->is_format_named ? "" : table_delimiters(reader));
-}
-
 DEFINE_FORMAT(plain) = {
 	.name = "plain",
 	.alias = "wildcard",
-	.read = read_plain,
 	.read_line = read_plain_line,
 	.has_fields = true,
 	.has_records = true,

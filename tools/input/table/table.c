@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "input/reader/line.h"
-#include "input/reader/table.h"
+#include "input/table/table.h"
 
 bool table_is_comment(const struct table *table, struct slice text)
 {
