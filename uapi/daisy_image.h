@@ -142,7 +142,7 @@ enum daisy_section_type {
 	/* Listed addresses, and excepted ones: see daisy_ranges.h. */
 	DAISY_SECTION_RANGES = 3,
 	DAISY_SECTION_EXCEPTED_RANGES = 4,
-	/* Hash table: excepted keys that are not addresses. */
+	/* Hash table: excepted keys that are neither addresses nor in DAISY_SECTION_NAMES. */
 	DAISY_SECTION_EXCEPTED_KEYS = 5,
 	/*
 	 * Hash table: public suffixes, on which a store's "yes" is not
@@ -175,6 +175,7 @@ enum daisy_section_type {
 	DAISY_SECTION_BLOOM_MAP = 0x104,
 	DAISY_SECTION_NEAR = 0x105,
 	DAISY_SECTION_HASHED = 0x106, /* needs DAISY_FEATURE_HASHED_STORE */
+	DAISY_SECTION_NAMES = 0x107,
 };
 
 /*

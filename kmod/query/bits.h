@@ -23,6 +23,13 @@ static inline void daisy_bits_put(u8 *array, u64 bit, u32 width, u64 value)
 	put_unaligned_le64(others | value << (bit & 7), array + (bit >> 3));
 }
 
+/* The bits that a key with @hash sets in its word of a screen. */
+static inline u64 daisy_four_bits(u64 hash)
+{
+	return BIT_ULL(hash & 63) | BIT_ULL(hash >> 6 & 63) | BIT_ULL(hash >> 12 & 63) |
+	       BIT_ULL(hash >> 18 & 63);
+}
+
 #define DAISY_EACH_BYTE 0x0101010101010101ULL
 
 /* Add up the bytes of @counts from the lowest on: how many totals are at most @limit? */

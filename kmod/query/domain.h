@@ -9,6 +9,7 @@
 #ifndef DAISY_QUERY_DOMAIN_H
 #define DAISY_QUERY_DOMAIN_H
 
+#include "bits.h"
 #include "key.h"
 
 #define DAISY_ALL_SCOPES (BIT(DAISY_SCOPES) - 1)
@@ -21,13 +22,42 @@ struct daisy_tries {
 	u32 labels; /* in @key */
 	u32 scopes;
 	u32 depth;
-	bool started;
+	u32 untried; /* scopes of @key */
 };
 
-u32 daisy_domain_labels(const struct daisy_key *name);
+/* Of the 8 bytes from @at on, each is 1 where @name has a dot, and else 0. */
+static __always_inline u64 daisy_domain_dots(const struct daisy_key *name, u32 at)
+{
+	const u64 low = 0x7f * DAISY_EACH_BYTE;
+	u64 others = daisy_key_word(name, at) ^ '.' * DAISY_EACH_BYTE;
+
+	return ~(((others & low) + low) | others | low) >> 7;
+}
+
+static inline u32 daisy_domain_labels(const struct daisy_key *name)
+{
+	u32 labels = 1;
+
+	for (u32 at = 0; at < name->len; at += 8)
+		labels += daisy_domain_dots(name, at) * DAISY_EACH_BYTE >> 56;
+	return labels;
+}
 
 /* Drop the first label. False, with @name unchanged, if it is the only one. */
-bool daisy_domain_parent(struct daisy_key *name);
+static inline bool daisy_domain_parent(struct daisy_key *name)
+{
+	for (u32 at = 0; at < name->len; at += 8) {
+		u64 dots = daisy_domain_dots(name, at);
+
+		if (dots) {
+			at += __ffs64(dots) / 8 + 1;
+			name->bytes += at;
+			name->len -= at;
+			return true;
+		}
+	}
+	return false;
+}
 
 /*
  *	daisy_tries_start(&tries, name, scopes, depth);
@@ -37,9 +67,29 @@ bool daisy_domain_parent(struct daisy_key *name);
  * Leaves out scopes that are not in the mask @scopes, and names of more than
  * @depth labels.
  */
-void daisy_tries_start(struct daisy_tries *tries, const struct daisy_key *name, u32 scopes,
-		       u32 depth);
-bool daisy_tries_next(struct daisy_tries *tries);
+static inline void daisy_tries_start(struct daisy_tries *tries, const struct daisy_key *name,
+				     u32 scopes, u32 depth)
+{
+	tries->key = *name;
+	tries->labels = daisy_domain_labels(name);
+	tries->scopes = scopes;
+	tries->depth = depth;
+	tries->untried = scopes & ~BIT(DAISY_SCOPE_BELOW);
+}
+
+static __always_inline bool daisy_tries_next(struct daisy_tries *tries)
+{
+	while (!tries->untried || tries->labels > tries->depth) {
+		tries->untried = tries->scopes & ~BIT(DAISY_SCOPE_SELF);
+		if (!tries->untried || !daisy_domain_parent(&tries->key))
+			return false;
+		tries->labels--;
+	}
+	/* A tree has the lowest number, and comes last. */
+	tries->key.scope = fls64(tries->untried) - 1;
+	tries->untried &= ~BIT(tries->key.scope);
+	return true;
+}
 
 /*
  * The most tries that can be false positives in a name of DAISY_PROMISED_DEPTH

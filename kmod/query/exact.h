@@ -25,13 +25,6 @@ struct daisy_exact {
 	struct daisy_sorted sorted6;
 };
 
-/* The bits that an IPv6 address with @hash sets in its word of the screen. */
-static inline u64 daisy_exact_screen_bits(u64 hash)
-{
-	return BIT_ULL(hash & 63) | BIT_ULL(hash >> 6 & 63) | BIT_ULL(hash >> 12 & 63) |
-	       BIT_ULL(hash >> 18 & 63);
-}
-
 static inline const struct daisy_exact *daisy_exact_of(const struct daisy_store *store)
 {
 	return daisy_store_state(store, const struct daisy_exact);
@@ -65,7 +58,7 @@ static __always_inline bool daisy_exact_has6(const struct daisy_store *store,
 	const struct daisy_exact *exact = daisy_exact_of(store);
 
 	if (exact->screen_words &&
-	    daisy_exact_screen_bits(hash) & ~le64_to_cpu(*daisy_exact_screen_word(exact, hash)))
+	    daisy_four_bits(hash) & ~le64_to_cpu(*daisy_exact_screen_word(exact, hash)))
 		return false;
 	return daisy_sorted_has6(&exact->sorted6, address);
 }

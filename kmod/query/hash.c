@@ -14,11 +14,8 @@ u64 daisy_hash_bytes(const struct daisy_seed *seed, const struct daisy_key *key)
 {
 	struct daisy_sip sip = daisy_sip_start(seed->word[0], seed->word[1] ^ key->scope);
 	u32 whole = key->len & ~7U;
-	u64 tail = 0;
 
 	for (u32 i = 0; i < whole; i += 8)
 		daisy_sip_absorb(&sip, get_unaligned_le64(key->bytes + i));
-	for (u32 i = key->len; i > whole; i--)
-		tail = tail << 8 | key->bytes[i - 1];
-	return daisy_sip_finish(&sip, tail, key->len);
+	return daisy_sip_finish(&sip, daisy_key_word(key, whole), key->len);
 }

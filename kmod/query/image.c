@@ -225,6 +225,19 @@ static const char *open_model(struct daisy_image *image, struct daisy_span secti
 				image->traits.key_type);
 }
 
+/* Behind a model or another store, it would be asked anew for each parent of a name. */
+static const char *check_names_are_alone(struct daisy_image *image)
+{
+	for (u32 i = 0; i < image->store_count; i++)
+		image->has_names |= image->stores[i].ops == &daisy_names_ops;
+	if (image->has_names &&
+	    (image->store_count > 1 || image->model.type != DAISY_MODEL_NONE ||
+	     image->classes[0].store || image->spill.store != DAISY_STORE_NEVER ||
+	     image->excepted_keys.count || image->suffixes.count || image->pinned.count))
+		return "the image has a store of names, and more that would answer for them";
+	return NULL;
+}
+
 static enum daisy_path path_of_store(const struct daisy_store *store)
 {
 	if (store->ops == &daisy_exact_ops || store->ops == &daisy_hashed_ops)
@@ -262,6 +275,7 @@ static const char *open_sections(struct daisy_image *image, const struct directo
 	why = why ?: open_model(image, section[DAISY_SECTION_MODEL]);
 	why = why ?: open_all_ranges(image, section);
 	why = why ?: open_tables(image, section);
+	why = why ?: check_names_are_alone(image);
 	image->path = choose_path(image);
 	image->has_overrides = image->has_excepted_ranges || image->excepted_keys.count ||
 			       image->pinned.count;

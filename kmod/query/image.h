@@ -20,6 +20,7 @@ enum daisy_path {
 struct daisy_image {
 	struct daisy_traits traits;
 	u8 path; /* enum daisy_path */
+	bool has_names; /* the exact store of names is the first, and alone has a say */
 	bool has_ranges;
 	bool spilled; /* the spill class holds keys */
 	bool has_overrides; /* exceptions or pinned keys, which can overrule a "yes" */

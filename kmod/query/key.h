@@ -47,6 +47,21 @@ static inline struct daisy_key daisy_key_bytes(const void *bytes, u32 len)
 	return (struct daisy_key){ .form = DAISY_FORM_BYTES, .len = len, .bytes = bytes };
 }
 
+/* Up to 8 of a key's bytes from @at on, as a little-endian number. */
+static __always_inline u64 daisy_key_word(const struct daisy_key *key, u32 at)
+{
+	u32 left = key->len - at;
+	u64 word = 0;
+
+	if (left >= 8)
+		return get_unaligned_le64(key->bytes + at);
+	if (key->len >= 8)
+		return get_unaligned_le64(key->bytes + key->len - 8) >> 1 >> (63 - 8 * left);
+	while (left--)
+		word = word << 8 | key->bytes[at + left];
+	return word;
+}
+
 /* From 16 bytes in network order. */
 static inline struct daisy_ip6 daisy_ip6_read(const u8 *wire)
 {

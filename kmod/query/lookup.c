@@ -10,6 +10,7 @@
 #include "bloom.h"
 #include "domain.h"
 #include "exact.h"
+#include "exact_names.h"
 #include "lookup.h"
 #include "ribbon.h"
 
@@ -102,29 +103,45 @@ u32 daisy_stores_answer(const struct daisy_image *image, const struct daisy_key 
 	return or_spilled(image, key, ask_class(image, daisy_class_of(image, key), key));
 }
 
-static u32 ask_key(const struct daisy_image *image, const struct daisy_key *key)
+static __always_inline u32 ask_try(const struct daisy_image *image, const struct daisy_tries *tries)
 {
-	u32 answer = daisy_stores_answer(image, key);
+	const struct daisy_model *model = &image->model;
+	const struct daisy_key *key = &tries->key;
+	u32 class = model->type == DAISY_MODEL_DEPTHS ?
+			    daisy_depth_class(model->deepest, key->scope, tries->labels) :
+			    daisy_model_class(model, key);
+	struct pending pending = prepare_probe(image, image->classes[class], key);
+	u32 answer = or_spilled(image, key, ask(image, &pending));
 
 	return answer ? confirm(image, key, answer) : DAISY_MISS;
 }
 
 static u32 ask_domain(const struct daisy_image *image, const struct daisy_key *name)
 {
+	const u32 fewest_labels = image->pinned.count ? 1 : 2;
 	struct daisy_tries tries;
-	u32 answer = DAISY_MISS;
 
 	daisy_tries_start(&tries, name, image->header->scopes, image->header->depth);
-	while (!answer && daisy_tries_next(&tries))
-		if (tries.labels > 1 || image->pinned.count)
-			answer = ask_key(image, &tries.key);
-	return answer;
+	while (daisy_tries_next(&tries) && tries.labels >= fewest_labels) {
+		u32 answer = ask_try(image, &tries);
+
+		if (answer)
+			return answer;
+	}
+	return DAISY_MISS;
+}
+
+static u32 ask_names(const struct daisy_image *image, const struct daisy_key *name)
+{
+	return daisy_names_answer(daisy_names_of(image->stores), name);
 }
 
 bool daisy_is_excepted(const struct daisy_image *image, const struct daisy_key *key)
 {
 	struct daisy_tries tries;
 
+	if (image->has_names)
+		return ask_names(image, key) == DAISY_NAMES_EXCEPTED;
 	if (image->has_excepted_ranges)
 		return daisy_ranges_find(&image->excepted_ranges, key);
 	if (image->traits.key_type != DAISY_KEY_DOMAIN || !image->excepted_keys.count)
@@ -229,6 +246,8 @@ u32 daisy_lookup_ip6(const struct daisy_image *image, struct daisy_ip6 address)
 
 u32 daisy_lookup_any(const struct daisy_image *image, const struct daisy_key *key)
 {
+	if (image->has_names)
+		return daisy_known_answer(image, ask_names(image, key));
 	if (image->traits.key_type == DAISY_KEY_DOMAIN)
 		return unless_excepted(image, key, ask_domain(image, key));
 	return settle(image, key, ask_class(image, daisy_class_of(image, key), key));

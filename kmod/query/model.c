@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later
-#include "domain.h"
 #include "model.h"
 
 #define CLASS_BITS 6
@@ -115,13 +114,6 @@ const char *daisy_model_open(struct daisy_model *model, enum daisy_model_type ty
 	if (type == DAISY_MODEL_NONE && key_type == DAISY_KEY_DOMAIN && section.size)
 		return open_depths(model, section);
 	return models[type].open(model, section);
-}
-
-u32 daisy_depth_class(u32 deepest, const struct daisy_key *name)
-{
-	u32 labels = clamp(daisy_domain_labels(name), 2U, deepest);
-
-	return min_t(u32, name->scope, DAISY_SCOPES - 1) * (deepest - 1) + labels - 2;
 }
 
 u16 daisy_ngram_score(const struct daisy_ngrams *model, const struct daisy_key *key)

@@ -4,7 +4,7 @@
 #define DAISY_QUERY_MODEL_H
 
 #include "../../uapi/daisy_models.h"
-#include "key.h"
+#include "domain.h"
 #include "span.h"
 
 struct daisy_packed {
@@ -84,7 +84,11 @@ static inline u32 daisy_ngram_bucket(const struct daisy_ngrams *model, const str
 
 u16 daisy_ngram_score(const struct daisy_ngrams *model, const struct daisy_key *key);
 u32 daisy_score_class(const struct daisy_model *model, const struct daisy_key *key);
-u32 daisy_depth_class(u32 deepest, const struct daisy_key *name);
+
+static inline u32 daisy_depth_class(u32 deepest, u32 scope, u32 labels)
+{
+	return min_t(u32, scope, DAISY_SCOPES - 1) * (deepest - 1) + clamp(labels, 2U, deepest) - 2;
+}
 
 /* Always below DAISY_CLASSES_MAX. */
 static inline u32 daisy_model_class(const struct daisy_model *model, const struct daisy_key *key)
@@ -94,7 +98,7 @@ static inline u32 daisy_model_class(const struct daisy_model *model, const struc
 	if (model->type == DAISY_MODEL_PREFIX)
 		return daisy_prefix_class(&model->prefixes, key);
 	if (model->type == DAISY_MODEL_DEPTHS)
-		return daisy_depth_class(model->deepest, key);
+		return daisy_depth_class(model->deepest, key->scope, daisy_domain_labels(key));
 	return daisy_score_class(model, key);
 }
 

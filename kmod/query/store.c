@@ -12,6 +12,7 @@ static const struct {
 	{ .type = DAISY_SECTION_BLOOM_MAP, .ops = &daisy_bloom_map_ops },
 	{ .type = DAISY_SECTION_NEAR, .ops = &daisy_near_ops },
 	{ .type = DAISY_SECTION_HASHED, .ops = &daisy_hashed_ops },
+	{ .type = DAISY_SECTION_NAMES, .ops = &daisy_names_ops },
 };
 
 const struct daisy_store_ops *daisy_store_kind(u16 type)

@@ -76,6 +76,7 @@ extern const struct daisy_store_ops daisy_hashed_ops;
 extern const struct daisy_store_ops daisy_quotient_ops;
 extern const struct daisy_store_ops daisy_bloom_map_ops;
 extern const struct daisy_store_ops daisy_near_ops;
+extern const struct daisy_store_ops daisy_names_ops;
 
 /* NULL if sections of @type are not stores. */
 const struct daisy_store_ops *daisy_store_kind(u16 type);

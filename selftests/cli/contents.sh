@@ -83,8 +83,9 @@ test_other_layouts_say_so_and_name_their_sources() {
 	lines
 	holds err 'cannot be listed: the layout bloom'
 	holds err "built from $PWD/old"
-	image names ads.example --key domain
+	image names ads.example --key domain --fpr 1e-6
 	exits 2 daisyctl dump --image names.image
+	holds err 'or use --layout exact'
 	image map 192.0.2.0/24,spam --layout map
 	exits 2 daisyctl dump --image map.image
 	holds err 'is a map'
@@ -143,8 +144,12 @@ test_names_differ_by_what_they_cover() {
 	exits 0 daisyctl diff --image old.image old
 
 	echo secret.ads.example >keep
-	daisyctl build old --key domain --allow keep -o old.image
+	daisyctl build old --key domain --allow keep -o exact.image
+	exits 1 daisyctl diff --image exact.image old
+	lines +secret.ads.example
+	daisyctl build old --key domain --allow keep --fpr 1e-6 -o old.image
 	exits 0 daisyctl diff --image old.image old --allow keep
+	exits 0 daisyctl diff --image old.image exact.image
 	exits 1 daisyctl diff --image old.image old
 	holds err '1 more exception from --allow'
 }

@@ -97,7 +97,7 @@ test_domains_take_fewer_bits_by_depth_and_keep_the_rate_at_each() {
 		seq -f 'a.b.c.d.bad%g.test' 9
 		echo a.b.c.d.e.f.bad.test
 	} >list
-	build --key domain
+	build --key domain --fpr 1e-6
 	flat=$((40000 * 23 / 8))
 	(($(stat -c %s image) < flat * 98 / 100)) || fail "$(stat -c %s image) bytes"
 

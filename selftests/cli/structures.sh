@@ -50,6 +50,24 @@ test_a_map_labels_every_kind_of_key() {
 	each_key_type expect_labels
 }
 
+expect_exact_labels() {
+	rows "$2" >list
+	daisyctl build list --key "$1" --layout map -o image "${@:3}"
+	equal "$(field '.layout, .max_fpr' | xargs)" 'map 0'
+	cut -d , -f 1 list | daisyctl query --image image - | sed 's/\tmatch\t/,/' | cmp - list
+	# Each key's neighbour.
+	awk -v format="$2" 'BEGIN { for (i = 0; i < 2000; i++) printf format "\n", i / 100, i % 100 * 2 + 1 }' >others
+	exits 1 daisyctl query --image image --count - <others
+	mv list moved
+	exits 0 daisyctl diff --image image moved
+}
+
+test_a_map_of_addresses_or_names_is_exact() {
+	expect_exact_labels ip '11.0.%d.%d'
+	expect_exact_labels ip '2a00::%d:%d' --memory 1M
+	expect_exact_labels domain 'h%d.site%d.com'
+}
+
 expect_members() {
 	rows "$2" | cut -d , -f 1 >list
 	daisyctl build list --key "$1" --layout quotient --capacity 2345 -o image
@@ -86,9 +104,9 @@ size() {
 	od -An -tu4 -N4 -j $(($(stat -c %s image) - 12 * $(od -An -tu2 -N2 -j14 image) + 8)) image
 }
 
-test_a_map_is_static_unless_it_takes_inserts() {
+test_a_map_with_a_rate_is_static_unless_it_takes_inserts() {
 	rows '11.0.%d.%d' >list
-	equal "$(size --layout map)" "$(size --layout map --variant static)"
+	equal "$(size --layout map --fpr 1e-6)" "$(size --layout map --fpr 1e-6 --variant static)"
 	equal "$(size --layout map --capacity 3000)" \
 		"$(size --layout map --capacity 3000 --variant standard)"
 	exits 2 daisyctl build list --layout map --variant static --capacity 3000 -o image

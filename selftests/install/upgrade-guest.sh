@@ -102,7 +102,7 @@ test_nothing_listed_passes_during_the_upgrade() {
 test_the_new_tool_builds_what_the_old_module_accepts() {
 	awk 'BEGIN { for (i = 1; i <= 2000; i++) print 11 + i % 80 "." i % 251 "." i % 241 ".1" }' >list
 	daisyctl load scattered list
-	daisyctl load names - --key domain <<<ads.example
+	daisyctl load names - --key domain --fpr 1e-6 <<<ads.example
 	daisyctl query names www.ads.example
 	daisyctl build list --layout exact --variant hashed -o image
 	exits 2 daisyctl load scattered image

@@ -136,7 +136,7 @@ static void the_screen_stops_most_misses_and_no_hit(void)
 		key.ip6.low++;
 		expect(!daisy_lookup(&built.image, &key));
 		hash = daisy_hash(&built.image.traits.seed, &key);
-		passed += !(daisy_exact_screen_bits(hash) &
+		passed += !(daisy_four_bits(hash) &
 			    ~le64_to_cpu(*daisy_exact_screen_word(exact_of(&built), hash)));
 	}
 	expect_that(passed, <, list.count / 50);

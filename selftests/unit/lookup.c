@@ -58,7 +58,7 @@ static int encode(const struct list *list, const struct list *exceptions)
 {
 	const struct contents contents = { list, exceptions, .seed = { { 1, 2 } } };
 
-	plan.contents_bytes = contents_bytes(&contents);
+	plan.contents_bytes = contents_bytes(&contents, &plan);
 	buffer_free(&bytes);
 	if (encode_image(&plan, &contents, &bytes))
 		return -1;

@@ -97,7 +97,8 @@ static size_t warn_of_limits(const struct side *side, const struct side *other)
 	return nameless;
 }
 
-static u64 print_surplus(const struct invocation *call, struct json *json, const char *sign,
+/* Returns the number of lines, or -1. */
+static s64 print_surplus(const struct invocation *call, struct json *json, const char *sign,
 			 const struct side *one, const struct side *other)
 {
 	const struct diff_settings *settings = call->settings;
@@ -108,12 +109,13 @@ static u64 print_surplus(const struct invocation *call, struct json *json, const
 		sink = call->json ? sink_to_json(json) : sink_to_text(sign);
 	if (call->json && sink.take)
 		json_array(json, name);
-	sink_surplus(&sink, &one->inventory, &other->inventory);
+	if (sink_surplus(&sink, &one->inventory, &other->inventory))
+		return -1;
 	if (call->json && sink.take)
 		json_end(json);
 	else if (call->json)
 		json_uint(json, name, sink.lines);
-	return sink.lines;
+	return (s64)sink.lines;
 }
 
 static int compare(const struct invocation *call, const struct side *old, const struct side *new)
@@ -123,7 +125,7 @@ static int compare(const struct invocation *call, const struct side *old, const 
 	const struct diff_settings *settings = call->settings;
 	struct json json = { .out = stdout };
 	size_t nameless;
-	u64 added, removed;
+	s64 added, removed;
 
 	if (old_type != new_type)
 		return fail("%s holds %s keys and %s holds %s keys, so they cannot be compared",
@@ -137,11 +139,13 @@ static int compare(const struct invocation *call, const struct side *old, const 
 	if (call->json)
 		json_object(&json, NULL);
 	removed = print_surplus(call, &json, "-", old, new);
-	added = print_surplus(call, &json, "+", new, old);
+	added = removed < 0 ? -1 : print_surplus(call, &json, "+", new, old);
+	if (added < 0)
+		return -1;
 	if (call->json)
 		json_end(&json);
 	else if (settings->count_only)
-		printf("%llu added, %llu removed\n", added, removed);
+		printf("%lld added, %lld removed\n", added, removed);
 	return added || removed || nameless ? EXIT_DIFFERENT : 0;
 }
 

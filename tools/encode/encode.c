@@ -170,11 +170,18 @@ static int write_pinned(struct writer *writer, struct daisy_image *view,
 	return writer_seal(writer, view);
 }
 
+static int correct_stores(struct writer *writer, struct daisy_image *view,
+			  const struct contents *contents)
+{
+	if (contents->list->key_type == DAISY_KEY_DOMAIN && write_suffixes(writer, view))
+		return -1;
+	return write_pinned(writer, view, contents);
+}
+
 int encode_image(const struct blueprint *blueprint, const struct contents *contents,
 		 struct buffer *image)
 {
 	const struct list *list = contents->list;
-	bool names = list->key_type == DAISY_KEY_DOMAIN;
 	u64 bytes = blueprint_bytes(blueprint);
 	struct daisy_image view;
 	struct writer writer;
@@ -189,16 +196,16 @@ int encode_image(const struct blueprint *blueprint, const struct contents *conte
 		return -1;
 	write_classes(&writer, blueprint);
 	writer_copy(&writer, DAISY_SECTION_MODEL, &blueprint->model);
-	write_ranges(&writer, DAISY_SECTION_RANGES, list, false);
-	write_exceptions(&writer, contents);
+	write_ranges(&writer, DAISY_SECTION_RANGES, list, blueprint->keys_are_ranges);
+	if (!blueprint_has_names(blueprint))
+		write_exceptions(&writer, contents);
 	write_labels(&writer, list);
 	writer_copy(&writer, DAISY_SECTION_NOTES, &contents->notes);
 	if (writer_seal(&writer, &view))
 		return -1;
 
-	if (names && write_suffixes(&writer, &view))
-		return -1;
-	if (write_pinned(&writer, &view, contents))
+	if (!blueprint_has_names(blueprint) && !blueprint->keys_are_ranges &&
+	    correct_stores(&writer, &view, contents))
 		return -1;
 	return verify_image(&view, contents);
 }

@@ -33,7 +33,7 @@ static void screen_encode(struct daisy_span *span, u32 words, const struct addre
 	for (size_t i = 0; words && i < all->count; i++) {
 		u64 hash = daisy_hash_ip6(seed, all->ip6[i]);
 
-		screen[daisy_scale(hash, words)] |= cpu_to_le64(daisy_exact_screen_bits(hash));
+		screen[daisy_scale(hash, words)] |= cpu_to_le64(daisy_four_bits(hash));
 	}
 }
 

@@ -107,6 +107,8 @@ static int fill(const struct deal *deal, const struct store_plan *plan, struct d
 {
 	if (plan->head.size)
 		memcpy(section.data, plan->head.data, plan->head.size);
+	if (plan->type == DAISY_SECTION_NAMES)
+		return 0;
 	for (size_t i = 0; i < ARRAY_SIZE(builders); i++)
 		if (builders[i].type == plan->type)
 			return builders[i].encode(section, keys);

@@ -11,7 +11,7 @@ static u64 section_bytes(u64 size)
 	return size ? ALIGN(size, 8) + sizeof(struct daisy_section) : 0;
 }
 
-u64 contents_bytes(const struct contents *contents)
+u64 contents_bytes(const struct contents *contents, const struct blueprint *blueprint)
 {
 	const struct list *list = contents->list, *exceptions = contents->exceptions;
 	u64 bytes = section_bytes(contents->notes.size), labels = 0;
@@ -22,10 +22,12 @@ u64 contents_bytes(const struct contents *contents)
 	if (contents->relisted)
 		bytes += section_bytes(contents->relisted->count * sizeof(__le64));
 
+	if (blueprint_has_names(blueprint))
+		return bytes;
 	if (list->key_type != DAISY_KEY_IP)
 		return bytes + section_bytes(exceptions->count * sizeof(__le64));
-	if (list_ranges(list))
-		bytes += section_bytes(ranges_bytes(list, false));
+	if (list_ranges(list) || blueprint->keys_are_ranges)
+		bytes += section_bytes(ranges_bytes(list, blueprint->keys_are_ranges));
 	if (exceptions->count || list_ranges(exceptions))
 		bytes += section_bytes(ranges_bytes(exceptions, true));
 	return bytes;

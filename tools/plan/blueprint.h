@@ -20,7 +20,7 @@ struct contents {
 struct store_plan {
 	u16 type; /* enum daisy_section_type */
 	u64 bytes; /* of the whole section */
-	struct buffer head; /* its first bytes, in the store's own format; may be empty */
+	struct buffer head; /* its first bytes, if any; for DAISY_SECTION_NAMES, all of them */
 };
 
 struct blueprint {
@@ -40,14 +40,21 @@ struct blueprint {
 	struct store_plan stores[DAISY_STORES_MAX];
 	u32 store_count;
 
+	bool keys_are_ranges; /* an exact map of addresses has no store */
 	u64 contents_bytes; /* see contents_bytes() */
 };
 
+/* That store holds the exceptions too. */
+static inline bool blueprint_has_names(const struct blueprint *blueprint)
+{
+	return blueprint->stores[0].type == DAISY_SECTION_NAMES;
+}
+
 /*
- * The sections that @contents needs besides stores, with their table entries.
- * This reads the ranges, so ask once and put it in each blueprint.
+ * The sections that @contents needs besides the stores of @blueprint, with their
+ * table entries. This reads the ranges, so ask once for all the filters.
  */
-u64 contents_bytes(const struct contents *contents);
+u64 contents_bytes(const struct contents *contents, const struct blueprint *blueprint);
 
 /* No model, no class, no store, no spill. */
 void blueprint_init(struct blueprint *blueprint, enum daisy_layout layout);
@@ -71,7 +78,7 @@ u64 store_offset(u64 end, u64 bytes);
 
 /*
  * The image's size. Only the encoder can tell what it must pin, and which
- * public suffixes it must guard, so maps and domain filters come out larger.
+ * public suffixes it must guard, so inexact maps and domains come out larger.
  */
 u64 blueprint_bytes(const struct blueprint *blueprint);
 

@@ -4,10 +4,13 @@
 #include "base/names.h"
 #include "base/report.h"
 #include "plan/choose.h"
+#include "plan/layouts/exact.h"
 #include "plan/models/trained.h"
 
 /* No false positives at all are worth this many times the size. */
 #define EXACT_PREMIUM 1.1
+/* Above this rate, a filter of names is far smaller than any real list. */
+#define RATE_OF_NAMES 0x1p-32
 
 /* A budget buys a rate between 2^-1 and 2^-60, found to within 0.3%. */
 #define LOOSEST_RATE 0.5
@@ -37,7 +40,7 @@ bool layout_applies(const struct plan_job *job, const struct layout *layout)
 		return false;
 	if (kind && kind->is_given && !(layout->flags & LAYOUT_LEARNS))
 		return false;
-	return !(layout->flags & LAYOUT_EXACT) || job->keys->key_type == DAISY_KEY_IP;
+	return !(layout->flags & LAYOUT_EXACT) || can_be_exact(job->keys->key_type);
 }
 
 double plan_rate(const struct plan_request *request)
@@ -167,6 +170,8 @@ static const char *plan_in_budget(struct plan_job *job, const struct layout *lay
 static const char *plan_as_asked(struct plan_job *job, const struct layout *layout,
 				 struct blueprint *plan)
 {
+	if (layout == &exact_layout)
+		return plan_one(job, layout, 0, plan);
 	if (job->request->memory)
 		return plan_in_budget(job, layout, plan);
 	return plan_at_rate(job, layout, plan_rate(job->request), plan);
@@ -195,22 +200,40 @@ static const char *exact_unopposed(const struct plan_job *job, const struct blue
 	return job->request->fpr ? NULL : "neither --fpr nor --memory asks for a filter";
 }
 
+/* The layout that could keep this list exactly, in place of the filter asked for; or NULL. */
+static const struct layout *exact_rival(const struct plan_job *job)
+{
+	const struct plan_request *request = job->request;
+	bool only_rate = request->fpr && !request->memory;
+
+	if (only_rate && job->keys->key_type == DAISY_KEY_DOMAIN && request->fpr > RATE_OF_NAMES)
+		return NULL;
+	if (!request->layout)
+		return layout_applies(job, &exact_layout) ? &exact_layout : NULL;
+	if (request->layout != &map_layout || only_rate || request->variant || request->capacity)
+		return NULL;
+	return can_be_exact(job->keys->key_type) ? &map_layout : NULL;
+}
+
 const char *plan_choose(struct plan_job *job, struct blueprint *plan, const char **reason)
 {
 	const struct plan_request *request = job->request;
+	const struct layout *rival = exact_rival(job);
 	const char *refusal, *for_exact;
 	struct blueprint filter;
 
 	*reason = request->layout ? "it was asked for" :
 		  request->memory ? "it has the lowest rate within the budget" :
 				    "it is the smallest that keeps the rate";
-	if (request->layout || !layout_applies(job, &exact_layout))
+	if (!rival)
 		return plan_as_asked(job, request->layout, plan);
 
-	plan_one(job, &exact_layout, 0, plan);
+	refusal = plan_one(job, rival, 0, plan);
+	if (refusal)
+		return refusal;
 	for_exact = exact_unopposed(job, plan);
 	if (!for_exact) {
-		refusal = plan_as_asked(job, NULL, &filter);
+		refusal = plan_as_asked(job, request->layout, &filter);
 		for_exact = why_exact(job, plan, refusal ? NULL : &filter);
 		if (!refusal)
 			keep_if(!for_exact, plan, &filter);

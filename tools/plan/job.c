@@ -19,7 +19,7 @@ int plan_job_init(struct plan_job *job, const struct plan_request *request,
 		.traffic = traffic,
 	};
 	blueprint_init(&job->blank, DAISY_LAYOUT_BLOOM);
-	job->blank.contents_bytes = contents_bytes(contents);
+	job->blank.contents_bytes = contents_bytes(contents, &job->blank);
 	job->tries = blueprint_hold(&job->blank, keys, request->capacity);
 	return 0;
 }

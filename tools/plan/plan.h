@@ -65,7 +65,7 @@ struct layout {
 	 * Complete @plan so that one query matches falsely with probability at
 	 * most @rate, also after inserts up to plan_capacity(). @plan has been
 	 * through plan_start(). Return NULL, or a static sentence saying why the
-	 * layout cannot do it and what would help.
+	 * layout cannot do it and what would help. A map at rate 0 is exact.
 	 *
 	 * Called many times for one job: print nothing, and keep it cheap. The
 	 * size must not grow as @rate does.

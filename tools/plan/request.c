@@ -2,6 +2,7 @@
 /* Which requests make sense, whatever the list. */
 #include "base/names.h"
 #include "base/report.h"
+#include "plan/layouts/exact.h"
 #include "plan/models/model.h"
 #include "plan/plan.h"
 
@@ -53,8 +54,11 @@ int plan_check_request(const struct plan_request *request, enum daisy_key_type k
 		return fail("--radius and --approx need --layout near");
 	if (request->variant && !layout)
 		return fail("--variant needs the --layout that it belongs to");
-	if (layout && layout->flags & LAYOUT_EXACT && key_type != DAISY_KEY_IP)
-		return fail("--layout exact holds only addresses; for %s keys use ribbon with a low --fpr",
+	if (layout && layout->flags & LAYOUT_EXACT && !can_be_exact(key_type))
+		return fail("--layout exact holds only addresses and domains; for %s keys leave it out",
 			    key_type_names[key_type]);
+	if (layout == &exact_layout && request->variant && key_type != DAISY_KEY_IP)
+		return fail(
+			"the variants of --layout exact are for addresses; leave --variant out");
 	return layout ? check_layout(request, layout) : 0;
 }

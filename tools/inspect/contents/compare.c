@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "inspect/contents/compare.h"
-#include "list/covers.h"
+#include "inspect/contents/name_set.h"
 #include "query/domain.h"
-#include "query/lookup.h"
 
-static bool excepts(const struct inventory *inventory, struct daisy_key key)
-{
-	key.scope = 0;
-	if (inventory->image)
-		return daisy_is_excepted(inventory->image, &key);
-	return inventory->input.exceptions.count && list_answer(&inventory->input.exceptions, &key);
-}
+struct comparison {
+	const struct inventory *one;
+	const struct inventory *other;
+	struct line_sink *sink;
+	struct name_set names; /* to be printed, once they are in order */
+	size_t cursor;
+};
 
 static void sink_key(struct line_sink *sink, enum daisy_key_type type, const struct daisy_key *key)
 {
@@ -30,7 +29,7 @@ static void sink_key(struct line_sink *sink, enum daisy_key_type type, const str
 	free(line);
 }
 
-/* Whether @list has this very key. Keys must come in order, as *@cursor only moves on. */
+/* Whether @list has this very key. *@cursor only moves on, so a key out of order is not found. */
 static bool has_twin(const struct list *list, const struct daisy_key *key, size_t *cursor)
 {
 	for (; *cursor < list->count; ++*cursor) {
@@ -43,63 +42,102 @@ static bool has_twin(const struct list *list, const struct daisy_key *key, size_
 	return false;
 }
 
-/* Whether @list lacks some of @key. If it has the name itself, @key becomes what is below. */
-static bool lacks(const struct list *list, struct daisy_key *key)
+static bool has_exceptions(const struct inventory *inventory)
 {
-	struct daisy_key itself = *key;
+	return inventory->image ? inventory->image->header->exceptions :
+				  inventory->input.exceptions.count;
+}
 
-	if (list_covers_key(list, key))
+/* No list names this child, so it stands for all that are not named. */
+static struct daisy_key any_child(const struct daisy_key *name, u8 text[2 + DAISY_DOMAIN_MAX])
+{
+	memcpy(mempcpy(text, "*.", 2), name->bytes, name->len);
+	return daisy_key_bytes(text, 2 + name->len);
+}
+
+static bool is_surplus(const struct comparison *both, struct daisy_key key)
+{
+	key.scope = 0;
+	return !inventory_matches(both->other, &key) && inventory_matches(both->one, &key);
+}
+
+static bool both_cover_siblings(const struct comparison *both, struct daisy_key name)
+{
+	u8 text[2 + DAISY_DOMAIN_MAX];
+
+	if (!daisy_domain_parent(&name))
 		return false;
-	itself.scope = DAISY_SCOPE_SELF;
-	if (list->key_type == DAISY_KEY_DOMAIN && list_covers_key(list, &itself))
-		key->scope = DAISY_SCOPE_BELOW;
-	return true;
+	name = any_child(&name, text);
+	return inventory_matches(both->one, &name) && inventory_matches(both->other, &name);
 }
 
-static void sink_listed_keys(struct line_sink *sink, const struct inventory *one,
-			     const struct inventory *other)
+/*
+ * Where both sides cover its siblings, a name differs by the other's exception, and
+ * else by a listing of its own. So each name is told once, and none for its parent.
+ */
+static void compare_name(struct comparison *both, struct daisy_key name, bool is_exception)
 {
-	const struct list *ours = &one->input.list, *theirs = &other->input.list;
-	size_t cursor = 0;
+	u8 text[2 + DAISY_DOMAIN_MAX];
 
-	for (size_t i = 0; i < ours->count; i++) {
-		struct daisy_key key = list_key(ours, i);
-
-		if ((excepts(other, key) ||
-		     (!has_twin(theirs, &key, &cursor) && lacks(theirs, &key))) &&
-		    !excepts(one, key))
-			sink_key(sink, ours->key_type, &key);
-	}
+	if (name.scope != DAISY_SCOPE_BELOW && is_surplus(both, name))
+		name.scope = DAISY_SCOPE_TREE;
+	else if (name.scope != DAISY_SCOPE_SELF && is_surplus(both, any_child(&name, text)))
+		name.scope = DAISY_SCOPE_BELOW;
+	else
+		return;
+	if (both_cover_siblings(both, name) != is_exception)
+		return;
+	if (both->sink->take)
+		name_set_add(&name, &both->names);
+	else
+		both->sink->lines++;
 }
 
-/* An exception also cuts a name out of a listed parent. */
-static void sink_excepted_names(struct line_sink *sink, const struct inventory *one,
-				const struct inventory *other)
+static void compare_listed(const struct daisy_key *key, void *context)
 {
-	const struct list *exceptions = &other->input.exceptions;
+	struct comparison *both = context;
+	enum daisy_key_type type = inventory_key_type(both->one);
 
-	for (size_t i = 0; i < exceptions->count; i++) {
-		struct daisy_key name = list_key(exceptions, i), parent = name;
-
-		if (daisy_domain_parent(&parent) && list_covers_below(&one->input.list, &parent) &&
-		    !excepts(one, name))
-			sink_key(sink, DAISY_KEY_DOMAIN, &name);
-	}
+	if (!has_exceptions(both->other) && has_twin(&both->other->input.list, key, &both->cursor))
+		return;
+	if (type == DAISY_KEY_DOMAIN)
+		compare_name(both, *key, false);
+	else if (is_surplus(both, *key))
+		sink_key(both->sink, type, key);
 }
 
-void sink_surplus(struct line_sink *sink, const struct inventory *one,
-		  const struct inventory *other)
+static int finish_names(struct comparison *both)
+{
+	const struct list *exceptions = &both->other->input.exceptions;
+	struct list names = {};
+	int err;
+
+	for (size_t i = 0; i < exceptions->count; i++)
+		compare_name(both, list_key(exceptions, i), true);
+	err = name_set_finish(&both->names, &names);
+	for (size_t i = 0; i < names.count; i++) {
+		struct daisy_key name = list_key(&names, i);
+
+		sink_key(both->sink, DAISY_KEY_DOMAIN, &name);
+	}
+	list_free(&names);
+	return err;
+}
+
+int sink_surplus(struct line_sink *sink, const struct inventory *one, const struct inventory *other)
 {
 	enum daisy_key_type type = inventory_key_type(one);
+	struct comparison both = { one, other, sink };
 
-	if (type != DAISY_KEY_IP)
-		sink_listed_keys(sink, one, other);
-	if (type == DAISY_KEY_DOMAIN)
-		sink_excepted_names(sink, one, other);
-	for (int form = DAISY_FORM_IP4; type == DAISY_KEY_IP && form <= DAISY_FORM_IP6; form++)
+	if (type != DAISY_KEY_IP) {
+		inventory_visit(one, compare_listed, &both);
+		return type == DAISY_KEY_DOMAIN ? finish_names(&both) : 0;
+	}
+	for (int form = DAISY_FORM_IP4; form <= DAISY_FORM_IP6; form++)
 		sink_addresses(sink,
 			       walk_without(inventory_walk(one, form), inventory_walk(other, form)),
 			       form);
+	return 0;
 }
 
 size_t count_nameless_exceptions(const struct inventory *one, const struct inventory *other)
@@ -130,11 +168,8 @@ struct turnover turnover_between(const struct daisy_image *old, const struct dai
 	if (old->traits.key_type != new->traits.key_type)
 		return (struct turnover){};
 	why = inventory_of_image(&before, old) ?: inventory_of_image(&after, new);
-	is_known = !why;
-	if (is_known) {
-		sink_surplus(&added, &after, &before);
-		sink_surplus(&removed, &before, &after);
-	}
+	is_known = !why && !sink_surplus(&added, &after, &before) &&
+		   !sink_surplus(&removed, &before, &after);
 	free(why);
 	inventory_free(&before);
 	inventory_free(&after);

@@ -6,11 +6,14 @@
 #include "inspect/contents/inventory.h"
 #include "inspect/contents/output.h"
 
-/* What matches in @one and not in @other. "*.NAME" is the names below NAME. */
-void sink_surplus(struct line_sink *sink, const struct inventory *one,
-		  const struct inventory *other);
+/*
+ * What matches in @one and not in @other. "*.NAME" is the names below NAME. Only
+ * the names that @sink takes are held in memory.
+ */
+int sink_surplus(struct line_sink *sink, const struct inventory *one,
+		 const struct inventory *other);
 
-/* An image keeps only hashes of the names given to --allow: how many that neither side spells? */
+/* A filter keeps only hashes of the keys given to --allow: how many that neither side spells? */
 size_t count_nameless_exceptions(const struct inventory *one, const struct inventory *other);
 
 /* The lines that diff would print. */

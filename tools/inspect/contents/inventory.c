@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "inspect/contents/decode.h"
 #include "inspect/contents/inventory.h"
+#include "inspect/contents/name_set.h"
+#include "query/lookup.h"
 
 /* NULL unless one exact store holds every key. */
 static const struct daisy_exact *exact_store_of(const struct daisy_image *image)
@@ -24,8 +26,10 @@ static bool has_only_ranges(const struct daisy_image *image)
 
 bool image_is_listable(const struct daisy_image *image)
 {
-	return image->traits.key_type == DAISY_KEY_IP && !image->labels.size && !image->spilled &&
-	       !image->pinned.count && (exact_store_of(image) || has_only_ranges(image));
+	if (image->traits.key_type > DAISY_KEY_DOMAIN || image->spilled || image->pinned.count ||
+	    image->excepted_keys.count)
+		return false;
+	return image->has_names || exact_store_of(image) || has_only_ranges(image);
 }
 
 /* Frees @walk. */
@@ -83,6 +87,18 @@ static char *read_sources(struct inventory *inventory)
 	return why;
 }
 
+/* The listed names stay where they are. This pass shows that they can be read. */
+static char *read_excepted_names(struct inventory *inventory)
+{
+	struct name_set set = {};
+	bool is_sound =
+		names_visit(daisy_names_of(inventory->image->stores), true, name_set_add, &set);
+
+	if (name_set_finish(&set, &inventory->input.exceptions) || !is_sound)
+		return xstrdup("its names cannot be read back; build it again");
+	return NULL;
+}
+
 char *inventory_of_image(struct inventory *inventory, const struct daisy_image *image)
 {
 	const struct daisy_exact *exact = exact_store_of(image);
@@ -90,6 +106,8 @@ char *inventory_of_image(struct inventory *inventory, const struct daisy_image *
 	inventory->image = image;
 	inventory->input.list.key_type = image->traits.key_type;
 	inventory->input.exceptions.key_type = image->traits.key_type;
+	if (image->has_names)
+		return read_excepted_names(inventory);
 	if (!is_in_order(image, DAISY_FORM_IP4) || !is_in_order(image, DAISY_FORM_IP6))
 		return xstrdup("its addresses are out of order; build it again");
 	if (!image_is_listable(image))
@@ -120,4 +138,30 @@ struct walk *inventory_walk(const struct inventory *inventory, enum daisy_key_fo
 	if (image->has_excepted_ranges)
 		walk = walk_without(walk, walk_ranges(&image->excepted_ranges, form));
 	return walk;
+}
+
+void inventory_visit(const struct inventory *inventory, key_visitor *visit, void *context)
+{
+	const struct list *list = &inventory->input.list;
+
+	if (inventory->image && inventory->image->has_names)
+		names_visit(daisy_names_of(inventory->image->stores), false, visit, context);
+	for (size_t i = 0; i < list->count; i++) {
+		struct daisy_key key = list_key(list, i);
+
+		visit(&key, context);
+	}
+}
+
+bool inventory_matches(const struct inventory *inventory, const struct daisy_key *key)
+{
+	const struct list *exceptions = &inventory->input.exceptions;
+	const struct daisy_image *image = inventory->image;
+
+	if (image && image->has_names)
+		return daisy_lookup(image, key);
+	if (image ? daisy_is_excepted(image, key) :
+		    exceptions->count && list_answer(exceptions, key))
+		return false;
+	return list_answer(&inventory->input.list, key);
 }

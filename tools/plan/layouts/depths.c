@@ -118,7 +118,8 @@ static void count_names(struct plan_job *job)
 	for (size_t i = counted; i < job->keys->count; i++) {
 		struct daisy_key name = list_key(job->keys, i);
 
-		job->names_by_depth[daisy_depth_class(DEEPEST, &name)]++;
+		job->names_by_depth[daisy_depth_class(DEEPEST, name.scope,
+						      daisy_domain_labels(&name))]++;
 	}
 }
 

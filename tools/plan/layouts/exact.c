@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "plan/layouts/exact.h"
+#include "plan/names/pack.h"
 #include "query/exact.h"
 #include "uapi/daisy.h"
 
@@ -145,7 +146,21 @@ static bool wants_speed(const struct plan_job *job)
 	return job->request->variant ? plan_variant_is(job, "hashed") : !job->request->fpr;
 }
 
-static const char *plan_exact(struct plan_job *job, double rate, struct blueprint *plan)
+const char *plan_exact_names(struct plan_job *job, struct blueprint *plan)
+{
+	struct store_plan *store = &plan->stores[0];
+	const char *refusal;
+
+	if (!job->keys->count)
+		return NULL;
+	blueprint_add_class(plan, blueprint_add_store(plan, DAISY_SECTION_NAMES, 0), 0);
+	refusal = names_pack(&store->head, job->contents);
+	store->bytes = store->head.size;
+	plan->contents_bytes = contents_bytes(job->contents, plan);
+	return refusal;
+}
+
+static const char *plan_addresses(struct plan_job *job, struct blueprint *plan)
 {
 	bool unknown = job->missing_features & DAISY_FEATURE_BIT(HASHED_STORE);
 	struct store_plan *store = &plan->stores[0];
@@ -169,9 +184,18 @@ static const char *plan_exact(struct plan_job *job, double rate, struct blueprin
 	return NULL;
 }
 
-/* Two buckets, or an entry of the index and a block. */
+static const char *plan_exact(struct plan_job *job, double rate, struct blueprint *plan)
+{
+	if (job->keys->key_type == DAISY_KEY_DOMAIN)
+		return plan_exact_names(job, plan);
+	return plan_addresses(job, plan);
+}
+
+/* A word of the screen; or two buckets, or an entry of the index and a block. */
 static double exact_reads(const struct plan_job *job, const struct blueprint *plan)
 {
+	if (blueprint_has_names(plan))
+		return 1;
 	return plan->store_count ? 2 : 0;
 }
 

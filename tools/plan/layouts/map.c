@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The map layout: labels in the ribbon store, or in a Bloom map, which takes inserts. */
+/* The map layout: labels kept exactly, in the ribbon store, or in a Bloom map, which takes inserts. */
 #include <math.h>
 
 #include "plan/layouts/bloom_map.h"
+#include "plan/layouts/exact.h"
 #include "plan/layouts/ribbon.h"
 #include "plan/plan.h"
 
@@ -48,12 +49,24 @@ static void use_static_if_smaller(const struct list *list, double rate, struct b
 	plan->fpr = list->count ? exp2(-(double)bits) : 0;
 }
 
+/* Ranges keep their labels exactly, and an address is a range of one. */
+static const char *plan_exact_map(struct plan_job *job, struct blueprint *plan)
+{
+	if (job->keys->key_type == DAISY_KEY_DOMAIN)
+		return plan_exact_names(job, plan);
+	plan->keys_are_ranges = job->keys->count;
+	plan->contents_bytes = contents_bytes(job->contents, plan);
+	return NULL;
+}
+
 static const char *plan_map(struct plan_job *job, double rate, struct blueprint *plan)
 {
 	const struct plan_request *request = job->request;
 	const bool only_static = plan_variant_is(job, "static");
 	const unsigned int tries = plan_tries(job);
 
+	if (!rate)
+		return plan_exact_map(job, plan);
 	if (only_static && request->capacity)
 		return "a static map takes no inserts; leave out --capacity or --variant";
 	if (!only_static) {
@@ -75,6 +88,10 @@ static double map_reads(const struct plan_job *job, const struct blueprint *plan
 	struct store_plan again = {};
 	double probes;
 
+	if (plan->keys_are_ranges)
+		return 3; /* the screen, an entry of the index, and a block */
+	if (!plan->store_count || blueprint_has_names(plan))
+		return exact_layout.reads(job, plan);
 	if (plan->stores[0].type == DAISY_SECTION_RIBBON)
 		return ribbon_layout.reads(job, plan);
 	/* A blueprint does not keep them. The margin is for rounding. */

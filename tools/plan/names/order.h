@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The names of a list and of its exceptions, in the order of their spellings. */
+#ifndef DAISY_PLAN_NAMES_ORDER_H
+#define DAISY_PLAN_NAMES_ORDER_H
+
+#include "plan/blueprint.h"
+#include "query/spelling.h"
+
+/* The listed names are numbered first, and then the exceptions. */
+static inline size_t names_total(const struct contents *contents)
+{
+	return contents->list->count + contents->exceptions->count;
+}
+
+static inline struct daisy_key name_numbered(const struct contents *contents, size_t number)
+{
+	const struct list *list = contents->list;
+
+	return number < list->count ? list_key(list, number) :
+				      list_key(contents->exceptions, number - list->count);
+}
+
+/* Their numbers, to free(). Names below an exception are left out: *@count tells the rest. */
+u32 *names_in_order(const struct contents *contents, const struct daisy_names_header *header,
+		    size_t *count);
+
+#endif
