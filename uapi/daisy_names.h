@@ -19,8 +19,8 @@
  * the high bit of each byte down.
  *
  * A query's answer is the first that is not 0 of: @self of its name, then @below
- * of each parent, the longest first. An exception overrules any listing, so no
- * name is stored below one.
+ * of each parent, the longest first. So a name that an exception above it is to
+ * overrule is not stored.
  *
  * The screen spares most misses the search. Start with h = seed[0], and for each
  * byte of the name, from its end, let h = (h + byte) DAISY_NAMES_STEP, modulo 2^64. With x for

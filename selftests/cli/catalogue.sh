@@ -74,12 +74,63 @@ test_countries_and_networks_come_from_an_own_database() {
 	answers 'match match miss miss' 192.0.2.9 2001:db8::9 198.51.100.9 203.0.113.9
 	builds feed:asn/AS64497 feed:country/TO,WS
 	answers 'miss miss match match' 192.0.2.9 2001:db8::9 198.51.100.9 203.0.113.9
-	builds feed:country/NZ feed:country/UK
-	holds err 'warning: feed:country/UK is empty'
-	refuses 'feed:country/UK' feed:country/UK
+	holds err 'warning: no row of feed:country/TO,WS has country=WS'
+	builds feed:country/NZ feed:country/AQ
+	holds err 'warning: feed:country/AQ is empty'
+	refuses 'feed:country/AQ has 4 rows' feed:country/AQ
+	refuses "'UK' is no country.* GB" feed:country/NZ feed:country/KE,UK
+	refuses 'no row of feed:asn/64496,64499 has asn=64499' feed:asn/64496,64499
+	refuses 'has asn=64499' feed:asn/64496 feed:asn/64499
 	refuses 'two letters' feed:country/Kenya
 	refuses 'two letters' feed:country
 	refuses 'is a number' feed:asn/example
+}
+
+# Two feeds, and the operator's file.
+three_sources() {
+	configure '[feed a]' 'url = a' '[feed b]' 'url = b'
+	builds feed:a feed:b own "$@"
+}
+
+test_a_feed_s_exceptions_bind_that_feed_alone() {
+	printf '%s\n' 192.0.2.0/24 '!192.0.2.128/25' '!198.51.100.0/24' >a
+	printf '%s\n' 192.0.2.200 203.0.113.{1,2} >b
+	printf '%s\n' 198.51.100.7 '!203.0.113.2' >own
+	three_sources
+	answers 'match miss match match match miss' 192.0.2.{1,199,200} 198.51.100.7 203.0.113.{1,2}
+	exits 0 daisyctl why --image image 198.51.100.7
+	lacks out exception
+	equal "$(daisyctl info --image image --json | jq .exceptions)" 1
+	three_sources --allow feed:a
+	answers 'miss miss match' 192.0.2.200 198.51.100.7 203.0.113.1
+}
+
+test_another_source_fills_a_hole_in_a_feed_s_name() {
+	local layout
+
+	printf '%s\n' '||site.example^' '@@||cdn.site.example^' '@@||mine.example^' >a
+	printf '%s\n' '||ads.cdn.site.example^' '@@||ok.ads.cdn.site.example^' >b
+	echo mine.example >own
+	for layout in bloom exact; do
+		three_sources --key domain --layout $layout
+		answers 'match miss match match miss match' \
+			{,cdn.,ads.cdn.,x.ads.cdn.,ok.ads.cdn.}site.example mine.example
+		exits 0 daisyctl diff --image image --config daisy.conf feed:a feed:b own
+	done
+	exits 0 daisyctl why --image image x.ads.cdn.site.example --json
+	equal "$(jq -c '[.reason, .places[].source]' out)" '["listed","feed:b"]'
+	daisyctl why --image image cdn.site.example >out || true
+	holds out 'feed:a:2: cdn.site.example, as an exception'
+	echo site.example >own
+	three_sources --key domain
+	equal "$(daisyctl info --image image --json | jq .exceptions)" 0
+}
+
+test_a_feed_that_cancels_itself_is_empty() {
+	printf '%s\n' 192.0.2.{1,2,3} >a
+	echo '!192.0.2.0/24' >b
+	configure '[feed both]' 'url = a' 'url = b'
+	refuses 'cancels 3 of its 3 entries' feed:both
 }
 
 test_a_misused_feed_is_refused_by_its_cause() {

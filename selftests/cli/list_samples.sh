@@ -12,8 +12,10 @@ test_each_sample_is_read_right() {
 
 	while IFS='|' read -r file options listed others; do
 		echo "$file"
+		# As a download, which may have a bad line.
+		printf '%s\n' '[feed sample]' "url = $SAMPLES/$file" >daisy.conf
 		# shellcheck disable=SC2086 # several words each
-		daisyctl build "$SAMPLES/$file" $options --seed 1 -o image &&
+		daisyctl build feed:sample --config daisy.conf $options --seed 1 -o image &&
 			daisyctl query --image image $listed $others >answers
 		equal "$(awk '$2 == "match" { print $1 }' answers | xargs)" "$listed"
 		rm answers

@@ -126,6 +126,34 @@ test_an_empty_source_gets_a_warning_and_an_empty_list_a_refusal() {
 	refuses page list page
 }
 
+test_a_mistake_in_an_own_file_is_refused_with_its_place() {
+	addresses 200 >list
+	{ addresses 3 && echo 192.0.2; } >typo
+	{ addresses 3 && echo partner.example; } >host
+	refuses "typo:4: .*'192.0.2'" typo
+	refuses "host:4: 'partner.example' is a host name" host
+	cat list typo >long
+	gives 200 long
+	refuses 'long:204: ' list --allow long
+	refuses 'long:204: ' list --protect long
+	echo partner.example >name
+	refuses 'name:1: .* host name' list --allow name
+	printf '%s\n' '[feed typo]' 'url = typo' '[feed host]' 'url = host' >daisy.conf
+	gives 3 feed:typo feed:host --allow feed:typo --config daisy.conf
+}
+
+test_each_value_of_where_must_choose_something() {
+	printf '%s\n' ip,country,kind 192.0.2.1,NZ,scan >a
+	printf '%s\n' ip,country,kind 192.0.2.3,KE,spam >b
+	gives 2 a b --where kind=scan,spam --where kind!=worm
+	refuses 'no row of the list has kind=spma' a b --where kind=scan,spma
+	refuses 'country=UK.* GB' a --where country=UK
+	gives 1 a b --where country=NZ,AQ
+	holds err 'warning: no row .* country=AQ'
+	echo '[{"ip": "192.0.2.1", "tags": ["scan", "spam"]}]' >json
+	gives 1 json --where tags=scan,spam
+}
+
 # answers 'ANSWER...' KEY...
 answers() {
 	equal "$(daisyctl query --image image "${@:2}" | cut -f2 | xargs)" "$1"

@@ -122,14 +122,14 @@ test_a_feed_keeps_to_its_interval() {
 }
 
 test_ten_countries_cost_one_download() {
-	local codes=(AA AB AC AD AE AF AG AH AI AJ AK) i
+	local codes=(BA BB BD BE BF BG BH BI BJ BL BM) i
 
 	for i in "${!codes[@]}"; do
 		echo "ripencc|${codes[i]}|ipv4|198.51.$((2 * i)).0|256|20200101|allocated"
 		echo "ripencc|${codes[i]}|ipv6|2001:db8:$i::|48|20200101|allocated"
 	done >list
 	printf '%s\n' '[feed country]' "url = $url" >daisy.conf
-	builds 0 feed:country/A{A..J}
+	builds 0 feed:country/B{A,B,D,E,F,G,H,I,J,L}
 	requests 1
 	equal "$(daisyctl query --image image 198.51.{0,18,20}.255 2001:db8:{0,9,10}::1 | cut -f2 | xargs)" \
 		'match match miss match match miss'

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* From lines to a list: overlaps, values, scores, exceptions and traffic. */
 #include "base/random.h"
+#include "input/visit.h"
 #include "reading.h"
 
 #define VALUES .options.values = true
@@ -309,7 +310,7 @@ static void visits_and_digests(void)
 	memory_file_open(&other,
 			 slice_of("n,ip\n\"a\nb\",10.0.0.1\nc,192.0.2.8/31\nd,192.0.2.11\n"));
 	expect(!source_read_image(&visited, &image));
-	expect(!input_visit(&visited, &(struct input_options){}, note_covering_line, &line));
+	expect(!input_visit(&visited, &(struct input_options){}, note_covering_line, &line, NULL));
 	expect_that(line, ==, 4);
 	expect(!source_drain(&digested, NULL) && !source_drain(&changed, NULL));
 	expect(*visited.digest && !strcmp(visited.digest, digested.digest));

@@ -98,6 +98,8 @@ static inline void reading_run(struct reading *reading)
 		if (opened[role].name)
 			sources[count++] =
 				(struct source){ .name = opened[role].name, .role = role };
+	/* Or one bad line would refuse each of these short files. */
+	reading->options.lenient = true;
 	report_to(out);
 	reading->status = input_read(&reading->input, sources, count, &reading->options);
 	report_to(NULL);

@@ -198,7 +198,7 @@ static int read_senders(struct audit *audit, char *const *traffic)
 static int take_audit(struct audit *audit, char *const *traffic)
 {
 	if (read_senders(audit, traffic) ||
-	    census_take(&audit->census, &audit->subject, &audit->senders, true))
+	    census_take(&audit->census, &audit->subject, &audit->senders))
 		return -1;
 	if (audit->census.match_count)
 		qsort_r(audit->census.matches, audit->census.match_count,

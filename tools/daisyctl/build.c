@@ -51,6 +51,7 @@ static int run(const struct invocation *call)
 	else if (!status && !quiet)
 		print_summary(output, (const void *)result.image.data);
 	buffer_free(&result.image);
+	build_result_free_lists(&result);
 	build_options_free(&settings->build);
 	return status;
 }

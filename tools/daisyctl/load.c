@@ -30,6 +30,8 @@ static struct daisy_image *make_image(const struct invocation *call, const struc
 		err = sample_for_build(now, settings->build.input.key_type, &sample);
 	}
 	err = err ?: build_image(&operands.order, result);
+	if (!err)
+		build_result_free_lists(result);
 	list_free(&sample);
 	operands_close(&operands);
 	meta_free(&meta);

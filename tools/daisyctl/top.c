@@ -78,7 +78,7 @@ static void choose_rows(struct top *top, u64 limit)
 
 		if (!filter->shown++)
 			listings_read(&filter->listings, &filter->status.image.header,
-				      &filter->meta, false);
+				      &filter->meta);
 		buffer_append(&rows, &row, sizeof(row));
 	}
 	top->rows = (struct top_row *)rows.data;
@@ -119,7 +119,7 @@ static bool is_banned(const struct top_row *row)
 
 static bool lists(const struct listing *listing, const struct top_row *row)
 {
-	return list_answer(&listing->list, &row->tally->key);
+	return listing_holds(listing, &row->tally->key);
 }
 
 /* A file goes by its last part, unless that would be another source's name too. */

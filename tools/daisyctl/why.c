@@ -89,7 +89,7 @@ static void print_survey(const struct survey *survey)
 			continue;
 		/* What is known need not wait for long sources to be read. */
 		fflush(stdout);
-		finding_explain(finding, false);
+		finding_explain(finding);
 		putchar('\n');
 		print_finding(finding->subject.status.name, finding);
 	}
@@ -110,7 +110,7 @@ static void describe_survey(const struct survey *survey)
 	json_bool(&json, "blocked", blockers);
 	json_array(&json, "filters");
 	for (size_t i = 0; i < survey->count; i++) {
-		finding_explain(&survey->findings[i], false);
+		finding_explain(&survey->findings[i]);
 		json_object(&json, NULL);
 		describe_finding(&json, &survey->findings[i]);
 		json_end(&json);
@@ -208,7 +208,7 @@ static int explain_in_one(const struct invocation *call, const char *image)
 
 	err = err ?: finding_ask(&finding, call->operands[call->count - 1]);
 	if (!err)
-		finding_explain(&finding, true);
+		finding_explain(&finding);
 	if (!err && call->json) {
 		json_object(&json, NULL);
 		describe_finding(&json, &finding);

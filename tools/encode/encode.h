@@ -12,7 +12,4 @@
 int encode_image(const struct blueprint *blueprint, const struct contents *contents,
 		 struct buffer *image);
 
-/* Warn of listed names that would block a whole registry. */
-void warn_of_public_suffixes(const struct list *list);
-
 #endif

@@ -18,7 +18,6 @@
 
 /* libpsl tests a name but cannot list its rules, so they come from its source. */
 #define RULES_PATH "/usr/share/publicsuffix/public_suffix_list.dat"
-#define WARNINGS_SHOWN 5
 
 static bool may_match(const struct daisy_image *draft, struct daisy_key name)
 {
@@ -86,40 +85,12 @@ int collect_public_suffixes(const struct daisy_image *draft, struct hash_table *
 	return 0;
 }
 
-void warn_of_public_suffixes(const struct list *list)
-{
-	char name[DAISY_DOMAIN_MAX + 1];
-	size_t found = 0;
-	psl_ctx_t *psl;
-
-	if (list->key_type != DAISY_KEY_DOMAIN)
-		return;
-	psl = psl_latest(NULL);
-	for (size_t i = 0; psl && i < list->count; i++) {
-		struct daisy_key key = list_key(list, i);
-
-		snprintf(name, sizeof(name), "%.*s", (int)key.len, key.bytes);
-		if (psl_is_public_suffix(psl, name) && found++ < WARNINGS_SHOWN)
-			report_warning("%s is listed, but is a public suffix%s", name,
-				       key.scope == DAISY_SCOPE_SELF ?
-					       "" :
-					       ": every name below it matches");
-	}
-	if (found > WARNINGS_SHOWN)
-		report_warning("%zu more listed names are public suffixes", found - WARNINGS_SHOWN);
-	psl_free(psl);
-}
-
 #else
 
 int collect_public_suffixes(const struct daisy_image *draft, struct hash_table *table)
 {
 	return fail(
 		"this daisyctl was built without libpsl or libidn2; build domain filters with a full one");
-}
-
-void warn_of_public_suffixes(const struct list *list)
-{
 }
 
 #endif

@@ -109,6 +109,18 @@ bool next_unprotected(const struct daisy_image *image, const struct contents *co
 	return false;
 }
 
+/* Any other listed key passes if it is excepted. */
+static bool none_is_excepted(const struct daisy_image *image, const struct list *relisted)
+{
+	for (size_t i = 0; relisted && i < relisted->count; i++) {
+		struct daisy_key key = list_key(relisted, i);
+
+		if (key.scope != DAISY_SCOPE_BELOW && daisy_is_excepted(image, &key))
+			return false;
+	}
+	return true;
+}
+
 int verify_image(const struct daisy_image *image, const struct contents *contents)
 {
 	struct exam listed = { .image = image, .list = contents->list };
@@ -116,7 +128,7 @@ int verify_image(const struct daisy_image *image, const struct contents *content
 	struct daisy_key key;
 	size_t first = 0;
 
-	if (!passes(&listed))
+	if (!passes(&listed) || !none_is_excepted(image, contents->relisted))
 		return fail(
 			"a listed key got the wrong answer, so nothing was written; this is a bug in Daisy");
 	if (!passes(&allowed))

@@ -5,6 +5,8 @@
 #include "input/collector.h"
 #include "input/records.h"
 
+#define BUFFERS 6
+
 struct collector {
 	unsigned int fields;
 	bool bare_addresses; /* single keys go to @addresses, and not to @records */
@@ -13,6 +15,8 @@ struct collector {
 	struct records records;
 	struct intervals intervals;
 	struct arbiter arbiter;
+	size_t marked_count;
+	size_t marked_sizes[BUFFERS];
 };
 
 struct collector *collector_new(enum daisy_key_type key_type, unsigned int fields,
@@ -60,7 +64,61 @@ int collector_add(struct collector *collector, const struct entry *entry)
 		return -1;
 	if (!entry->is_range)
 		return records_add(&collector->records, entry, &claim);
-	intervals_add(&collector->intervals, &entry->key, &entry->last, &claim);
+	intervals_add(&collector->intervals, &entry->key, &entry->last, entry->cut_from, &claim);
+	return 0;
+}
+
+size_t collector_count(const struct collector *collector)
+{
+	return collector->count;
+}
+
+/* Until it is finished, a collector only appends to these. */
+static struct buffer *buffer_at(struct collector *collector, size_t i)
+{
+	struct buffer *const buffers[BUFFERS] = {
+		&collector->addresses.ip4,
+		&collector->addresses.ip6,
+		&collector->records.handles,
+		&collector->records.arena,
+		&collector->intervals.family[DAISY_FORM_IP4],
+		&collector->intervals.family[DAISY_FORM_IP6],
+	};
+
+	return buffers[i];
+}
+
+void collector_mark(struct collector *collector)
+{
+	collector->marked_count = collector->count;
+	for (size_t i = 0; i < BUFFERS; i++)
+		collector->marked_sizes[i] = buffer_at(collector, i)->size;
+}
+
+void collector_rewind(struct collector *collector)
+{
+	collector->count = collector->marked_count;
+	for (size_t i = 0; i < BUFFERS; i++)
+		buffer_at(collector, i)->size = collector->marked_sizes[i];
+}
+
+int collector_replay(const struct collector *collector, size_t first, size_t end,
+		     entry_visitor *visit, void *context)
+{
+	struct entry entry;
+	struct claim claim;
+
+	entry_clear(&entry);
+	for (size_t i = first; i < end; i++) {
+		entry.key = records_at(&collector->records, i, &claim);
+		entry.line = claim.line;
+		if (collector->records.values) {
+			entry.value = collector->arbiter.labels.texts[claim.value];
+			entry.value_len = strlen(entry.value);
+		}
+		if (visit(&entry, context))
+			return -1;
+	}
 	return 0;
 }
 

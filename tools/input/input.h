@@ -12,15 +12,24 @@ struct input {
 	const struct list *sample; /* may be set first: keys for both @traffic and @protected */
 	struct list list;
 	struct list exceptions; /* no values or scores; may overlap @list */
+	struct list relisted; /* names at which an exception ends: see holes.h */
 	struct list traffic; /* distinct senders, without ranges; may hold listed keys */
 	struct list protected; /* may hold listed keys; its ranges have added to @exceptions */
 	struct input_stats stats; /* of the list's sources */
+	u64 listed; /* entries before merging: the sum of the sources' @listed */
+	u64 allowed; /* entries of the sources in the role SOURCE_ALLOW */
+
+	/* The public suffixes that downloads list: those in @list, and those left out. */
+	struct text_list suffixes;
+	struct text_list withheld;
+
+	struct text_list unmet; /* see choices_check() */
 };
 
 /*
  * Read each of @sources in its role, refuse what is broken, warn of bad lines,
  * and note what was read. The format, columns and tests of @options apply to
- * the list's sources only. Sets the digest, @listed and @excepted of each.
+ * the list's sources only. Sets the digest and @listed of each.
  */
 int input_read(struct input *input, struct source *sources, size_t count,
 	       const struct input_options *options);
@@ -30,13 +39,8 @@ void input_free(struct input *input);
 int input_check_quorum(const struct source *sources, size_t count,
 		       const struct input_options *options);
 
-/* Show @visit each entry of one list, unmerged and in order. Sets its digest. */
-int input_visit(struct source *source, const struct input_options *options, entry_visitor *visit,
-		void *context);
-
-/* The same, and add to @stats unless that is NULL. */
-int input_visit_counted(struct source *source, const struct input_options *shared,
-			entry_visitor *visit, void *context, struct input_stats *stats);
+/* Whether an image of @input would except @key, which is no address. */
+bool input_excepts(const struct input *input, const struct daisy_key *key);
 
 /* Judge one list quietly, which may be empty, and set its digest and @listed. */
 int input_measure(struct source *source, const struct input_options *options);

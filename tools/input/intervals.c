@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "input/intervals.h"
-#include "list/sweep.h"
+#include "list/spans.h"
 
 struct listed_range {
 	struct interval ends;
 	struct claim claim;
+	double cut_from;
 };
 
 /* Of one family. */
@@ -16,9 +17,11 @@ struct flattening {
 };
 
 void intervals_add(struct intervals *intervals, const struct daisy_key *first,
-		   const struct daisy_key *last, const struct claim *claim)
+		   const struct daisy_key *last, double cut_from, const struct claim *claim)
 {
-	struct listed_range range = { { address_number(first), address_number(last) }, *claim };
+	struct listed_range range = { { address_number(first), address_number(last) },
+				      *claim,
+				      cut_from };
 
 	/* A range is stored exactly, so its score does not matter. */
 	range.claim.score = 0;
@@ -30,6 +33,7 @@ static int compare_ranges(const void *left, const void *right)
 	const struct listed_range *a = left, *b = right;
 	int order = interval_compare(&a->ends, &b->ends);
 
+	order = order ?: (a->cut_from > b->cut_from) - (a->cut_from < b->cut_from);
 	return order ?: (a->claim.line > b->claim.line) - (a->claim.line < b->claim.line);
 }
 
@@ -51,7 +55,8 @@ static int settle_duplicates(const struct flattening *job, struct listed_range *
 	struct entry entry = { .is_range = true };
 
 	for (size_t i = 1; i < *count; i++) {
-		if (interval_compare(&kept->ends, &ranges[i].ends)) {
+		if (interval_compare(&kept->ends, &ranges[i].ends) ||
+		    kept->cut_from != ranges[i].cut_from) {
 			*++kept = ranges[i];
 			continue;
 		}
@@ -64,11 +69,22 @@ static int settle_duplicates(const struct flattening *job, struct listed_range *
 	return 0;
 }
 
+static int compare_widths(const struct listed_range *a, const struct listed_range *b)
+{
+	double one, other;
+
+	if (!a->cut_from && !b->cut_from)
+		return interval_compare_widths(&a->ends, &b->ends);
+	one = a->cut_from ?: interval_size(a->ends);
+	other = b->cut_from ?: interval_size(b->ends);
+	return (one > other) - (one < other);
+}
+
 static bool is_narrower(const void *one, const void *other, void *context)
 {
 	const struct listed_range *a = one, *b = other;
 	const struct flattening *job = context;
-	int order = interval_compare_widths(&a->ends, &b->ends);
+	int order = compare_widths(a, b);
 
 	return order ? order < 0 : arbiter_prefers(job->arbiter, &a->claim, &b->claim);
 }

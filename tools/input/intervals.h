@@ -10,8 +10,9 @@ struct intervals {
 	struct buffer family[2]; /* by enum daisy_key_form */
 };
 
+/* A piece of a range counts as wide as the whole: see @cut_from in struct entry. */
 void intervals_add(struct intervals *intervals, const struct daisy_key *first,
-		   const struct daisy_key *last, const struct claim *claim);
+		   const struct daisy_key *last, double cut_from, const struct claim *claim);
 
 /* Replace the ranges of @list. Where intervals overlap, the narrowest gives the value. */
 int intervals_flatten(struct intervals *intervals, const struct arbiter *arbiter,

@@ -1,7 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/names.h"
 #include "input/read_source.h"
+#include "input/reader/choices.h"
+#include "input/reader/words.h"
 #include "input/recognise.h"
+
+/* Below this many entries, an own file was likely typed, and each line is meant. */
+#define SHORT_FILE 100
+
+/* To name the value at fault, if the source is refused anyway. */
+static int check_values(const struct reader *reader)
+{
+	struct text_list unmet = {};
+	int err = 0;
+
+	if (reader->options->choices)
+		err = choices_check(reader->options->choices, false, &unmet);
+	text_list_free_kept(&unmet);
+	return err;
+}
 
 static int refuse_empty(const struct reader *reader)
 {
@@ -12,8 +29,9 @@ static int refuse_empty(const struct reader *reader)
 		if (reader->skipped[type] > reader->skipped[other])
 			other = type;
 	if (reader->unselected && !reader->stats.rejected && !reader->skipped[other])
-		return fail("%s has %llu rows, but --where chooses no key from them; check the column and the values",
-			    title, reader->unselected + reader->stats.skipped);
+		return check_values(reader) ?:
+			       fail("%s has %llu rows, but --where chooses no key from them; check the column and the values",
+				    title, reader->unselected + reader->stats.skipped);
 	if (reader->skipped[other])
 		return fail("%s holds no %s keys, but %llu of another kind; give --key %s", title,
 			    wanted, reader->skipped[other], key_type_names[other]);
@@ -40,8 +58,24 @@ static int check_conditions(const struct reader *reader)
 			return fail("%s: no row has the column '%s'; check --where '%s'",
 				    reader->stream.title, slice_excerpt(condition->column).text,
 				    condition->text);
+		if (condition->is_found && reader->options->choices)
+			choices_tried(reader->options->choices, condition);
 	}
 	return 0;
+}
+
+/* To skip one of the operator's own lines would block a partner, or admit a foe, in silence. */
+static bool means_every_line(const struct reader *reader, u64 entries)
+{
+	const struct source *source = reader->source;
+
+	if (!source || source_is_download(source) || reader->options->lenient)
+		return false;
+	/* A log that is in use may end in the middle of a line. */
+	if (reader->protects)
+		return !word_is(slice_of(reader->format_name), "access-log", "pcap");
+	return reader->role == ROLE_ALLOW ||
+	       (reader->role == ROLE_LIST && (source->text || entries < SHORT_FILE));
 }
 
 static int judge(const struct reader *reader)
@@ -51,12 +85,17 @@ static int judge(const struct reader *reader)
 	    all = stats->accepted + stats->skipped + reader->unselected + bad;
 	bool empty = !stats->accepted && (all || reader->role == ROLE_LIST);
 	bool too_many = bad > max(all / 100, 1U), strict = bad && reader->options->strict;
+	bool is_meant = means_every_line(reader, all);
 	const char *title = reader->stream.title, *plural = bad == 1 ? "" : "s";
 
-	if (empty || too_many || strict || !reader->options->quiet)
+	if (empty || too_many || strict || (!reader->options->quiet && !is_meant))
 		reader_show_complaints(reader);
 	if (check_conditions(reader))
 		return -1;
+	/* A list of nothing but names more likely lacks its --key. */
+	if (is_meant && reader->stray && !reader->options->mixed &&
+	    (!empty || reader->role != ROLE_LIST || reader->source->text))
+		return fail("%s", reader->stray);
 	if (empty && !bad && reader->options->may_be_empty &&
 	    (reader->unselected || stats->skipped == reader->skipped[KIND_RULE]))
 		return 0;
@@ -69,6 +108,8 @@ static int judge(const struct reader *reader)
 	if (too_many)
 		return fail("%s has %llu bad lines in %llu, over 1%%; mend them, or give --format or --column if it is misread as %s",
 			    title, bad, all, reader->format_name);
+	if (bad && is_meant)
+		return fail("%s; mend or remove that line", reader->complaints[0]);
 	if (reader->options->quiet)
 		return 0;
 	if (empty || (!all && reader->protects))
@@ -82,6 +123,15 @@ static int judge(const struct reader *reader)
 	return 0;
 }
 
+/* NULL if @condition is the filter's. */
+static const char *feed_of(const struct source *source, const char *condition)
+{
+	for (size_t i = 0; i < source->reading.where.count; i++)
+		if (source->reading.where.items[i] == condition)
+			return source->feed;
+	return NULL;
+}
+
 static int parse_conditions(struct reader *reader)
 {
 	const struct text_list *where = &reader->options->where;
@@ -92,6 +142,9 @@ static int parse_conditions(struct reader *reader)
 
 		if (expected)
 			return fail("--where '%s': expected %s", where->items[i], expected);
+		if (reader->options->choices)
+			choices_follow(reader->options->choices, &reader->conditions[i],
+				       feed_of(reader->source, where->items[i]));
 	}
 	return 0;
 }
@@ -106,6 +159,7 @@ int read_stream(struct reader *reader)
 	}
 	for (size_t i = 0; i < READER_COMPLAINTS; i++)
 		free(reader->complaints[i]);
+	free(reader->stray);
 	free(reader->conditions);
 	return error;
 }

@@ -95,6 +95,15 @@ static struct key_record record_of(const struct records *records, const struct h
 	return record;
 }
 
+struct daisy_key records_at(const struct records *records, size_t i, struct claim *claim)
+{
+	struct key_record record =
+		record_of(records, (const struct handle *)records->handles.data + i);
+
+	*claim = record.claim;
+	return record.key;
+}
+
 static int compare_heads(const void *left, const void *right)
 {
 	const struct handle *a = left, *b = right;
@@ -218,7 +227,7 @@ static void place(struct list *list, const struct key_record *record, struct int
 	u16 covering = list_range_answer(list, &record->key);
 
 	if (covering && covering != record->claim.value)
-		intervals_add(islands, &record->key, &record->key, &record->claim);
+		intervals_add(islands, &record->key, &record->key, 0, &record->claim);
 	else if (!covering && !joins_last(list, record))
 		append(list, record);
 }

@@ -17,6 +17,9 @@ struct records {
 
 int records_add(struct records *records, const struct entry *entry, const struct claim *claim);
 
+/* The key that was added as number @i, until records_finish(). */
+struct daisy_key records_at(const struct records *records, size_t i, struct claim *claim);
+
 /*
  * Put the keys into @list, sorted and distinct. Of the addresses in its ranges,
  * those with a value of their own go to @islands, and the others are dropped.

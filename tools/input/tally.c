@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
 #include "input/collector.h"
-#include "input/input.h"
 #include "input/tally.h"
+#include "input/visit.h"
 
 #define BATCH 1000000
 
@@ -62,7 +62,7 @@ int tally_read(struct list *keys, char *const *paths, const struct input_options
 	for (; !err && *paths; paths++) {
 		struct source source = { .name = *paths, .role = SOURCE_TRAFFIC };
 
-		err = input_visit_counted(&source, options, count_entry, &tally, &stats);
+		err = input_visit(&source, options, count_entry, &tally, &stats);
 		source_close(&source);
 	}
 	err = err ?: collector_finish(tally.collector, keys);

@@ -56,7 +56,7 @@ static char *find_doubt(const struct daisy_image_header *header, const struct li
 static const char *first_to_list(const struct listings *listings, const struct daisy_key *key)
 {
 	for (size_t i = 0; i < listings->count; i++)
-		if (list_answer(&listings->items[i].list, key))
+		if (listing_holds(&listings->items[i], key))
 			return listings->items[i].name;
 	return NULL;
 }
@@ -73,8 +73,7 @@ static void settle(struct census *census, struct census_match *match, struct dai
 	census->counts[match->standing]++;
 }
 
-int census_take(struct census *census, struct explainer *subject, const struct list *keys,
-		bool may_download)
+int census_take(struct census *census, struct explainer *subject, const struct list *keys)
 {
 	const struct daisy_image_header *header = &subject->status.image.header;
 
@@ -83,8 +82,7 @@ int census_take(struct census *census, struct explainer *subject, const struct l
 		return -1;
 	if (!census->match_count)
 		return 0;
-	/* An exact list's sources only add their names, which is not worth a download. */
-	listings_read(&census->listings, header, &subject->meta, may_download && header->max_fpr);
+	listings_read(&census->listings, header, &subject->meta);
 	census->doubt = find_doubt(header, &census->listings);
 	for (size_t i = 0; i < census->match_count; i++)
 		settle(census, &census->matches[i], list_key(keys, census->matches[i].key));

@@ -32,8 +32,7 @@ struct census {
 };
 
 /* @census borrows from @subject. End with census_free(), after a failure too. */
-int census_take(struct census *census, struct explainer *subject, const struct list *keys,
-		bool may_download);
+int census_take(struct census *census, struct explainer *subject, const struct list *keys);
 void census_free(struct census *census);
 
 /* The share of false positives among the keys that could be one; NaN if it cannot be told. */

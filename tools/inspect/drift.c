@@ -48,7 +48,7 @@ int drift_measure(struct drift *drift, const struct daisy_status *filter)
 		return 0;
 	err = explainer_open_filter(&subject, filter->name);
 	err = err ?: sample_read(&subject.status, SAMPLE_NEW, &senders);
-	err = err ?: census_take(&census, &subject, &senders, false);
+	err = err ?: census_take(&census, &subject, &senders);
 	if (!err)
 		judge(drift, &census, real_from_image(subject.status.image.header.fpr));
 	census_free(&census);

@@ -104,13 +104,13 @@ int finding_ask(struct finding *finding, const char *text)
 	return 0;
 }
 
-void finding_explain(struct finding *finding, bool may_download)
+void finding_explain(struct finding *finding)
 {
 	const struct daisy_status *status = &finding->subject.status;
 
 	if (finding->answer.stage != DAISY_STAGE_NONE)
 		origin_find(&finding->origin, &status->image.header, &finding->subject.meta,
-			    &finding->parsed.key, may_download && !finding->live_key);
+			    &finding->parsed.key, finding->answer.stage == DAISY_STAGE_EXCEPTION);
 	finding->reason = find_reason(finding);
 	if (finding->reason >= REASON_NEAR && *status->name)
 		finding->remedy = allow_command_for(status->name, finding->key);

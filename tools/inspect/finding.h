@@ -47,7 +47,7 @@ struct finding {
 /* Start from all zeros, open @subject, and end with finding_free(). */
 int finding_ask(struct finding *finding, const char *text);
 /* The slow part, as it reads the sources. This sets @origin, @reason and @remedy. */
-void finding_explain(struct finding *finding, bool may_download);
+void finding_explain(struct finding *finding);
 void finding_free(struct finding *finding);
 
 bool finding_has_effect(const struct finding *finding, enum effect effect);

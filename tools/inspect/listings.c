@@ -2,15 +2,15 @@
 #include <math.h>
 
 #include "base/units.h"
-#include "input/quorum.h"
 #include "input/source/sources.h"
 #include "inspect/listings.h"
 #include "list/covers.h"
 
+/* Entries that the other sources do not wholly cover. */
 struct counting {
-	struct collector *collector;
 	const struct list *shared;
 	u64 count;
+	u32 line; /* of the last, as a range may come in pieces */
 };
 
 static bool is_listed(const struct entry *entry)
@@ -18,24 +18,14 @@ static bool is_listed(const struct entry *entry)
 	return !entry->is_exception && !entry->is_traffic;
 }
 
-static const char *visit_files(const struct listings *listings, const struct listing *listing,
-			       entry_visitor *visit, void *context)
+static int collect(const struct entry *entry, void *collector)
 {
-	const char *doubt = NULL;
-
-	for (size_t i = 0; i < listing->file_count && !doubt; i++)
-		doubt = reread_visit(&listings->rereading, listing->first_file + i, visit, context);
-	return doubt;
+	return is_listed(entry) ? collector_add(collector, entry) : 0;
 }
 
-static int collect(const struct entry *entry, void *context)
+static void forget_collected(void *collector)
 {
-	struct counting *counting = context;
-
-	if (!is_listed(entry))
-		return 0;
-	counting->count++;
-	return collector_add(counting->collector, entry);
+	collector_rewind(collector);
 }
 
 static double noted_entries(const struct rereading *rereading, const struct listing *listing)
@@ -55,19 +45,21 @@ static double noted_entries(const struct rereading *rereading, const struct list
 static void read_listing(const struct listings *listings, struct listing *listing)
 {
 	const struct rereading *rereading = &listings->rereading;
-	struct counting counting = { collector_new(rereading->options.key_type, 0,
-						   CONFLICT_FIRST) };
+	struct collector *collector = collector_new(rereading->options.key_type, 0, CONFLICT_FIRST);
+	struct given given = { rereading->files + listing->first_file, listing->file_count,
+			       .visit = collect, .forget = forget_collected, .context = collector };
 
-	collector_next_source(counting.collector, listing->name);
-	listing->doubt = visit_files(listings, listing, collect, &counting);
-	if (!listing->doubt && collector_finish(counting.collector, &listing->list))
+	listing->doubt = reread_given(rereading, &given);
+	listing->voter = (struct voter){ .holes = given.holes, .is_decisive = given.files->text };
+	if (!listing->doubt && collector_finish(collector, &listing->voter.list))
 		listing->doubt = "cannot be read again";
-	collector_free(counting.collector);
-	listing->entries = (double)counting.count;
+	collector_free(collector);
+	for (size_t i = 0; i < given.count; i++)
+		listing->entries += (double)given.files[i].listed.entries;
 	if (!listing->doubt)
 		return;
-	list_free(&listing->list);
-	listing->list.key_type = rereading->options.key_type;
+	voter_free(&listing->voter);
+	listing->voter.list.key_type = rereading->options.key_type;
 	listing->entries = noted_entries(rereading, listing);
 }
 
@@ -80,12 +72,12 @@ static char *name_of_source(const struct source *file)
 }
 
 void listings_read(struct listings *listings, const struct daisy_image_header *header,
-		   const struct image_meta *meta, bool may_download)
+		   const struct image_meta *meta)
 {
 	const struct rereading *rereading = &listings->rereading;
 
 	*listings = (struct listings){};
-	reread_open(&listings->rereading, header, meta, may_download);
+	reread_open(&listings->rereading, header, meta);
 	listings->items = xcalloc(rereading->count + 1, sizeof(*listings->items));
 	for (size_t i = 0; i < rereading->count; i++) {
 		if (!rereading->files[i].continues)
@@ -105,7 +97,7 @@ void listings_free(struct listings *listings)
 {
 	for (size_t i = 0; i < listings->count; i++) {
 		free(listings->items[i].name);
-		list_free(&listings->items[i].list);
+		voter_free(&listings->items[i].voter);
 	}
 	free(listings->items);
 	reread_close(&listings->rereading);
@@ -114,11 +106,12 @@ void listings_free(struct listings *listings)
 
 bool listings_hold(const struct listings *listings, const struct daisy_key *key)
 {
-	u64 votes = 0;
+	u64 needed = listings->rereading.options.min_sources ?: 1, votes = 0;
 
 	for (size_t i = 0; i < listings->count; i++)
-		votes += !!list_answer(&listings->items[i].list, key);
-	return votes && votes >= listings->rereading.options.min_sources;
+		if (listing_holds(&listings->items[i], key))
+			votes += listings->items[i].voter.is_decisive ? needed : 1;
+	return votes >= needed;
 }
 
 /* What two or more sources list. */
@@ -126,16 +119,17 @@ static int find_shared(const struct listings *listings, struct list *shared)
 {
 	struct collector *collector =
 		collector_new(listings->rereading.options.key_type, 0, CONFLICT_FIRST);
-	struct list *lists = xcalloc(listings->count, sizeof(*lists));
+	struct voter *voters = xcalloc(listings->count, sizeof(*voters));
 	int err;
 
-	for (size_t i = 0; i < listings->count; i++)
-		lists[i] = listings->items[i].list;
-	collector_next_source(collector, "the sources");
-	err = quorum_collect(collector, lists, listings->count, 2);
+	for (size_t i = 0; i < listings->count; i++) {
+		voters[i] = listings->items[i].voter;
+		voters[i].is_decisive = false;
+	}
+	err = quorum_collect(collector, &(struct quorum){ voters, listings->count, 2 });
 	err = err ?: collector_finish(collector, shared);
 	collector_free(collector);
-	free(lists);
+	free(voters);
 	return err;
 }
 
@@ -143,11 +137,21 @@ static int count_unshared(const struct entry *entry, void *context)
 {
 	struct counting *counting = context;
 
-	if (is_listed(entry) && entry->is_range)
-		counting->count += !list_covers_range(counting->shared, &entry->key, &entry->last);
-	else if (is_listed(entry))
-		counting->count += !list_covers_key(counting->shared, &entry->key);
+	if (!is_listed(entry) || (entry->cut_from && entry->line == counting->line))
+		return 0;
+	if (entry->is_range ? list_covers_range(counting->shared, &entry->key, &entry->last) :
+			      list_covers_key(counting->shared, &entry->key))
+		return 0;
+	counting->count++;
+	counting->line = entry->line;
 	return 0;
+}
+
+static void forget_counted(void *context)
+{
+	struct counting *counting = context;
+
+	*counting = (struct counting){ counting->shared };
 }
 
 /* Merging has joined some entries, so the files are read once more. */
@@ -163,8 +167,12 @@ bool listings_count_unique(const struct listings *listings, u64 *unique)
 	known = listings->count && !listings->doubts && !find_shared(listings, &shared);
 	for (size_t i = 0; known && i < listings->count; i++) {
 		struct counting counting = { .shared = &shared };
+		struct given given = { listings->rereading.files + listings->items[i].first_file,
+				       listings->items[i].file_count, .visit = count_unshared,
+				       .forget = forget_counted, .context = &counting };
 
-		known = !visit_files(listings, &listings->items[i], count_unshared, &counting);
+		known = !reread_given(&listings->rereading, &given);
+		list_free(&given.holes);
 		unique[i] = counting.count;
 	}
 	list_free(&shared);

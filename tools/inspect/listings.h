@@ -3,12 +3,13 @@
 #ifndef DAISY_INSPECT_LISTINGS_H
 #define DAISY_INSPECT_LISTINGS_H
 
+#include "input/quorum.h"
 #include "inspect/reread.h"
 
 struct listing {
 	char *name;
-	const char *doubt; /* see reread.h; if not NULL, @list is empty */
-	struct list list; /* without exceptions, values and scores */
+	const char *doubt; /* see reread.h; if not NULL, @voter is empty */
+	struct voter voter; /* without values and scores */
 	double entries; /* before merging; NaN if it is in doubt, and the image does not tell */
 	size_t first_file;
 	size_t file_count;
@@ -23,8 +24,13 @@ struct listings {
 
 /* @listings borrows from @meta. */
 void listings_read(struct listings *listings, const struct daisy_image_header *header,
-		   const struct image_meta *meta, bool may_download);
+		   const struct image_meta *meta);
 void listings_free(struct listings *listings);
+
+static inline bool listing_holds(const struct listing *listing, const struct daisy_key *key)
+{
+	return voter_parts(&listing->voter, key) & PART_ITSELF;
+}
 
 /* Whether as many sources list @key as the build demanded. */
 bool listings_hold(const struct listings *listings, const struct daisy_key *key);

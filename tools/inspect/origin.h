@@ -26,9 +26,9 @@ struct origin {
 	size_t doubt_count;
 };
 
-/* @origin borrows from @meta. */
+/* @is_excepted is what the image says of @key. @origin borrows from @meta. */
 void origin_find(struct origin *origin, const struct daisy_image_header *header,
-		 const struct image_meta *meta, const struct daisy_key *key, bool may_download);
+		 const struct image_meta *meta, const struct daisy_key *key, bool is_excepted);
 void origin_free(struct origin *origin);
 
 #endif

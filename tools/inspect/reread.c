@@ -3,6 +3,7 @@
 #include "base/report.h"
 #include "base/units.h"
 #include "base/url.h"
+#include "input/visit.h"
 #include "inspect/reread.h"
 #include "pipeline/notes.h"
 
@@ -16,8 +17,8 @@ static struct source file_at(const struct image_meta *meta, const char *path)
 		.name = strcmp(name, "-") ? name : "standard input",
 		.text = meta_source_note(meta, path, "inline") ? "" : NULL,
 		.was_download = !strcmp(meta_source_note(meta, path, DOWNLOAD_NOTE) ?: "", "yes"),
-		.location = is_url(path) ? path : NULL,
-		.copy = is_url(path) ? NULL : path,
+		.location = path,
+		.copy = path,
 		.continues = meta_source_note(meta, path, "continues"),
 		.reading = {
 			.member = meta_source_note(meta, path, "own-member"),
@@ -33,7 +34,7 @@ static struct source file_at(const struct image_meta *meta, const char *path)
 }
 
 void reread_open(struct rereading *rereading, const struct daisy_image_header *header,
-		 const struct image_meta *meta, bool may_download)
+		 const struct image_meta *meta)
 {
 	struct input_options options = {
 		.key_type = header->key_type,
@@ -45,6 +46,7 @@ void reread_open(struct rereading *rereading, const struct daisy_image_header *h
 		.scores = header->model == DAISY_MODEL_CALLER,
 		.force_feed = true,
 		.may_be_empty = true,
+		.lenient = true,
 		.quiet = true,
 	};
 	struct text_list paths = {};
@@ -61,11 +63,14 @@ void reread_open(struct rereading *rereading, const struct daisy_image_header *h
 		.count = paths.count,
 		.options = options,
 		.meta = meta,
-		.may_download = may_download,
 	};
 	for (size_t i = 0; i < paths.count; i++)
 		rereading->files[i] = file_at(meta, paths.items[i]);
 	rereading->files->continues = false;
+	for (const char *name = NULL; (name = meta_note(meta, "suffix", name));)
+		option_texts(name, &rereading->suffixes);
+	if (meta_note(meta, WITHHELD_NOTE, NULL))
+		rereading->options.known_suffixes = &rereading->suffixes;
 }
 
 void reread_close(struct rereading *rereading)
@@ -76,6 +81,7 @@ void reread_close(struct rereading *rereading)
 	}
 	free(rereading->files);
 	free(rereading->paths);
+	free(rereading->suffixes.items);
 	free(rereading->options.where.items);
 	*rereading = (struct rereading){};
 }
@@ -86,14 +92,9 @@ static const char *doubt_before(const struct rereading *rereading, size_t index)
 
 	if (!strcmp(path, "-"))
 		return "cannot be read again";
-	if (!is_url(path))
-		return file_is_regular(path) ? NULL : "is gone";
-	if (strstr(path, URL_MASK))
-		return "cannot be read again, as the image keeps no secret of a URL; apply keeps a copy";
-	if (!rereading->may_download)
+	if (is_url(path))
 		return "was not kept, and is not downloaded again; apply keeps a copy";
-	report_note("downloading %s again", rereading->files[index].name);
-	return NULL;
+	return file_is_regular(path) ? NULL : "is gone";
 }
 
 static const char *doubt_after(const struct rereading *rereading, size_t index, const char *digest)
@@ -114,10 +115,33 @@ const char *reread_visit(const struct rereading *rereading, size_t index, entry_
 	if (doubt)
 		return doubt;
 	messages_collect(&unwanted);
-	err = input_visit(&file, &rereading->options, visit, context);
+	err = input_visit(&file, &rereading->options, visit, context, NULL);
 	messages_discard(&unwanted);
 	source_close(&file);
 	return err ? unreadable : doubt_after(rereading, index, file.digest);
+}
+
+const char *reread_given(const struct rereading *rereading, struct given *given)
+{
+	size_t first = given->files - rereading->files;
+	const char *doubt = NULL;
+	int err;
+
+	for (size_t i = 0; i < given->count && !doubt; i++)
+		doubt = doubt_before(rereading, first + i);
+	if (doubt)
+		return doubt;
+	given->options = &rereading->options;
+	given->screen = suffix_screen_new(given->options);
+	report_mute(true);
+	err = given_visit(given);
+	report_mute(false);
+	suffix_screen_free(given->screen);
+	for (size_t i = 0; i < given->count; i++) {
+		source_close(&given->files[i]);
+		doubt = doubt ?: doubt_after(rereading, first + i, given->files[i].digest);
+	}
+	return err ? unreadable : doubt;
 }
 
 const char *reread_input(const struct rereading *rereading, struct input *input,

@@ -19,7 +19,7 @@ static void share_out(struct source_worth *sources, const struct listings *listi
 		size_t listers = 0, last = 0;
 
 		for (size_t n = 0; n < listings->count; n++) {
-			if (!list_answer(&listings->items[n].list, &tally->key))
+			if (!listing_holds(&listings->items[n], &tally->key))
 				continue;
 			sources[n].share += packets;
 			listers++;
@@ -126,7 +126,7 @@ static int assess_image(struct worth *worth, const char *name, const struct heal
 	int err = meta_of_filter(name, &status, &meta) ?: summary_read(&summary, &status, false);
 
 	if (!err) {
-		listings_read(&listings, &status.image.header, &meta, false);
+		listings_read(&listings, &status.image.header, &meta);
 		rows = assess_listings(&status, &listings, &summary);
 		join(worth, rows, listings.count, health);
 		worth->has_summary = knows_matches(&status, &summary);

@@ -19,7 +19,7 @@ int key_compare(const struct daisy_key *a, const struct daisy_key *b)
 	return order ?: a->scope - b->scope;
 }
 
-static u16 key_answer(const struct list *list, const struct daisy_key *key)
+u16 list_find(const struct list *list, const struct daisy_key *key)
 {
 	size_t low = 0, high = list->count;
 
@@ -79,11 +79,11 @@ u16 list_answer(const struct list *list, const struct daisy_key *key)
 	u16 answer = 0;
 
 	if (list->key_type != DAISY_KEY_DOMAIN)
-		return key_answer(list, key) ?: list_range_answer(list, key);
+		return list_find(list, key) ?: list_range_answer(list, key);
 	daisy_tries_start(&tries, key, list->scopes ? DAISY_ALL_SCOPES : BIT(DAISY_SCOPE_TREE),
 			  DAISY_DOMAIN_DEPTH_MAX);
 	while (!answer && daisy_tries_next(&tries))
-		answer = key_answer(list, &tries.key);
+		answer = list_find(list, &tries.key);
 	return answer;
 }
 
@@ -93,10 +93,10 @@ bool list_covers_below(const struct list *list, const struct daisy_key *name)
 
 	do {
 		key.scope = DAISY_SCOPE_TREE;
-		if (key_answer(list, &key))
+		if (list_find(list, &key))
 			return true;
 		key.scope = DAISY_SCOPE_BELOW;
-		if (key_answer(list, &key))
+		if (list_find(list, &key))
 			return true;
 	} while (daisy_domain_parent(&key));
 	return false;

@@ -92,7 +92,9 @@ int key_compare(const struct daisy_key *a, const struct daisy_key *b);
 
 /* The exact answer for @key: the value of the key, range or domain that covers it, or 0. */
 u16 list_answer(const struct list *list, const struct daisy_key *key);
-/* The same, of the ranges alone. */
+/* The value of this very key, in its scope, or 0. */
+u16 list_find(const struct list *list, const struct daisy_key *key);
+/* The value of the range that holds @key, or 0. */
 u16 list_range_answer(const struct list *list, const struct daisy_key *key);
 
 /* Whether a list of domains covers everything below @name. */

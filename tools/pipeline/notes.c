@@ -67,7 +67,6 @@ void notes_of_source(struct buffer *notes, const struct source *source)
 	add_number(notes, "listed", (double)source->listed.entries);
 	add_unless_zero(notes, "listed4", source->listed.addresses4);
 	add_unless_zero(notes, "listed6", source->listed.addresses6);
-	add_unless_zero(notes, "excepted", (double)source->excepted);
 	add_note(notes, "continues", source->continues ? "yes" : NULL);
 	add_note(notes, "own-member", reading->member);
 	add_note(notes, "own-format", reading->format);
@@ -143,7 +142,7 @@ static char *spared_ranges(const struct list *list)
 }
 
 void notes_of_build(struct buffer *notes, const struct build_options *options,
-		    const struct input *input, const struct cancelled *cancelled)
+		    const struct input *input)
 {
 	char *spared = spared_ranges(&input->list);
 
@@ -157,11 +156,11 @@ void notes_of_build(struct buffer *notes, const struct build_options *options,
 		add_number(notes, "radius", options->request.radius);
 		add_number(notes, "approx", options->request.approx);
 	}
-	add_number(notes, "entries", (double)input->stats.accepted);
-	if (input->exceptions.count || list_ranges(&input->exceptions))
-		add_number(notes, "cancelled", cancelled->all);
-	add_unless_zero(notes, "cancelled4", cancelled->ip4);
-	add_unless_zero(notes, "cancelled6", cancelled->ip6);
+	add_number(notes, "entries", (double)input->listed);
+	add_number(notes, ALLOWED_NOTE, (double)input->allowed);
+	add_unless_zero(notes, WITHHELD_NOTE, (double)input->withheld.count);
+	if (input->withheld.count)
+		add_each(notes, "suffix", &input->suffixes);
 	if (input->sample)
 		add_number(notes, LEARNED_NOTE, (double)input->sample->count);
 	add_note(notes, SPARED_NOTE, spared);

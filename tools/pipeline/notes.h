@@ -14,24 +14,27 @@
  *
  *	format= column= value-column= where= min-sources= variant= radius= approx=
  *					those that were given
- *	entries=N			accepted, before merging
- *	cancelled= cancelled4= cancelled6=	struct cancelled, if there are exceptions
+ *	entries=N			the sum of listed
+ *	allowed=N			entries that --allow gave
+ *	withheld=N			public suffixes that were left out, if any; and then
+ *	suffix=NAME			for each that downloads were allowed
  *	learned=N			keys in the sample, with --learn
  *	private=RANGES			as an image cannot be searched by range
  */
 #ifndef DAISY_PIPELINE_NOTES_H
 #define DAISY_PIPELINE_NOTES_H
 
-#include "list/cancelled.h"
 #include "list/list.h"
 #include "pipeline/build_options.h"
 
+#define ALLOWED_NOTE "allowed"
 #define DOWNLOAD_NOTE "download"
 #define LEARNED_NOTE "learned"
 #define SPARED_NOTE "private"
+#define WITHHELD_NOTE "withheld"
 
 void notes_of_source(struct buffer *notes, const struct source *source);
 void notes_of_build(struct buffer *notes, const struct build_options *options,
-		    const struct input *input, const struct cancelled *cancelled);
+		    const struct input *input);
 
 #endif

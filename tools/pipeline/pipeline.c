@@ -27,15 +27,9 @@ static int make_seed(struct daisy_seed *seed, const struct build_seed *option)
 
 static void write_notes(struct build *build, const struct build_order *order)
 {
-	const struct input *input = &build->input;
-	const struct cancelled cancelled = list_cancelled(&input->list, &input->exceptions);
-
-	if (cancelled.all > 0.5)
-		report_warning("exceptions cancel %.0f%% of the list; each holds for all its sources",
-			       100 * cancelled.all);
 	for (size_t i = 0; i < order->count && order->sources[i].role == SOURCE_LIST; i++)
 		notes_of_source(&build->contents.notes, &order->sources[i]);
-	notes_of_build(&build->contents.notes, order->options, input, &cancelled);
+	notes_of_build(&build->contents.notes, order->options, &build->input);
 }
 
 int build_open(struct build *build, const struct build_order *order)
@@ -51,6 +45,7 @@ int build_open(struct build *build, const struct build_order *order)
 			"--learn belongs to load and apply; here, give what 'daisyctl traffic NAME' prints to --traffic and --protect");
 	input->sample = order->sample;
 	how.force_feed = order->force_feed;
+	how.known_suffixes = order->known_suffixes;
 	/* Someone may be typing the list. */
 	if (!isatty(STDIN_FILENO) || strcmp(order->sources->name, "-") != 0)
 		progress_step("reading");
@@ -58,11 +53,11 @@ int build_open(struct build *build, const struct build_order *order)
 	    input_read(input, order->sources, order->count, &how))
 		return -1;
 	progress_step("building");
-	warn_of_public_suffixes(&input->list);
 	list_keep_numbers(&input->list, &order->former);
 
 	build->contents.list = &input->list;
 	build->contents.exceptions = &input->exceptions;
+	build->contents.relisted = &input->relisted;
 	build->contents.protected = &input->protected;
 	write_notes(build, order);
 	has_traffic = input->traffic.count || options->traffic.count || options->traffic_weights;
@@ -113,9 +108,21 @@ int build_image(const struct build_order *order, struct build_result *result)
 		status = build_open(&build, order) ?:
 				 make_image(&build, order->options, &result->image);
 	result->stats = build.input.stats;
+	swap(result->suffixes, build.input.suffixes);
+	swap(result->withheld, build.input.withheld);
+	swap(result->unmet, build.input.unmet);
 	build_close(&build);
 	source_close(order->sources);
-	if (status < 0)
+	if (status < 0) {
 		buffer_free(&result->image);
+		build_result_free_lists(result);
+	}
 	return min(status, 0);
+}
+
+void build_result_free_lists(struct build_result *result)
+{
+	text_list_free_kept(&result->suffixes);
+	text_list_free_kept(&result->withheld);
+	text_list_free_kept(&result->unmet);
 }

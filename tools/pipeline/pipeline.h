@@ -15,16 +15,27 @@ struct build_order {
 	bool accept_image; /* a sole local source may be a finished image */
 	struct former_labels former;
 	u64 missing_features; /* of the module that is to take the image */
+	/*
+	 * For a build that nobody attends: the only public suffixes that a download
+	 * may list. NULL takes them all, as the operator does by hand. Such a build
+	 * also goes on past a value of --where that chooses nothing.
+	 */
+	const struct text_list *known_suffixes;
 };
 
 struct build_result {
 	struct buffer image;
 	bool was_image; /* the source's own bytes, not checked */
 	struct input_stats stats;
+	struct text_list suffixes; /* the public ones that were taken from downloads, sorted */
+	struct text_list withheld; /* and those left out, which the caller is to report */
+	struct text_list unmet; /* "no row of feed:asn/1,2 has asn=2", for each such value */
 };
 
 /* On failure there is nothing to free. */
 int build_image(const struct build_order *order, struct build_result *result);
+/* All but the image. */
+void build_result_free_lists(struct build_result *result);
 
 /* The steps of build_image(), for a command that plans one list many times. */
 struct build {

@@ -311,6 +311,7 @@ static int build_list(const struct inputs *inputs, const struct former_labels *f
 	err = build_image(&order, &result);
 	if (!err)
 		*image = result.image;
+	build_result_free_lists(&result);
 	text_list_free_kept(&paths);
 	free(order.sources);
 	return err;

@@ -40,8 +40,9 @@ static const struct json_node *follow_items(struct search *search, const struct 
 {
 	const struct condition *condition = search->condition;
 	bool needs_all = condition->values.at && !condition->takes_equal;
-	const struct json_node *first = NULL;
+	const struct json_node *first = NULL, *decisive = NULL;
 
+	/* Each is tested, as the condition keeps track of the values that it meets. */
 	json_for_each(item, array) {
 		const struct json_node *found;
 
@@ -49,10 +50,10 @@ static const struct json_node *follow_items(struct search *search, const struct 
 			break;
 		found = follow(search, item, path);
 		if (found && (condition_test(condition, found->text) > 0) != needs_all)
-			return found;
+			decisive = decisive ?: found;
 		first = first ?: found;
 	}
-	return first ?: path.len ? NULL : array;
+	return decisive ?: first ?: path.len ? NULL : array;
 }
 
 static const struct json_node *follow_members(struct search *search, const struct json_node *object,

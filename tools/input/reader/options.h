@@ -25,9 +25,13 @@ struct input_options {
 	struct text_list where; /* --where, as it was given; a row must meet all */
 	enum conflict_rule on_conflict;
 	u64 min_sources;
+	const struct text_list *known_suffixes; /* if not NULL, a download may list no others */
+	struct choices *choices; /* may be NULL; takes note of the values that rows have */
 	bool values; /* each key has a value: --layout map */
 	bool scores; /* each key has a score: --model caller */
 	bool strict;
+	bool lenient; /* a build took these sources, which are only read again */
+	bool mixed; /* host names among addresses are no mistake */
 	bool force_feed;
 	bool may_be_empty; /* a sound source without entries is no error */
 	bool quiet; /* no warnings and notes; errors are still reported */

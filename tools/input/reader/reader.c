@@ -170,6 +170,23 @@ static const char *parse(struct entry *entry, enum daisy_key_type type, struct s
 	return reason;
 }
 
+/* A resolver's rules are full of names. Where addresses stand, a name is meant to be looked up. */
+static void note_stray(struct reader *reader, struct slice key, unsigned int kind)
+{
+	bool is_host = kind == DAISY_KEY_DOMAIN && reader_key_type(reader) == DAISY_KEY_IP;
+
+	if (reader->stray || !reader->source || !(is_host || reader->source->text))
+		return;
+	if (word_is(slice_of(reader->line_format_name ?: reader->format_name), "hosts", "adblock",
+		    "dnsmasq", "unbound", "bind", "rpz", "clash"))
+		return;
+	reader->stray = xasprintf("%s:%u: '%s' is %s", reader->stream.title, reader->line,
+				  slice_excerpt(key).text,
+				  is_host ?
+					  "a host name, which is not looked up; write its address" :
+					  "another kind of key; check --key");
+}
+
 bool reader_parse(struct reader *reader, struct slice key)
 {
 	enum daisy_key_type type = reader_key_type(reader);
@@ -192,10 +209,12 @@ bool reader_parse(struct reader *reader, struct slice key)
 		return false;
 	}
 	kind = kind_of(key);
-	if (kind != KIND_NONE && kind != type)
-		reader_skip(reader, kind);
-	else
+	if (kind == KIND_NONE || kind == type) {
 		reader_reject(reader, reason);
+		return false;
+	}
+	note_stray(reader, key, kind);
+	reader_skip(reader, kind);
 	return false;
 }
 

@@ -42,6 +42,7 @@ struct reader {
 	const struct input_options *options;
 	enum reader_role role;
 	bool protects; /* as ROLE_TRAFFIC, but it takes ranges too */
+	const struct source *source; /* may be NULL */
 	unsigned int fields; /* ENTRY_VALUE and the like: what each key must come with */
 	entry_visitor *visit;
 	void *context;
@@ -76,6 +77,7 @@ struct reader {
 	u64 verdicts; /* records with a word that kept their key from being listed */
 	u64 skipped[KINDS];
 	char *complaints[READER_COMPLAINTS];
+	char *stray; /* the place of the first key of another kind that may be a mistake */
 };
 
 static inline enum daisy_key_type reader_key_type(const struct reader *reader)

@@ -16,6 +16,7 @@ struct entry {
 	const char *value; /* not NUL-terminated; NULL if values were not asked for */
 	size_t value_len;
 	double weight; /* negative if none is given */
+	double cut_from; /* addresses in the range of which this is a piece; else 0 */
 	u32 line;
 	u8 bytes[DAISY_DOMAIN_MAX + 1];
 };

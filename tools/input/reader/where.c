@@ -59,30 +59,41 @@ static bool is_same(struct slice a, struct slice b)
 	return a.len == b.len && (!a.len || !strncasecmp(a.at, b.at, a.len));
 }
 
-static bool is_among(struct slice value, struct slice values)
+static bool is_among(struct slice value, const struct condition *condition)
 {
+	struct slice values = condition->values;
 	/* As a whole first, for a value that holds a comma. */
-	if (is_same(value, values))
-		return true;
-	while (values.len)
-		if (is_same(value, slice_trim(slice_split(&values, ','))))
-			return true;
-	return false;
+	bool is_whole = is_same(value, values), found = is_whole;
+
+	for (size_t i = 0; !i || values.len; i++) {
+		if (!is_same(value, slice_trim(slice_split(&values, ','))) && !is_whole)
+			continue;
+		found = true;
+		if (condition->met)
+			condition->met[i] = true;
+	}
+	return found;
 }
 
 int condition_test(const struct condition *condition, struct slice value)
 {
 	double number;
+	bool meets;
 
 	if (condition->values.at)
-		return is_among(value, condition->values) == condition->takes_equal;
+		return is_among(value, condition) == condition->takes_equal;
 	if (!value.len)
 		return 0;
 	if (!read_number(without_as(value), &number))
 		return -1;
 	if (number == condition->bound)
-		return condition->takes_equal;
-	return number < condition->bound ? condition->takes_less : condition->takes_greater;
+		meets = condition->takes_equal;
+	else
+		meets = number < condition->bound ? condition->takes_less :
+						    condition->takes_greater;
+	if (meets && condition->met)
+		*condition->met = true;
+	return meets;
 }
 
 int condition_rate_title(const struct condition *condition, struct slice title)

@@ -14,6 +14,7 @@ struct condition {
 	bool takes_less;
 	bool takes_equal;
 	bool takes_greater;
+	bool *met; /* NULL, or for each value or the bound: some row has had it */
 
 	/* For the format's use. */
 	size_t place;

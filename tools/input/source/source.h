@@ -29,7 +29,7 @@ struct source_reading {
 	struct text_list where; /* besides the filter's */
 };
 
-/* What a source lists, before merging and without its exceptions. */
+/* What a source lists, before merging. Of a download, what its own exceptions leave. */
 struct source_size {
 	u64 entries;
 	double addresses4;
@@ -56,7 +56,6 @@ struct source {
 	/* Of the bytes as stored, once all are read. It tells changes, not forgeries. */
 	char digest[SOURCE_DIGEST_SIZE];
 	struct source_size listed; /* set by whoever parses it */
-	u64 excepted; /* entries of those that the exceptions of any source cancel */
 
 	/* Private. @head is what source_read_image() looked at and put back. */
 	bool is_open;

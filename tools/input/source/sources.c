@@ -4,7 +4,7 @@
 #include "base/names.h"
 #include "base/report.h"
 #include "base/url.h"
-#include "input/source/slice.h"
+#include "input/source/country.h"
 #include "input/source/sources.h"
 
 #define FEED_PREFIX "feed:"
@@ -29,11 +29,6 @@ static struct source *append(struct sources *sources, const struct source *sourc
 	return &sources->items[sources->count++];
 }
 
-static bool is_country(struct slice value)
-{
-	return value.len == 2 && is_letter(value.at[0]) && is_letter(value.at[1]);
-}
-
 static bool is_asn(struct slice value)
 {
 	u32 number;
@@ -42,15 +37,15 @@ static bool is_asn(struct slice value)
 	return slice_number(value, &number);
 }
 
-/* A mistyped value would only give an empty source. */
+/* A mistake that shows without the data should not wait for a download. */
 static int check_values(const char *given, const struct feed *feed, struct slice values)
 {
 	do {
 		struct slice value = slice_split(&values, ',');
 
-		if (!strcasecmp(feed->name, "country") && !is_country(value))
-			return fail("%s: a country is two letters of ISO 3166, as in feed:country/NZ",
-				    given);
+		if (!strcasecmp(feed->name, "country") && !country_exists(value))
+			return fail("%s: '%s' is no country; write two letters of ISO 3166, as in feed:country/NZ%s",
+				    given, slice_excerpt(value).text, country_hint(value));
 		if (!strcasecmp(feed->name, "asn") && !is_asn(value))
 			return fail("%s: a network is a number, as in feed:asn/64496", given);
 		if (!value.len)

@@ -78,7 +78,7 @@ static char *read_sources(struct inventory *inventory)
 	char *why;
 
 	meta_of_image(image, &meta);
-	reread_open(&rereading, image->header, &meta, false);
+	reread_open(&rereading, image->header, &meta);
 	doubt = reread_input(&rereading, &inventory->input, &doubtful);
 	why = doubt ? xasprintf("it keeps only hashes of its keys, and %s %s", doubtful, doubt) :
 		      NULL;
@@ -155,13 +155,11 @@ void inventory_visit(const struct inventory *inventory, key_visitor *visit, void
 
 bool inventory_matches(const struct inventory *inventory, const struct daisy_key *key)
 {
-	const struct list *exceptions = &inventory->input.exceptions;
 	const struct daisy_image *image = inventory->image;
 
 	if (image && image->has_names)
 		return daisy_lookup(image, key);
-	if (image ? daisy_is_excepted(image, key) :
-		    exceptions->count && list_answer(exceptions, key))
+	if (image ? daisy_is_excepted(image, key) : input_excepts(&inventory->input, key))
 		return false;
 	return list_answer(&inventory->input.list, key);
 }

@@ -85,10 +85,28 @@ static void sort_from(const struct sorting *sorting, struct handle *handles, siz
 	}
 }
 
-static bool is_below_exception(const struct list *exceptions, struct daisy_key name)
+static bool is_relisted(const struct list *relisted, struct daisy_key name)
 {
-	return exceptions->count && daisy_domain_parent(&name) &&
-	       list_covers_below(exceptions, &name);
+	for (name.scope = 0; relisted && name.scope < DAISY_SCOPES; name.scope++)
+		if (list_find(relisted, &name))
+			return true;
+	return false;
+}
+
+static bool is_below_exception(const struct contents *contents, struct daisy_key name)
+{
+	struct daisy_tries tries;
+
+	if (!contents->exceptions->count || is_relisted(contents->relisted, name))
+		return false;
+	daisy_tries_start(&tries, &name, DAISY_ALL_SCOPES, daisy_domain_labels(&name) - 1);
+	while (daisy_tries_next(&tries)) {
+		if (list_find(contents->exceptions, &tries.key))
+			return true;
+		if (contents->relisted && list_find(contents->relisted, &tries.key))
+			break;
+	}
+	return false;
 }
 
 u32 *names_in_order(const struct contents *contents, const struct daisy_names_header *header,
@@ -100,7 +118,7 @@ u32 *names_in_order(const struct contents *contents, const struct daisy_names_he
 
 	*count = 0;
 	for (size_t number = 0; number < names_total(contents); number++)
-		if (!is_below_exception(contents->exceptions, name_numbered(contents, number)))
+		if (!is_below_exception(contents, name_numbered(contents, number)))
 			handles[(*count)++].number = number;
 	sort_from(&(struct sorting){ contents, header }, handles, *count, 0);
 

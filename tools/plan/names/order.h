@@ -20,7 +20,7 @@ static inline struct daisy_key name_numbered(const struct contents *contents, si
 				      list_key(contents->exceptions, number - list->count);
 }
 
-/* Their numbers, to free(). Names below an exception are left out: *@count tells the rest. */
+/* Their numbers, to free(). Names that an exception above them overrules are left out: *@count tells the rest. */
 u32 *names_in_order(const struct contents *contents, const struct daisy_names_header *header,
 		    size_t *count);
 

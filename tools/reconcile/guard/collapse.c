@@ -70,33 +70,6 @@ static bool has_same_bytes(const struct image_meta *old, const struct image_meta
 	return false;
 }
 
-/* The share of a source's entries that the sources' exceptions leave; 1 for none at all. */
-static double share_left(const struct image_meta *meta, const char *source, u64 *excepted)
-{
-	struct source_size size;
-
-	*excepted = 0;
-	if (!size_of(meta, source, &size) || !size.entries)
-		return 1;
-	parse_integer(meta_source_note(meta, source, "excepted") ?: "0", excepted);
-	return 1 - (double)*excepted / (double)size.entries;
-}
-
-int guard_each_excepted(const struct image_meta *old, const struct image_meta *new)
-{
-	for (const char *source = NULL; (source = meta_note(new, "source", source));) {
-		const char *earlier = old ? predecessor(old, new, source) : NULL;
-		u64 before, after;
-		double least = earlier ? share_left(old, earlier, &before) / 2 : 1 - CANCELLED_MAX;
-
-		if (share_left(new, source, &after) < least && after >= LOSS_MIN)
-			return fail("exceptions cancel %llu entries of %s, which leaves %s; look for them in the sources, or pass --force=feed",
-				    after, meta_source_name(new, source),
-				    earlier ? "under half of what counted" : "next to none");
-	}
-	return 0;
-}
-
 int guard_each_source(const struct image_meta *old, const struct image_meta *new, u64 *emptied)
 {
 	const char *source = meta_note(new, "source", NULL);

@@ -6,9 +6,6 @@
 #include "host/images.h"
 #include "input/source/source.h"
 
-/* The share of its entries that exceptions may take from a list that is new. */
-#define CANCELLED_MAX 0.99
-
 /* @name is an absolute path only for a local file, which the operator may empty. */
 int guard_collapse(const char *name, const struct source_size *old, const struct source_size *new);
 
@@ -17,8 +14,5 @@ int guard_collapse(const char *name, const struct source_size *old, const struct
  * entries that local files had, which now have none.
  */
 int guard_each_source(const struct image_meta *old, const struct image_meta *new, u64 *emptied);
-
-/* Refuse if exceptions take most of what counted of one source. @old may be NULL. */
-int guard_each_excepted(const struct image_meta *old, const struct image_meta *new);
 
 #endif

@@ -1,26 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The guard "feed": a list must not shrink, grow or be cancelled out of all proportion. */
+/* The guard "feed": a list must not shrink or grow out of all proportion. */
 #include "base/names.h"
 #include "base/report.h"
 #include "base/units.h"
-#include "list/cancelled.h"
 #include "reconcile/guard/collapse.h"
 #include "reconcile/guard/guards.h"
 
 #define GROWTH_LIMIT 10
-#define ROUNDING 1e-9
 
 /* How large a list is. */
 struct extent {
 	enum daisy_key_type key_type;
 	u64 stored; /* keys and ranges after merging, without inserts */
 	u64 written; /* entries before merging; 0 if the image does not say */
-	u64 listed; /* the same without the sources' exceptions */
 	bool has_quorum; /* so that much of what is written is not stored */
-	u32 exceptions;
 	double addresses4;
 	double addresses6;
-	struct cancelled cancelled;
 };
 
 static struct extent extent_of(const struct daisy_image_header *header,
@@ -30,31 +25,13 @@ static struct extent extent_of(const struct daisy_image_header *header,
 	struct extent extent = {
 		.key_type = header->key_type,
 		.stored = keys - min(keys, inserted) + le32_to_cpu(header->ranges),
-		.exceptions = le32_to_cpu(header->exceptions),
 		.addresses4 = real_from_image(header->covered4),
 		.addresses6 = real_from_image(header->covered6),
 	};
 
 	parse_integer(meta_note(meta, "entries", NULL) ?: "0", &extent.written);
 	extent.has_quorum = meta_number(meta, "min-sources") > 1;
-	parse_real(meta_note(meta, "cancelled", NULL) ?: "0", &extent.cancelled.all);
-	parse_real(meta_note(meta, "cancelled4", NULL) ?: "0", &extent.cancelled.ip4);
-	parse_real(meta_note(meta, "cancelled6", NULL) ?: "0", &extent.cancelled.ip6);
-	for (const char *note = NULL; (note = meta_note(meta, "listed", note));)
-		extent.listed += strtoull(note, NULL, 10);
 	return extent;
-}
-
-/* What the exceptions leave of @count entries. */
-static double left_of(const struct extent *extent, double count)
-{
-	return count * (1 - extent->cancelled.all);
-}
-
-static bool keeps_half(const struct extent *old, double before, const struct extent *new,
-		       double after)
-{
-	return 2 * left_of(new, after) >= left_of(old, before) * (1 - ROUNDING);
 }
 
 /*
@@ -67,14 +44,14 @@ static int check_loss(const struct extent *old, const struct extent *new)
 	bool known = old->written && new->written && !old->has_quorum && !new->has_quorum;
 	u64 before = known ? old->written : old->stored, after = known ? new->written : new->stored;
 
-	if (keeps_half(old, (double)before, new, (double)after))
+	if (2 * after >= before)
 		return 0;
-	if (keeps_half(old, (double)old->stored, new, (double)new->stored) &&
-	    2 * new->addresses4 >= old->addresses4 && 2 * new->addresses6 >= old->addresses6)
+	if (2 * new->stored >= old->stored && 2 * new->addresses4 >= old->addresses4 &&
+	    2 * new->addresses6 >= old->addresses6)
 		return 0;
-	return fail("the list lost over half of its entries, from %.0f to %.0f; check the feed, or "
+	return fail("the list lost over half of its entries, from %llu to %llu; check the feed, or "
 		    "pass --force=feed",
-		    left_of(old, (double)before), left_of(new, (double)after));
+		    before, after);
 }
 
 /* A family that is new to the list is measured against the other. */
@@ -89,40 +66,6 @@ static int check_growth(const char *family, double old, double old_of_other, dou
 		    family, new, old);
 }
 
-static bool halves(double cancelled_before, double cancelled_now)
-{
-	return 2 * (1 - cancelled_now) < 1 - cancelled_before - ROUNDING;
-}
-
-static int refuse_exceptions(const struct cancelled *cancelled)
-{
-	double worst = max(cancelled->ip4, cancelled->ip6);
-	const char *family = cancelled->ip4 > cancelled->ip6 ? "IPv4 " : "IPv6 ";
-
-	return fail("exceptions cancel %.0f%% of the list's %sentries; look for them in the sources, or pass --force=feed",
-		    100 * max(worst, cancelled->all), worst > cancelled->all ? family : "");
-}
-
-static int check_exceptions(const struct extent *old, const struct extent *new)
-{
-	const struct cancelled *before = &old->cancelled, *now = &new->cancelled;
-
-	if (halves(before->all, now->all) || halves(before->ip4, now->ip4) ||
-	    halves(before->ip6, now->ip6))
-		return refuse_exceptions(now);
-	return 0;
-}
-
-/* With nothing to compare it with, a list is refused only if its sources leave next to nothing. */
-static int check_first(const struct extent *new)
-{
-	const struct cancelled *now = &new->cancelled;
-
-	if (new->written > new->listed && max(now->all, max(now->ip4, now->ip6)) > CANCELLED_MAX)
-		return refuse_exceptions(now);
-	return 0;
-}
-
 static int compare(const struct daisy_image_header *header, const struct image_meta *old_meta,
 		   const struct extent *new, const struct image_meta *new_meta, unsigned int force)
 {
@@ -131,15 +74,8 @@ static int compare(const struct daisy_image_header *header, const struct image_m
 
 	/* Another kind of key is another list, not a broken edition of this one. */
 	if (old.key_type != new->key_type)
-		return check_first(new);
-	/* An image of release 0.1.0 does not say what its exceptions cancel. */
-	if (old.exceptions && !meta_note(old_meta, "cancelled", NULL) &&
-	    new->exceptions <= old.exceptions) {
-		if (check_first(new))
-			return -1;
-		old.cancelled = new->cancelled;
-	}
-	if (guard_each_source(old_meta, new_meta, &emptied) || check_exceptions(&old, new))
+		return 0;
+	if (guard_each_source(old_meta, new_meta, &emptied))
 		return -1;
 	old.written -= min(emptied, old.written - !!old.written);
 	if (check_loss(&old, new))
@@ -170,12 +106,7 @@ int guard_feed(const struct outlook *outlook, unsigned int force)
 	}
 	meta_of_image(outlook->image, &new_meta);
 	new = extent_of(outlook->image->header, &new_meta);
-	err = old_header ? compare(old_header, &old_meta, &new, &new_meta, force) :
-			   check_first(&new);
-	/* An image of release 0.1.0 says nothing of its sources' entries. */
-	if (!err)
-		err = guard_each_excepted(meta_note(&old_meta, "listed", NULL) ? &old_meta : NULL,
-					  &new_meta);
+	err = old_header ? compare(old_header, &old_meta, &new, &new_meta, force) : 0;
 	meta_free(&old_meta);
 	meta_free(&new_meta);
 	return err;
