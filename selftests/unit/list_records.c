@@ -158,6 +158,7 @@ static void lax_json(void)
 	refuses("{\"ip\",}", "bad JSON");
 	refuses("[\"192.0.2.1\", 192.0.2.3]", "bad JSON");
 	refuses("[\"192.0.2.1\", \"\\x\"]", "bad JSON");
+	refuses("[\"192.0.2.1\", 1.]", "bad JSON");
 	refuses("[\"192.0.2.1\", tru", "truncated");
 	reads("[{\"ip\":\"192.0.2.0\\/24\",\"a\":[null,-1.5e3,false]}]", "192.0.2.0/24");
 	gives("{\"ip\":\"192.0.2.1\"}\n{\"ip\":\"192.0\n{\"ip\":\"192.0.2.3\"}\n",

@@ -64,8 +64,8 @@ static bool is_planted(const struct stat *link, int folder)
 {
 	struct stat status;
 
-	return !is_trusted(link->st_uid) && (fstat(folder, &status) || !is_trusted(status.st_uid) ||
-					     status.st_mode & (S_IWGRP | S_IWOTH));
+	return !is_trusted(link->st_uid) &&
+	       (fstat(folder, &status) || !is_trusted(status.st_uid) || status.st_mode & 0022);
 }
 
 /* Such a link leads to an open file or folder, which its text may not name. */
@@ -119,6 +119,7 @@ static int find_place(struct file_draft *draft, mode_t *mode)
 	for (int links = 0; links <= LINKS_MAX;) {
 		char target[PATH_MAX], *rest = draft->name, *name = strsep(&rest, "/");
 		struct stat status = look_at(draft->folder, name, target);
+		bool is_link;
 
 		*mode = status.st_mode;
 		if (S_ISLNK(*mode) && is_planted(&status, draft->folder)) {
@@ -127,16 +128,16 @@ static int find_place(struct file_draft *draft, mode_t *mode)
 			file_discard(draft);
 			return -1;
 		}
-		if (S_ISLNK(*mode) && !is_in_proc(draft->folder)) {
-			draft->name = rest ? xasprintf("%s/%s", target, rest) : xstrdup(target);
-			links++;
-		} else if (!rest) {
+		is_link = S_ISLNK(*mode) && !is_in_proc(draft->folder);
+		if (!is_link && !rest)
 			return 0;
-		} else if (enter(draft, *name ? name : "/", S_ISLNK(*mode) ? 0 : O_NOFOLLOW)) {
+		if (!is_link && enter(draft, *name ? name : "/", S_ISLNK(*mode) ? 0 : O_NOFOLLOW))
 			return -1;
-		} else {
+		if (is_link)
+			draft->name = rest ? xasprintf("%s/%s", target, rest) : xstrdup(target);
+		else
 			draft->name = xstrdup(rest + strspn(rest, "/"));
-		}
+		links += is_link;
 		free(name);
 	}
 	errno = ELOOP;
@@ -230,7 +231,7 @@ void file_discard(struct file_draft *draft)
 {
 	if (draft->stream)
 		fclose(draft->stream);
-	if (draft->named)
+	if (draft->temporary && draft->named)
 		unlinkat(draft->folder, draft->temporary, 0);
 	if (draft->path && draft->folder >= 0)
 		close(draft->folder);

@@ -208,13 +208,13 @@ static bool parse_scalar(struct json_parser *parser, struct slice token)
 	return json_tokener_get_error(tokener) == json_tokener_success;
 }
 
-/* A number, true, false, null, or Python's NaN. The commonest are spared json-c's microsecond. */
+/* Python writes NaN. Plain numbers are spared json-c's microsecond, and it would take "1.". */
 static bool is_literal(struct json_parser *parser, struct slice token)
 {
 	u32 number;
 
-	return slice_number(token, &number) || word_is(token, "true", "false", "null") ||
-	       parse_scalar(parser, token);
+	return slice_number(token, &number) || word_is(token, "true", "false", "null", "NaN") ||
+	       (is_digit(token.at[token.len - 1]) && parse_scalar(parser, token));
 }
 
 /* The place of the closing quote, or of the control character that breaks the string off. */
