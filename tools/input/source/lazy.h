@@ -7,7 +7,7 @@
 #ifndef DAISY_INPUT_LAZY_H
 #define DAISY_INPUT_LAZY_H
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares the name */
+/* NOLINTBEGIN(bugprone-macro-parentheses): these declare names */
 #define LAZY_POINTER(prefix, name) typeof(&prefix##name) name;
 #define LAZY_NAME(prefix, name) #prefix #name,
 
@@ -17,6 +17,7 @@
 		functions(LAZY_POINTER) \
 	} table;                        \
 	static const char *const table##_names[] = { functions(LAZY_NAME) NULL }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Open the first of @files, which end in NULL, and fill @table. Errors speak of @purpose. */
 int lazy_open(const char *const *files, const char *const *names, void *table, const char *purpose);
