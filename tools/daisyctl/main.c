@@ -39,6 +39,7 @@ static const struct {
 	{ &rollback_command },
 	{ &restore_command },
 	{ &snapshot_command },
+	{ &restart_command },
 	{ &metrics_command },
 	{ &serve_command },
 	{ &build_command, "Without root or the module" },

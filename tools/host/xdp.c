@@ -171,6 +171,17 @@ int xdp_update(void)
 	return err;
 }
 
+size_t xdp_program_count(void)
+{
+	struct device *devices = all_devices();
+	size_t count = 0;
+
+	for (const struct device *device = devices; device->index; device++)
+		count += occupant_of(device) == OUR_PROGRAM;
+	free(devices);
+	return count;
+}
+
 bool xdp_is_missing(const struct daisy_attachment *attachment, char name[IF_NAMESIZE])
 {
 	struct device *devices = all_devices();

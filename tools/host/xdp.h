@@ -15,6 +15,9 @@ int xdp_check(const struct daisy_attachment *attachment);
 /* Give the program to the devices of all XDP attachments, and take it from the others. */
 int xdp_update(void);
 
+/* The devices that have the program. Each has a copy of its own. */
+size_t xdp_program_count(void);
+
 /* Whether a device of @attachment lacks the program. If so, @name tells which. */
 bool xdp_is_missing(const struct daisy_attachment *attachment, char name[IF_NAMESIZE]);
 
