@@ -34,6 +34,18 @@ install_packages() {
 	DEBIAN_FRONTEND=noninteractive dpkg --force-unsafe-io --install "$1"/*.deb
 }
 
+# provide_headers KERNEL_FOLDER: as its headers' packages would.
+provide_headers() {
+	ln -s "$1"/usr/src/* /usr/src
+}
+
+# provide_modules FOLDER: DKMS does all but compile, which takes many minutes under
+# emulation. It finds daisy-VERSION.ko in that folder.
+provide_modules() {
+	mkdir -p /etc/dkms
+	echo "MAKE[0]=\"cp $1/daisy-\$PACKAGE_VERSION.ko daisy.ko; :\"" >/etc/dkms/daisy.conf
+}
+
 empty_the_kernel() {
 	local filter
 

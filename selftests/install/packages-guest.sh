@@ -1,18 +1,19 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 #
-#   packages-guest.sh FOLDER_OF_DEBS
+#   packages-guest.sh FOLDER_OF_DEBS KERNEL_FOLDER
 #
 # A user's first day, in a throwaway guest. Each test builds on those before it.
+# ./dkms-guest.sh has compiled the module.
 # shellcheck disable=SC2086 # addresses hold no spaces
 # shellcheck source=selftests/install/guest.sh
 . "${0%/*}/guest.sh"
 
 readonly LISTED=203.0.113.7 BANNED=203.0.113.8 OTHER=203.0.113.9 LATE=203.0.113.10
-readonly OLD_KERNEL=5.10.0-1-amd64
+readonly REFRESHED=203.0.113.11 OLD_KERNEL=5.10.0-1-amd64
 
 # The host has the headers of an old kernel too.
-test_dkms_builds_the_module() {
+test_dkms_installs_the_module() {
 	mkdir -p /lib/modules/$OLD_KERNEL/build/include
 	autoinstall_all_kernels=y install_packages /opt/test/debs |& tee /opt/test/installation
 	dkms status daisy >out
@@ -82,8 +83,10 @@ test_fail2ban_bans_and_unbans() {
 
 	fail2ban-client set sshd banip 2001:db8::8 $OTHER
 	eventually packet --expect drop 2001:db8::8 $OTHER
+	daisyctl allow f2b-sshd $BANNED
 	fail2ban-client set sshd unbanip $BANNED
-	eventually packet --expect pass $BANNED
+	eventually eval "! daisyctl entries f2b-sshd --only ban | grep -F $BANNED"
+	daisyctl entries f2b-sshd --only allow | holds - $BANNED
 	packet --expect drop $OTHER
 	fail2ban-client unban --all
 	eventually packet --expect pass 2001:db8::8 $OTHER
@@ -102,7 +105,14 @@ test_a_reboot_restores_everything() {
 		systemctl is-active daisy-snapshot.timer
 		systemctl is-enabled daisy.service daisy-devices.service daisy-refresh.timer
 		systemctl start daisy-refresh.service || { journalctl -u daisy-refresh; false; }
+		packet --expect pass $LISTED
+		daisyctl apply
 		packet --expect drop $LISTED
+		echo $REFRESHED >>/etc/daisy/bad.txt
+		mv /etc/daisy/daisy.conf .
+		systemctl start daisy-refresh.service || { journalctl -u daisy-refresh; false; }
+		mv daisy.conf /etc/daisy
+		packet --expect drop $REFRESHED
 		daisyctl status
 		daisyctl ban bad $BANNED --for 1d"
 
@@ -121,11 +131,11 @@ test_stopping_the_service_saves_bans_and_opens_nothing() {
 }
 
 # The second boot finds the state as it was before the first one's shutdown.
-test_the_timer_saves_bans_from_a_crash() {
+test_bans_survive_a_crash() {
 	boot "daisyctl forget bad $OTHER
 		daisyctl ban bad $LATE
-		systemctl start daisy-snapshot.service
-		cp -a /var/lib/daisy at-crash"
+		cp -a /var/lib/daisy at-crash
+		systemctl start daisy-snapshot.service"
 	rm -r /var/lib/daisy
 	mv at-crash /var/lib/daisy
 	boot "packet --expect drop $LISTED $BANNED $LATE
@@ -156,14 +166,17 @@ test_removal_ends_the_blocking() {
 }
 
 test_purging_leaves_nothing() {
+	rm /etc/dkms/daisy.conf
 	dpkg --purge daisyctl daisy-dkms libdaisy-dev libdaisy1
 	find /etc /var/lib/daisy /var/lib/dkms /usr/src -maxdepth 4 -name '*daisy*' >out 2>/dev/null || true
 	lacks out .
 }
 
+provide_headers "$2"
+provide_modules /opt/test/debs
 leave_checkout "$1"
-tap_main dkms_builds_the_module an_older_kernel_is_skipped a_packet_is_dropped \
+tap_main dkms_installs_the_module an_older_kernel_is_skipped a_packet_is_dropped \
 	iptables_finds_the_match the_example_builds_and_answers fail2ban_bans_and_unbans \
 	a_reboot_restores_everything stopping_the_service_saves_bans_and_opens_nothing \
-	the_timer_saves_bans_from_a_crash a_missing_module_does_not_stop_the_boot \
+	bans_survive_a_crash a_missing_module_does_not_stop_the_boot \
 	removal_ends_the_blocking purging_leaves_nothing

@@ -3,7 +3,7 @@
 # Upgrade a guest from the last release to what make deb built: see ./upgrade-guest.sh.
 set -euo pipefail
 
-readonly RELEASE=154bc95e2126169c76838eec515a7d22655fbe44
+readonly RELEASE=e4f849caf45b7f25ee9c4a39803b922cb498db9f
 
 cd "$(dirname "$0")/../.."
 BUILD=$(realpath -m "${BUILD:-build}")
@@ -27,24 +27,31 @@ build_release() {
 	touch "$built/done"
 }
 
-# gather NAME FOLDER_OF_DEBS: the packages, and the module of their source. Compiling
-# under emulation takes many minutes, and ./packages.sh tests that once.
-gather() {
+# compile FOLDER_OF_DEBS FOLDER: the module of their source, as daisy-VERSION.ko.
+compile() {
 	local source
 
-	mkdir "$work/$1"
-	cp "$2"/{daisyctl,daisy-dkms,libdaisy1}_*.deb "$work/$1"
-	dpkg-deb -x "$2"/daisy-dkms_*.deb "$work/source"
+	dpkg-deb -x "$1"/daisy-dkms_*.deb "$work/source"
 	source=("$work"/source/usr/src/daisy-*)
 	quietly make -C "$tree/build" M="${source[0]}" KCFLAGS=-g0 CONFIG_DEBUG_INFO_BTF_MODULES=
-	cp "${source[0]}/daisy.ko" "$work/${source[0]##*/}.ko"
+	install -D "${source[0]}/daisy.ko" "$2/${source[0]##*/}.ko"
 	rm -r "$work/source"
+}
+
+# gather NAME FOLDER_OF_DEBS
+gather() {
+	mkdir "$work/$1"
+	cp "$2"/{daisyctl,daisy-dkms,libdaisy1}_*.deb "$work/$1"
 }
 
 tree=$(selftests/vm/kernel "$kernel")
 rm -rf "$work"
 mkdir -p "$work"
 [[ -e $built/done ]] || build_release
+old_module=$built/$(basename "$(realpath "$tree/modules")")
+[[ -e $old_module ]] || compile "$built/build/deb" "$old_module"
+cp "$old_module"/*.ko "$work"
+compile "$BUILD/deb" "$work"
 gather old "$built/build/deb"
 gather new "$BUILD/deb"
 selftests/install/download "$work/old" "$work"/old/*.deb systemd
