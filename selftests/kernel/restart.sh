@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # restart replaces the module and loses nothing, or refuses before it changes anything.
+# shellcheck disable=SC2086 # addresses and our paths hold no spaces
 # shellcheck source=selftests/kernel/lib.sh
 . "${0%/*}/lib.sh"
 # shellcheck source=selftests/support/filters.sh
@@ -63,9 +64,16 @@ test_filters_made_by_hand_are_carried_over_and_the_others_restored() {
 	echo 3000 >$MAX_LIVE
 	[[ ! -e /sys/kernel/btf/daisy ]] || daisyctl attach spare --hook xdp --dev wan
 	all_is_in_force
+	mkfifo lines
+	daisyctl ban bad - --follow <lines &
+	exec 3>lines
+	echo 192.0.2.100 >&3
+	eventually daisyctl query bad 192.0.2.100
 
 	install_module
 	exits 0 daisyctl restart
+	echo 192.0.2.101 >&3
+	eventually daisyctl query bad 192.0.2.101
 	equal "$(fields f2b-sshd drops) $(<$MAX_LIVE)" '0 3000'
 	all_is_in_force
 	passes --port 9001 $JAILED
@@ -81,7 +89,7 @@ test_a_module_that_is_held_stays() {
 	refuses 'firewall rule.*--filter bad'
 	iptables -F INPUT
 
-	sleep 600 </dev/daisy &
+	sleep 600 3</dev/daisy &
 	refuses "sleep .PID $!. has /dev/daisy open"
 	kill $!
 

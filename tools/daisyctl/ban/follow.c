@@ -142,7 +142,10 @@ static int send_waiting(struct stream *stream)
 	if (!waiting->count)
 		return 0;
 	/* A stream can run for months, while the attachments that the guard goes by change. */
-	err = filter_status_loaded(memcpy(name, status->name, sizeof(name)), status);
+	memcpy(name, status->name, sizeof(name));
+	/* The first request after a restart of the module fails, and the next connects anew. */
+	err = daisy_client_get(kernel(), name, status) ? filter_status_loaded(name, status) :
+							 filter_require_image(status);
 	if (!err && status->image.header.key_type != stream->type)
 		err = fail("'%s' was reloaded with another type of key", name);
 	err = err ?: live_change_sift(stream->change, waiting, waiting->count);
