@@ -67,19 +67,35 @@ test_image_is_no_feed() {
 }
 
 test_a_password_is_not_shown() {
-	refuses "${url/:\/\//://user:secret@}?status=404" 'user:\*+@.*HTTP 404'
-	lacks err secret
+	refuses "${url/:\/\//://user:secret@}?status=404" 'http://127.0.0.1:[0-9]+#[0-9a-f]{6}: .*HTTP 404'
+	lacks err 'user|secret|list|status'
 }
 
 test_no_secret_reaches_an_image() {
-	local key=0123456789abcdef0123
+	local key=hunter2
 
 	exits 0 daisyctl build "${url/:\/\//://user:secret@}?token=secret" "${url%list}$key/list" -o image
 	daisyctl info --image image >>out
 	daisyctl info --image image --json >>out
-	holds out '127.0.0.1:[0-9]+/list\?token='
+	equal "$(grep -Eo 'http://127.0.0.1:[0-9]+#[0-9a-f]{6}' out | sort -u | wc -l)" 2
+	feed "url = ${url%list}$key/list" "url = $url?token=secret"
 	cat err image >>out
-	lacks out "secret|$key"
+	mv out all
+	builds 0 feed:mine
+	cat err image >>all
+	lacks all "user|secret|token|/list|$key"
+}
+
+test_no_message_shows_a_path() {
+	refuses "$url?to=ftp://127.0.0.1/hunter2" 'redirects to ftp://127.0.0.1#'
+	lacks err hunter2
+	refuses "$url?a hunter2" 'cannot fetch'
+	lacks err hunter2
+	refuses 'ftp://127.0.0.1/a hunter2' 'only http and https'
+	lacks err hunter2
+	printf '%s\n' 'Access denied for hunter2' >list
+	refuses "$url?key=hunter2" 'a notice.*not shown'
+	lacks err hunter2
 }
 
 test_sources_download_side_by_side() {

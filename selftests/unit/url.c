@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What is hidden of a URL, and what is not. */
+#include <stdio.h>
+
 #include "base/url.h"
 #include "query/port.h"
 #include "selftests/tap.h"
@@ -15,29 +17,31 @@ static void shows(void (*hide)(char *out, size_t room, const char *text), const 
 		printf("#   got '%s', then '%s'\n", once, twice);
 }
 
-static void secrets_are_hidden(void)
+/* @origin is what shows, and @rest what the mark stands for. */
+static void hides(const char *url, const char *origin, const char *rest)
 {
-	static const char *const urls[][2] = {
-		{ "https://me:pass@a.example/x", "https://me:***@a.example/x" },
-		{ "https://me:p@ss@a.example:8/x", "https://me:***@a.example:8/x" },
-		{ "https://me:p/s?s@a.example/x", "https://me:***@a.example/x" },
-		{ "https://token@a.example:8", "https://***@a.example:8" },
-		{ "http://a.example/x?k=s&list=&y=a=b", "http://a.example/x?k=***&list=&y=***" },
-		{ "http://a.example?secret", "http://a.example?***" },
-		{ "http://a.example?c2VjcmV0MTIzNDU2Nzg5MDEy==", "http://a.example?***" },
-		{ "http://a.example/v2/0a1b2c3d4e5f60718293a4b5/x.csv",
-		  "http://a.example/v2/***/x.csv" },
-		{ "http://a.example/123e4567-e89b-12d3-a456-426614174000.txt",
-		  "http://a.example/***.txt" },
-	};
+	char want[128];
 
-	for (size_t i = 0; i < ARRAY_SIZE(urls); i++) {
-		shows(hide_secrets, urls[i][0], urls[i][1]);
-		shows(url_hide_secrets, urls[i][0], urls[i][1]);
-	}
-	shows(url_hide_secrets, "http://me:a b@a.example/?k=c d", "http://me:***@a.example/?k=***");
-	shows(hide_secrets, "'ftp://a/?k=s' and http://b/?k=s: no",
-	      "'ftp://a/?k=***' and http://b/?k=***: no");
+	snprintf(want, sizeof(want), "%s%s", origin, url_mark(rest, strlen(rest)).text);
+	shows(url_hide_secrets, url, want);
+	shows(url_hide_secrets, want, want);
+	if (!strchr(url, ' '))
+		shows(hide_secrets, url, want);
+}
+
+static void only_the_scheme_and_the_host_show(void)
+{
+	hides("https://a.example", "https://a.example", "");
+	hides("https://a.example/key/x.csv", "https://a.example", "/key/x.csv");
+	hides("https://me:p@ss@a.example:8/x", "https://a.example:8", "/x");
+	hides("https://me:p/s?s@a.example/x", "https://", "/s?s@a.example/x");
+	hides("https://me:12/34@a.example", "https://", "/34@a.example");
+	hides("https://token@a.example?secret", "https://a.example", "?secret");
+	hides("http://[2001:db8::1]:80/lists@latest", "http://[2001:db8::1]:80", "/lists@latest");
+	hides("http://me:a b@a.example/?k=c d", "http://a.example", "/?k=c d");
+	hides("http://a.example#123abc/key", "http://a.example", "#123abc/key");
+	hides("http://a.example\\key", "http://", "");
+	expect(strcmp(url_mark("/a", 2).text, url_mark("/b", 2).text));
 }
 
 static void the_rest_stays(void)
@@ -45,17 +49,32 @@ static void the_rest_stays(void)
 	static const char *const texts[] = {
 		"",
 		"://",
+		"write http:// or https://",
 		"/lists/0a1b2c3d4e5f60718293a4b5?a=b",
-		"http://[2001:db8::1]:80/lists@latest/ipsum-2026-01-02-all-levels.txt",
-		"http://a.example:80/lists@latest/a?",
-		"http://a.example/?k=***:12: not an address",
+		"http://a.example:80#123abc:12: not an address",
+		"(http://a.example#123abc).",
 	};
-	char cut[12];
+	char want[128], cut[12];
 
 	for (size_t i = 0; i < ARRAY_SIZE(texts); i++)
 		shows(hide_secrets, texts[i], texts[i]);
-	hide_secrets(cut, sizeof(cut), "http://a:secret@b");
-	expect(!strcmp(cut, "http://a:**"));
+	snprintf(want, sizeof(want), "'ftp://a%s' and http://b%s: no", url_mark("/s", 2).text,
+		 url_mark("/t", 2).text);
+	shows(hide_secrets, "'ftp://a/s' and http://b/t: no", want);
+	hide_secrets(cut, sizeof(cut), "http://a:secret@b.example");
+	expect(!strcmp(cut, "http://b.ex"));
 }
 
-TAP_MAIN(TEST(secrets_are_hidden), TEST(the_rest_stays))
+static bool echoes(const char *text)
+{
+	return url_is_echoed("https://me:hunter2@feeds.example/v1/ab-12_c?key=letmein", text,
+			     strlen(text));
+}
+
+static void an_echo_is_noticed(void)
+{
+	expect(echoes("bad key 'letmein'") && echoes("/ab-12_c not found") && echoes("hunter2?"));
+	expect(!echoes("feeds.example wants a key for v1"));
+}
+
+TAP_MAIN(TEST(only_the_scheme_and_the_host_show), TEST(the_rest_stays), TEST(an_echo_is_noticed))

@@ -1,19 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
-#include <string.h>
+#include <stdio.h>
 #include <strings.h>
 
 #include "base/url.h"
+#include "query/hash.h"
 
-/* A UUID is the least that must count: 36 characters, the last 12 unbroken. */
-#define KEY_LENGTH_MIN 20
-#define KEY_RUN_MIN 12
+#define MARK_DIGITS 6
+/* A shorter word is too common in any text, and no key. */
+#define ECHO_MIN 6
 
-struct copier {
-	const char *at;
-	const char *end; /* of the URL in hand */
-	char *out;
+struct output {
+	char *at;
 	size_t room;
+};
+
+/* What follows "://". */
+struct url_parts {
+	const char *host; /* with the port; past the user and password */
+	size_t host_len;
+	const char *rest;
 };
 
 bool is_url(const char *name)
@@ -21,125 +27,125 @@ bool is_url(const char *name)
 	return !strncasecmp(name, "http://", 7) || !strncasecmp(name, "https://", 8);
 }
 
-static void put(struct copier *copier, const char *text, size_t len)
+static void put(struct output *out, const char *text, size_t len)
 {
-	for (size_t i = 0; i < len && copier->room > 1; i++, copier->room--)
-		*copier->out++ = text[i];
-	*copier->out = '\0';
+	for (size_t i = 0; i < len && out->room > 1; i++, out->room--)
+		*out->at++ = text[i];
+	*out->at = '\0';
 }
 
-static void copy_to(struct copier *copier, const char *stop)
+static const char *skip(const char *at, const char *end, const char *marks, bool alphanumerics)
 {
-	put(copier, copier->at, stop - copier->at);
-	copier->at = stop;
-}
-
-static void mask_to(struct copier *copier, const char *stop)
-{
-	put(copier, URL_MASK, stop > copier->at ? strlen(URL_MASK) : 0);
-	copier->at = stop;
-}
-
-/* The first of @set from @at on, or the URL's end. */
-static const char *find(const struct copier *copier, const char *at, const char *set)
-{
-	while (at < copier->end && !strchr(set, *at))
+	while (at < end &&
+	       (strchr(marks, *at) || (alphanumerics && (isalnum((u8)*at) || *at & 0x80))))
 		at++;
 	return at;
 }
 
-static void copy_authority(struct copier *copier)
+/* What is no host may be the start of a password, with a slash that is not escaped. */
+static bool is_host(const char *at, const char *end)
 {
-	const char *stop = find(copier, copier->at, "/?#"), *colon = find(copier, copier->at, ":");
-	const char *at_sign = memrchr(copier->at, '@', stop - copier->at);
-
-	/* No port follows the colon, so a password does, with a slash that is not escaped. */
-	if (!at_sign && *copier->at != '[' && colon < stop &&
-	    colon + 1 + strspn(colon + 1, "0123456789") < stop)
-		at_sign = memrchr(stop, '@', copier->end - stop);
-	if (at_sign) {
-		if (colon < at_sign)
-			copy_to(copier, colon + 1);
-		mask_to(copier, at_sign);
-	}
-	copy_to(copier, find(copier, copier->at, "/?#"));
+	at = at < end && *at == '[' ? skip(at, end, "[:.%", true) : skip(at, end, ".-_", true);
+	at += at < end && *at == ']';
+	if (at < end && *at == ':')
+		at = skip(at + 1, end, "0123456789", false);
+	return at == end;
 }
 
-static bool looks_like_key(const char *word, size_t len)
+static struct url_parts split(const char *start, const char *end)
 {
-	size_t run = 0;
-	bool has_digit = false;
+	const char *rest = min(start + strcspn(start, "/?#"), end);
+	const char *at_sign = memrchr(start, '@', rest - start);
+	const char *host = at_sign ? at_sign + 1 : start;
+	/* "me:12/34@a.example" is a host and a port only by accident. */
+	bool is_user = !at_sign && *host != '[' && !memchr(host, '.', rest - host) &&
+		       memchr(rest, '@', end - rest);
 
-	for (size_t i = 0; len >= KEY_LENGTH_MIN && i < len; i++) {
-		run = isalnum((unsigned char)word[i]) ? run + 1 : 0;
-		has_digit = run && (has_digit || isdigit((unsigned char)word[i]));
-		if (run >= KEY_RUN_MIN && has_digit)
+	return (struct url_parts){ host, is_host(host, rest) && !is_user ? rest - host : 0, rest };
+}
+
+struct url_mark url_mark(const char *rest, size_t len)
+{
+	const struct daisy_key key = daisy_key_bytes(rest, len);
+	struct url_mark mark;
+
+	snprintf(mark.text, sizeof(mark.text), "#%06x",
+		 (u32)daisy_hash(&(struct daisy_seed){}, &key) & 0xffffff);
+	return mark;
+}
+
+static bool starts_with_mark(const char *text)
+{
+	return *text == '#' && strspn(text + 1, "0123456789abcdef") == MARK_DIGITS;
+}
+
+static void put_hidden(struct output *out, const char *start, const char *end)
+{
+	const struct url_parts parts = split(start, end);
+	size_t len = end - parts.rest;
+
+	put(out, parts.host, parts.host_len);
+	if (len == 1 + MARK_DIGITS && starts_with_mark(parts.rest))
+		put(out, parts.rest, len);
+	else if (start < end)
+		put(out, url_mark(parts.rest, len).text, 1 + MARK_DIGITS);
+}
+
+/* Without the sentence's own punctuation, or a line's number after what is hidden already. */
+static const char *end_in_text(const char *start)
+{
+	const char *end = start + strcspn(start, " "), *rest = split(start, end).rest;
+
+	if (starts_with_mark(rest) &&
+	    skip(rest + 1 + MARK_DIGITS, end, ":;,.')]0123456789", false) == end)
+		return rest + 1 + MARK_DIGITS;
+	while (end > start && strchr(":;,'", end[-1]))
+		end--;
+	return end;
+}
+
+void hide_secrets(char *out, size_t room, const char *text)
+{
+	struct output output = { out, room };
+	const char *scheme_end;
+
+	while ((scheme_end = strstr(text, "://"))) {
+		const char *start = scheme_end + strlen("://");
+
+		put(&output, text, start - text);
+		text = end_in_text(start);
+		put_hidden(&output, start, text);
+	}
+	put(&output, text, strlen(text));
+}
+
+void url_hide_secrets(char *out, size_t room, const char *name)
+{
+	const char *scheme_end = strstr(name, "://"), *end = name + strlen(name);
+	const char *start = scheme_end ? scheme_end + strlen("://") : end;
+	struct output output = { out, room };
+
+	put(&output, name, start - name);
+	put_hidden(&output, start, end);
+}
+
+static bool shares_word(const char *at, const char *end, const char *text, size_t len)
+{
+	for (const char *stop; at < end; at = stop + 1) {
+		stop = skip(at, end, "-_", true);
+		if (stop - at >= ECHO_MIN && memmem(text, len, at, stop - at))
 			return true;
 	}
 	return false;
 }
 
-static void copy_path(struct copier *copier)
+bool url_is_echoed(const char *url, const char *text, size_t len)
 {
-	const char *stop = find(copier, copier->at, "?");
+	const char *start = strstr(url, "://"), *end = url + strlen(url);
+	struct url_parts parts;
 
-	while (copier->at < stop) {
-		const char *end = find(copier, copier->at, "/.?:;=");
-
-		(looks_like_key(copier->at, end - copier->at) ? mask_to : copy_to)(copier, end);
-		copy_to(copier, end + (end < stop));
-	}
-}
-
-/* Nothing says which parameter is the key, so no value is shown. */
-static void copy_query(struct copier *copier)
-{
-	while (copier->at < copier->end) {
-		const char *stop = find(copier, copier->at + 1, "&");
-		const char *equals = find(copier, copier->at, "=");
-		const char *name = copier->at + 1;
-		bool is_named = equals < stop && !looks_like_key(name, equals - name);
-
-		copy_to(copier, is_named ? equals + 1 : name);
-		/* In a message, a line's number may follow what is hidden already. */
-		if (!strncmp(copier->at, URL_MASK ":", strlen(URL_MASK ":")))
-			copy_to(copier, stop);
-		else
-			mask_to(copier, stop);
-	}
-}
-
-static void copy_url(struct copier *copier, const char *host, const char *end)
-{
-	copier->end = end;
-	copy_to(copier, host);
-	copy_authority(copier);
-	copy_path(copier);
-	copy_query(copier);
-}
-
-void hide_secrets(char *out, size_t room, const char *text)
-{
-	struct copier copier = { .at = text, .out = out, .room = room };
-	const char *scheme_end;
-
-	while ((scheme_end = strstr(copier.at, "://"))) {
-		const char *host = scheme_end + 3, *end = host + strcspn(host, " ");
-
-		/* The sentence's own punctuation. */
-		while (end > host && strchr(":;,'", end[-1]))
-			end--;
-		copy_url(&copier, host, end);
-	}
-	copy_to(&copier, copier.at + strlen(copier.at));
-}
-
-void url_hide_secrets(char *out, size_t room, const char *name)
-{
-	struct copier copier = { .at = name, .out = out, .room = room };
-	const char *scheme_end = strstr(name, "://"), *end = name + strlen(name);
-
-	if (scheme_end)
-		copy_url(&copier, scheme_end + 3, end);
-	copy_to(&copier, end);
+	if (!start || !len)
+		return false;
+	parts = split(start + strlen("://"), end);
+	return shares_word(start, parts.host, text, len) || shares_word(parts.rest, end, text, len);
 }

@@ -7,6 +7,15 @@
 #include "base/url.h"
 #include "daisyctl/cli/operands.h"
 
+/* The shipped ones are public. */
+static void show_url(char shown[URL_SHOWN_MAX], const struct feed *feed, size_t i)
+{
+	if (feed->is_own)
+		url_hide_secrets(shown, URL_SHOWN_MAX, feed->urls.items[i]);
+	else
+		snprintf(shown, URL_SHOWN_MAX, "%s", feed->urls.items[i]);
+}
+
 static void json_feed(struct json *json, const struct feed *feed)
 {
 	char url[URL_SHOWN_MAX];
@@ -22,7 +31,7 @@ static void json_feed(struct json *json, const struct feed *feed)
 	json_bool(json, "own", feed->is_own);
 	json_array(json, "urls");
 	for (size_t i = 0; i < feed->urls.count; i++) {
-		url_hide_secrets(url, sizeof(url), feed->urls.items[i]);
+		show_url(url, feed, i);
 		json_string(json, NULL, url);
 	}
 	json_end(json);
@@ -47,7 +56,7 @@ static void print_details(const struct feed *feed)
 	print_field("key", feed->key);
 	print_field("interval", format_duration(feed->interval.seconds).text);
 	for (size_t i = 0; i < feed->urls.count; i++) {
-		url_hide_secrets(url, sizeof(url), feed->urls.items[i]);
+		show_url(url, feed, i);
 		print_field("url", url);
 	}
 	print_field("member", feed->reading.member);

@@ -91,27 +91,36 @@ static void number_labels(struct image_meta *meta)
 		meta->labels[meta->label_count++] = label;
 }
 
-static void add_hidden_name(struct buffer *notes, const char *name)
+/* "feed:NAME (FILE)" named a file by the end of its URL. Now it has the host and a mark. */
+static void hide_old_name(char shown[URL_SHOWN_MAX], const char *name)
 {
-	char shown[URL_SHOWN_MAX];
+	const char *file = strncasecmp(name, "feed:", strlen("feed:")) ? NULL : strstr(name, " (");
 
-	url_hide_secrets(shown, sizeof(shown), name);
-	buffer_append(notes, "name=", strlen("name="));
-	buffer_append(notes, shown, strlen(shown) + 1);
+	if (file)
+		snprintf(shown, URL_SHOWN_MAX, "%.*s (%s)", (int)(file - name), name,
+			 url_mark(file, strlen(file)).text);
+	else
+		url_hide_secrets(shown, URL_SHOWN_MAX, name);
 }
 
-/* Release 0.1.0 stored whole URLs. Give each source a name that is fit to be shown. */
+/* Older releases stored a URL's path and more. They had no note "download". */
 static void hide_old_secrets(struct image_meta *meta)
 {
 	struct buffer notes = {};
 
+	if (meta_note(meta, "download", NULL))
+		return;
 	for (const char *note = NULL; (note = next_string(&meta->notes, note));) {
-		const char *value = strchrnul(note, '=');
+		size_t head = strcspn(note, "=") + 1;
+		char shown[URL_SHOWN_MAX];
 
-		buffer_append(&notes, note, strlen(note) + 1);
-		if (!strncmp(note, "source=", strlen("source=")) &&
-		    is_url(meta_source_name(meta, value + 1)))
-			add_hidden_name(&notes, meta_source_name(meta, value + 1));
+		if (!strncmp(note, "source=", head) || !strncmp(note, "name=", head)) {
+			hide_old_name(shown, note + head);
+			buffer_append(&notes, note, head);
+			buffer_append(&notes, shown, strlen(shown) + 1);
+		} else {
+			buffer_append(&notes, note, strlen(note) + 1);
+		}
 	}
 	swap(meta->notes, notes);
 	buffer_free(&notes);

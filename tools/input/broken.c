@@ -89,7 +89,7 @@ static void check_notice(struct reader *reader, struct slice text)
 	if (excuse.len && keys < 2 && lines <= 5)
 		reader_fail(reader,
 			    "this is a notice, not a list: '%s'; fetch it again later, or give --format if it is a list",
-			    slice_excerpt(excuse).text);
+			    reader_excerpt(reader, excuse).text);
 }
 
 static void refuse_xml(struct reader *reader, struct slice text)

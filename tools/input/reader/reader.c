@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdarg.h>
 
+#include "base/url.h"
 #include "input/reader/line.h"
 #include "input/reader/reader.h"
 #include "input/reader/words.h"
@@ -57,6 +58,13 @@ void reader_skip(struct reader *reader, unsigned int kind)
 	reader->skipped[kind]++;
 }
 
+struct excerpt reader_excerpt(const struct reader *reader, struct slice text)
+{
+	if (reader->source && url_is_echoed(source_location(reader->source), text.at, text.len))
+		return (struct excerpt){ "(not shown, as it repeats a part of the URL)" };
+	return slice_excerpt(text);
+}
+
 void reader_show_complaints(const struct reader *reader)
 {
 	for (size_t i = 0; i < READER_COMPLAINTS && reader->complaints[i]; i++)
@@ -111,7 +119,7 @@ void reader_reject(struct reader *reader, const char *reason)
 	if (number < READER_COMPLAINTS)
 		reader->complaints[number] = xasprintf("%s:%u: %s: '%s'", reader->stream.title,
 						       reader->line, reason,
-						       slice_excerpt(text).text);
+						       reader_excerpt(reader, text).text);
 	reader_refuse_page(reader, slice_starts(text, "<?xml") ? slice_of("<html") : text);
 	/* No list within the limits could make up for this many. */
 	if (number > INPUT_ENTRIES_MAX / 100) {

@@ -169,6 +169,9 @@ static inline enum title_role reader_title_role(const struct reader *reader, str
 /* Whether --where chooses by the column with @title, which then gives no verdict. */
 bool reader_chooses_by(const struct reader *reader, struct slice title);
 
+/* slice_excerpt(), unless the server has put a part of its own URL into @text. */
+struct excerpt reader_excerpt(const struct reader *reader, struct slice text);
+
 /* Warn of the first few bad lines. */
 void reader_show_complaints(const struct reader *reader);
 

@@ -108,7 +108,7 @@ static char *parse_location(const char *text, const char *folder)
 		return xstrdup(text);
 	if (!strstr(text, "://") && strcmp(text, "-") != 0)
 		return xasprintf("%s/%s", folder, text);
-	report_error("%s: a feed comes from an http or https URL, or from a file", text);
+	report_error("a feed comes from an http or https URL, or from a file");
 	return NULL;
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
+#include "base/url.h"
 #include "input/source/fetch.h"
 
 #ifdef HAVE_CURL
@@ -11,7 +12,6 @@
 #include "base/memory.h"
 #include "base/progress.h"
 #include "base/units.h"
-#include "base/url.h"
 #include "input/source/bounds.h"
 #include "input/source/header.h"
 #include "input/source/lazy.h"
@@ -259,11 +259,22 @@ static bool is_transient(const struct transfer *transfer, CURLcode code)
 	return !code && (status == 408 || status == 429 || (status >= 500 && status <= 504));
 }
 
+/* libcurl's details may quote a URL, in any shape. Those of a connection name only its host. */
+static const char *reason_for(const struct transfer *transfer, CURLcode code)
+{
+	bool is_safe = is_transient(transfer, code) || code == CURLE_SSL_CONNECT_ERROR ||
+		       code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE;
+
+	return is_safe && *transfer->error ? transfer->error : curl.easy_strerror(code);
+}
+
 static int explain(const struct transfer *transfer, CURLcode code)
 {
 	const char *url = transfer->shown;
-	const char *reason = *transfer->error ? transfer->error : curl.easy_strerror(code);
+	const char *reason = reason_for(transfer, code);
+	char target[URL_SHOWN_MAX];
 
+	url_hide_secrets(target, sizeof(target), transfer->location ?: "");
 	if (code == CURLE_FILESIZE_EXCEEDED || transfer->size > INPUT_DOWNLOAD_MAX)
 		return fail("%s is over the size limit of %llu MiB for a download; fetch it yourself",
 			    url, INPUT_DOWNLOAD_MAX >> 20);
@@ -272,7 +283,7 @@ static int explain(const struct transfer *transfer, CURLcode code)
 			    strerror(transfer->write_error));
 	if (code == CURLE_UNSUPPORTED_PROTOCOL && transfer->location)
 		return fail("%s redirects to %s, and a redirect may change the scheme only to https; check the URL",
-			    url, transfer->location);
+			    url, target);
 	if (code == CURLE_PEER_FAILED_VERIFICATION)
 		return fail("cannot trust the TLS certificate of %s: %s; for a private authority, set SSL_CERT_FILE",
 			    url, reason);
@@ -338,8 +349,11 @@ int fetch_url(const char *url, const struct text_list *headers, FILE *out,
 int fetch_url(const char *url, const struct text_list *headers, FILE *out,
 	      struct fetch_validators *validators)
 {
+	char shown[URL_SHOWN_MAX];
+
+	url_hide_secrets(shown, sizeof(shown), url);
 	return fail("cannot fetch %s: this build lacks libcurl; download it, and give the file",
-		    url);
+		    shown);
 }
 
 #endif
@@ -349,7 +363,7 @@ FILE *fetch_temporary(const char *url, const struct text_list *headers)
 	FILE *file = tmpfile();
 
 	if (!file) {
-		report_error("cannot make a temporary file for %s: %m", url);
+		report_error("cannot make a temporary file for a download: %m");
 	} else if (fetch_url(url, headers, file, NULL)) {
 		fclose(file);
 		return NULL;

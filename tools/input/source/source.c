@@ -76,7 +76,7 @@ static int open_file(const struct source *source)
 	if (fd >= 0)
 		return fd;
 	if (strstr(path, "://"))
-		return fail("cannot open %s: only http and https URLs are fetched", path);
+		return fail("cannot open %s: only http and https URLs are fetched", source->name);
 	return fail("cannot open %s: %m; check the path and its permissions", path);
 }
 

@@ -67,6 +67,15 @@ static int check_use(const char *given, const struct feed *feed, const char *val
 	return feed->select ? check_values(given, feed, slice_of(values ?: "")) : 0;
 }
 
+/* One of a feed's several files. */
+static char *name_file(const char *feed, const char *location)
+{
+	char shown[URL_SHOWN_MAX];
+
+	url_hide_secrets(shown, sizeof(shown), location);
+	return xasprintf("%s (%s)", feed, strrchr(shown, '/') + 1);
+}
+
 static void add_file(struct sources *sources, const struct source *model, const struct feed *feed,
 		     size_t number, const char *test)
 {
@@ -75,12 +84,9 @@ static void add_file(struct sources *sources, const struct source *model, const 
 
 	source->location = feed->urls.items[number];
 	source->continues = number;
-	if (feed->urls.count > 1) {
-		const char *shown = keep_hidden(sources, source->location);
-
-		source->name = text_list_keep(&sources->texts, xasprintf("%s (%s)", model->feed,
-									 strrchr(shown, '/') + 1));
-	}
+	if (feed->urls.count > 1)
+		source->name =
+			text_list_keep(&sources->texts, name_file(model->feed, source->location));
 	*where = (struct text_list){};
 	for (size_t i = 0; i < feed->reading.where.count; i++)
 		option_texts(feed->reading.where.items[i], where);
@@ -118,7 +124,7 @@ int sources_add(struct sources *sources, const char *name, enum source_role role
 
 	if (is_feed_name(name))
 		return add_feed(sources, &source, key_type, catalogue);
-	if (is_url(name)) {
+	if (strstr(name, "://")) {
 		source.location = name;
 		source.name = keep_hidden(sources, name);
 	}
