@@ -121,6 +121,8 @@ test_another_source_fills_a_hole_in_a_feed_s_name() {
 	equal "$(jq -c '[.reason, .places[].source]' out)" '["listed","feed:b"]'
 	daisyctl why --image image cdn.site.example >out || true
 	holds out 'feed:a:2: cdn.site.example, as an exception'
+	exits 0 daisyctl dump --image image
+	holds err 'ads.cdn.site.example lies below an exception'
 	echo site.example >own
 	three_sources --key domain
 	equal "$(daisyctl info --image image --json | jq .exceptions)" 0

@@ -59,14 +59,14 @@ static int gather_exceptions(struct list *exceptions, const struct inventory *in
 	return name_set_finish(&sieve.set, exceptions);
 }
 
-static void warn_of_lost_bans(const struct list *exceptions, const struct list *bans,
-			      const struct list *allowances)
+/* A ban, or a name in another source's hole. */
+static void warn_of_lost_names(const struct list *exceptions, const struct list *listed)
 {
-	for (size_t i = 0; i < bans->count; i++) {
-		struct daisy_key name = list_key(bans, i);
+	for (size_t i = 0; exceptions->count && i < listed->count; i++) {
+		struct daisy_key name = list_key(listed, i);
 
-		if (has_parent_in(exceptions, name) && !list_answer(allowances, &name))
-			report_warning("the ban of %.*s lies below an exception, which wins in a list",
+		if (has_parent_in(exceptions, name))
+			report_warning("%.*s lies below an exception, which wins in a list",
 				       (int)name.len, name.bytes);
 	}
 }
@@ -121,7 +121,7 @@ int sink_names(struct line_sink *sink, const struct inventory *inventory, const 
 
 	err = err ?: gather_exceptions(&exceptions, inventory, &listed, bans, allowances);
 	if (!err) {
-		warn_of_lost_bans(&exceptions, bans, allowances);
+		warn_of_lost_names(&exceptions, &listed);
 		sink_rules(sink, &listed, exceptions.count || !has_only_trees(&listed) ? "" : NULL);
 		sink_rules(sink, &exceptions, "@@");
 	}
