@@ -92,7 +92,7 @@ static int prepare(struct restart *restart)
 }
 
 /* Goes on after a failure. */
-static int for_each_carried(struct restart *restart, int (*step)(struct carried *carried))
+static int visit_carried(struct restart *restart, int (*step)(struct carried *carried))
 {
 	int err = 0;
 
@@ -104,7 +104,7 @@ static int for_each_carried(struct restart *restart, int (*step)(struct carried 
 	return err;
 }
 
-static int unload(struct restart *restart)
+static int empty_the_kernel(struct restart *restart)
 {
 	const struct daisy_attachment any = {};
 	unsigned int tries = 0;
@@ -115,7 +115,7 @@ static int unload(struct restart *restart)
 			daisy_client_detach(kernel(), restart->filters[i].name, &any, 0, NULL));
 	xdp_update();
 	do {
-		for_each_carried(restart, carried_catch_up);
+		visit_carried(restart, carried_catch_up);
 		err = module_unload();
 	} while (err == -EAGAIN && module_wait(&tries));
 	if (!err)
@@ -135,14 +135,14 @@ static int replace(struct restart *restart)
 	signal(SIGTERM, SIG_IGN);
 	signal(SIGPIPE, SIG_IGN);
 
-	err = unload(restart);
+	err = empty_the_kernel(restart);
 	if (!err && module_load(&restart->parameters))
 		return fail("there is no module now, and nothing is blocked; once one loads, "
 			    "'daisyctl restore' brings back the configured filters");
-	err = err ?: for_each_carried(restart, carried_load);
+	err = err ?: visit_carried(restart, carried_load);
 	/* Before the others block anything, as the configuration may exempt some from all. */
 	err |= run_daisyctl("restore");
-	err |= for_each_carried(restart, carried_attach);
+	err |= visit_carried(restart, carried_attach);
 	return err | xdp_update();
 }
 

@@ -106,7 +106,7 @@ void module_parameters(struct buffer *parameters)
 		char value[64], *setting;
 		struct stat status;
 
-		if (stat(path, &status) || !(status.st_mode & S_IWUSR) ||
+		if (stat(path, &status) || !(status.st_mode & 0200) ||
 		    !file_line(path, "", value, sizeof(value)))
 			continue;
 		setting = xasprintf("%s=%s", path + strlen(PARAMETERS), value);

@@ -44,12 +44,8 @@ void entry_encode(struct buffer *bytes, const struct daisy_entry *entry)
 	buffer_append(bytes, entry->key, entry->length);
 }
 
-size_t entry_decode(const u8 *bytes, size_t size, struct daisy_entry *entry)
+static size_t decode(const struct saved_entry *saved, struct daisy_entry *entry)
 {
-	const struct saved_entry *saved = (const struct saved_entry *)bytes;
-
-	if (size < sizeof(*saved) || size - sizeof(*saved) < le16_to_cpu(saved->length))
-		return 0;
 	*entry = (struct daisy_entry){
 		.key = saved + 1,
 		.length = le16_to_cpu(saved->length),
@@ -59,6 +55,15 @@ size_t entry_decode(const u8 *bytes, size_t size, struct daisy_entry *entry)
 		.has_prefix = saved->prefix != NO_PREFIX,
 	};
 	return sizeof(*saved) + entry->length;
+}
+
+size_t entry_decode(const u8 *bytes, size_t size, struct daisy_entry *entry)
+{
+	const struct saved_entry *saved = (const struct saved_entry *)bytes;
+
+	if (size < sizeof(*saved) || size - sizeof(*saved) < le16_to_cpu(saved->length))
+		return 0;
+	return decode(saved, entry);
 }
 
 void entry_file_init(struct entry_file *file, enum daisy_key_type key_type)
@@ -83,7 +88,7 @@ void entry_file_add(const struct daisy_entry *entry, void *context)
 
 static size_t decode_at(const struct entry_file *file, size_t offset, struct daisy_entry *entry)
 {
-	return entry_decode(file->bytes.data + offset, file->bytes.size - offset, entry);
+	return decode((const struct saved_entry *)(file->bytes.data + offset), entry);
 }
 
 bool entry_file_next(const struct entry_file *file, size_t *cursor, struct daisy_entry *entry)
@@ -121,25 +126,35 @@ static u32 *slot_of(const struct entry_file *file, const struct daisy_entry *ent
 	}
 }
 
+static bool index_is_full(const struct entry_file *file, size_t used)
+{
+	return used >= file->slot_count / 4 * 3;
+}
+
+static void start_larger_index(struct entry_file *file)
+{
+	do {
+		file->slot_count = 2 * file->slot_count ?: 64;
+	} while (index_is_full(file, file->count));
+	free(file->slots);
+	file->slots = xcalloc(file->slot_count, sizeof(*file->slots));
+	file->slots_used = 0;
+	file->bytes_indexed = 0;
+}
+
 static void update_index(struct entry_file *file)
 {
-	while (!file->slots || file->bytes_indexed < file->bytes.size) {
-		struct daisy_entry entry = {};
-		size_t at = file->bytes_indexed;
+	struct daisy_entry entry;
 
-		if (file->slots_used >= file->slot_count / 4 * 3) {
-			do
-				file->slot_count = 2 * file->slot_count ?: 64;
-			while (file->slot_count / 4 * 3 <= file->count);
-			free(file->slots);
-			file->slots = xcalloc(file->slot_count, sizeof(*file->slots));
-			file->slots_used = 0;
-			file->bytes_indexed = 0;
-			continue;
-		}
+	if (!file->slots)
+		start_larger_index(file);
+	while (file->bytes_indexed < file->bytes.size) {
+		const size_t at = file->bytes_indexed;
+
 		file->bytes_indexed += decode_at(file, at, &entry);
 		*slot_of(file, &entry) = at + 1;
-		file->slots_used++;
+		if (index_is_full(file, ++file->slots_used))
+			start_larger_index(file);
 	}
 }
 
