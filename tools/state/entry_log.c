@@ -290,7 +290,7 @@ static bool can_append(int fd, off_t size, enum daisy_key_type key_type)
 	return pread(fd, &tail, sizeof(tail), size - (off_t)sizeof(tail)) == sizeof(tail) &&
 	       pread(fd, &head, sizeof(head), size - (off_t)BLOCK_FRAME - le32_to_cpu(tail.size)) ==
 		       sizeof(head) &&
-	       head_is_sound(&head) && head.size == tail.size && !head.more &&
+	       head_is_sound(&head) && head.size == tail.size && tail.checksum && !head.more &&
 	       head.key_type == key_type;
 }
 
