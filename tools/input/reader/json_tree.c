@@ -208,12 +208,13 @@ static bool parse_scalar(struct json_parser *parser, struct slice token)
 	return json_tokener_get_error(tokener) == json_tokener_success;
 }
 
-/* Python writes NaN. Plain numbers are spared json-c's microsecond, and it would take "1.". */
+/* Python writes NaN and Infinity. json-c takes a microsecond a call, and would accept "1.". */
 static bool is_literal(struct json_parser *parser, struct slice token)
 {
 	u32 number;
 
-	return slice_number(token, &number) || word_is(token, "true", "false", "null", "NaN") ||
+	return slice_number(token, &number) ||
+	       word_is(token, "true", "false", "null", "NaN", "Infinity", "-Infinity") ||
 	       (is_digit(token.at[token.len - 1]) && parse_scalar(parser, token));
 }
 
