@@ -16,6 +16,8 @@
 #ifndef DAISY_STATE_SAVED_ENTRIES_H
 #define DAISY_STATE_SAVED_ENTRIES_H
 
+#include <time.h>
+
 #include "state/entry_log.h"
 
 #define SAVED_ENTRIES "live"
