@@ -112,7 +112,7 @@ test_another_source_fills_a_hole_in_a_feed_s_name() {
 	printf '%s\n' '||ads.cdn.site.example^' '@@||ok.ads.cdn.site.example^' >b
 	echo mine.example >own
 	for layout in bloom exact; do
-		three_sources --key domain --layout $layout
+		three_sources --key domain --layout "$layout"
 		answers 'match miss match match miss match' \
 			{,cdn.,ads.cdn.,x.ads.cdn.,ok.ads.cdn.}site.example mine.example
 		exits 0 daisyctl diff --image image --config daisy.conf feed:a feed:b own

@@ -272,8 +272,8 @@ static bool lists_name(const struct input *input, const char *name)
 
 static void a_new_public_suffix_is_withheld(void)
 {
-	const char *known[] = { "zip", "mov", "gone" };
-	const struct text_list leave = { known, ARRAY_SIZE(known) };
+	static const char *const known[] = { "zip", "mov", "gone" };
+	const struct text_list leave = { (const char **)known, ARRAY_SIZE(known) };
 	struct files files = {};
 
 	add_file(&files, "a.example\n*.zip\n*.com\nnet\n*.mov\n*.com\n", "feed:a");
