@@ -4,6 +4,10 @@
 # shellcheck source=selftests/tap.sh
 . "${0%/*}/../tap.sh"
 
+setup() {
+	touch a.txt a:b 'a b'
+}
+
 # refused REGEX LINE...
 refused() {
 	printf '%s\n' "${@:2}" >daisy.conf
@@ -19,7 +23,7 @@ test_the_manual_and_the_shipped_file_are_right() {
 	sed -n '/^\.EX/,/^\.EE/{/^\./!p}' "$ROOT/docs/man/daisy.conf.5" | tr -d "\\\\" >man.conf
 	for file in uncommented.conf manual.conf man.conf; do
 		holds "$file" '^source = '
-		exits 0 daisyctl apply --check "$file"
+		daisyctl apply --check "$file" 2>err || lacks <(grep -v 'No such file' err) .
 	done
 }
 
@@ -82,6 +86,32 @@ test_a_section_is_checked_as_a_whole() {
 	refused 'feed' '[a]' 'source = a' 'force = all'
 }
 
+test_a_missing_file_is_found() {
+	refused 'daisy.conf:1: \[a\]: cannot open .*/gone.txt' '[a]' 'source = a.txt' 'allow = gone.txt'
+	refused 'not a regular file' '[a]' 'source = .'
+	refused 'gone.txt' '[feed mine]' 'url = gone.txt' '[a]' 'source = feed:mine'
+}
+
+test_conf_d_is_read_after_the_file() {
+	mkdir conf.d
+	printf '%s\n' '[a]' 'source = feed:mine' >daisy.conf
+	printf '%s\n' '[feed mine]' 'url = ../a.txt' >conf.d/10-feed.conf
+	echo junk | tee conf.d/{.hidden.conf,old.conf~,new.conf.dpkg-dist}
+	exits 0 daisyctl apply --check daisy.conf
+	exits 0 daisyctl feeds --config daisy.conf
+	holds out '^(feed:)?mine'
+	echo '[a]' >conf.d/20-again.conf
+	echo 'source = a.txt' >conf.d/30-headless.conf
+	exits 2 daisyctl apply --check daisy.conf
+	holds err '20-again.conf:1: .*comes twice, first at daisy.conf:1'
+	holds err '30-headless.conf:1: .*must follow'
+}
+
+test_a_predecessor_must_be_gone() {
+	refused 'still configured' '[a]' '[b]' 'was = a'
+	refused 'letters, digits' '[b]' 'was = ../a'
+}
+
 test_what_is_no_configuration_is_refused() {
 	exits 2 daisyctl apply --check absent.conf
 	holds err absent.conf
@@ -96,6 +126,7 @@ test_what_is_no_configuration_is_refused() {
 test_a_host_without_filters_boots_without_the_module() {
 	exits 0 daisyctl restore --state absent
 	exits 0 daisyctl snapshot --state absent
+	exits 0 daisyctl refresh --state absent
 	[[ ! -e absent ]]
 }
 

@@ -8,13 +8,20 @@
 
 static void check_filter(const struct filter_config *filter)
 {
+	struct config accepted = {};
+
 	assert(daisy_name_is_valid(filter->name, DAISY_NAME_SIZE));
 	for (size_t i = 0; i < filter->sources.count; i++) {
 		const struct source *source = &filter->sources.items[i];
 
-		assert(*source_location(source) == '/' || source_is_remote(source));
+		assert(*source_location(source) == '/' || source_is_remote(source) || source->text);
 		assert(!strchr(source->name, '\n'));
 	}
+	/* The timer goes by what the stored lines say. */
+	if (config_from_lines(&accepted, filter->name, &filter->lines) ||
+	    accepted.filters->hash != filter->hash)
+		abort();
+	config_free(&accepted);
 	/* A boot reads each attachment back from its text. */
 	for (size_t i = 0; i < filter->attachment_count; i++) {
 		struct daisy_attachment again;

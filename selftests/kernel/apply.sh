@@ -9,24 +9,6 @@
 
 readonly A=203.0.113.1 B=203.0.113.3 C=203.0.113.5 D=203.0.113.7
 
-restore() {
-	exits "$1" daisyctl restore --state state
-}
-
-shut_down() {
-	local name
-
-	for name in $(daisyctl list --json | jq -r '.[].name'); do
-		daisyctl detach "$name" 2>/dev/null
-	done
-	unload_module
-}
-
-reboot() {
-	shut_down
-	insmod "$DAISY_MODULE"
-}
-
 test_the_kernel_follows_the_file() {
 	connect peer
 	lines $A >a.txt
@@ -45,9 +27,11 @@ test_the_kernel_follows_the_file() {
 	matches mine 1 $D
 	[[ ! -e state/filters/spare ]]
 
-	: >daisy.conf
 	apply 0 --json
-	holds out '"change": ?"destroy"'
+	jq -e '.changed == false' out
+	: >daisy.conf
+	apply 0 --json --force=config
+	jq -e '.changed and .changes[-1].change == "destroy"' out
 	passes $A
 }
 
@@ -184,7 +168,7 @@ test_the_key_type_can_change_with_the_attachments() {
 	lines bad.example >list.txt
 	lines '[bad]' 'source = list.txt' 'key = domain' 'attach = drop --match dns' >daisy.conf
 	apply 0
-	changes bad: detach bad: reload bad: attach
+	changes bad: reload bad: attach bad: detach
 }
 
 test_the_ssh_client_is_not_locked_out() {
@@ -275,21 +259,94 @@ test_a_missing_device_costs_no_attachment() {
 	drops $A
 }
 
-test_damaged_state_is_reported_and_made_again() {
-	local file
+test_a_boot_builds_a_damaged_image_again() {
+	connect peer
+	serve
+	publish one $A
+	lines $B >b.txt
+	lines '[bad]' "source = $FEEDS/one" 'source = b.txt' "entry = $C" 'attach = drop' >daisy.conf
+	apply 0
+	flip state/filters/bad/image-* 200
+	problems bad:next-boot
+	rm b.txt
+	reboot
+	restore 0
+	holds err 'building it again'
+	drops $A $B $C
+	equal "$(grep -c url: requests)" 1
+	lines $B >b.txt
+	problems
+}
+
+test_a_boot_falls_back_on_the_list_before() {
+	connect peer
+	lines $A >a.txt
+	lines '[bad]' 'source = a.txt' 'attach = drop' >daisy.conf
+	apply 0
+	cp -R state before
+	lines $B >>a.txt
+	apply 0
+	rm "state/filters/bad/$(comm -13 <(ls before/filters/bad) <(ls state/filters/bad) | grep image)"
+	mv a.txt elsewhere
+	reboot
+	restore 0
+	holds err 'list before it stands in'
+	drops $A
+	mv elsewhere a.txt
+	problems bad:replaced bad:next-boot
+	refresh 0
+	drops $A $B
+	problems
+}
+
+test_a_damaged_record_costs_no_attachment() {
+	local record=state/filters/bad/record size
+
+	connect peer
+	lines $A >a.txt
+	lines '[bad]' 'source = a.txt' 'attach = drop' >daisy.conf
+	apply 0
+	cp $record whole
+	size=$(stat -c %s whole)
+	for damage in "flip $record 3" "flip $record $((size - 2))" "sed -i /^attach/,\$d $record"; do
+		cp whole $record
+		$damage
+		reboot
+		restore 0
+		drops $A
+	done
+	problems bad:bad-state
+	refresh 0
+	problems
+}
+
+test_strays_in_the_state_folder_are_no_filters() {
+	lines '[bad]' "entry = $A" 'attach = drop' >daisy.conf
+	apply 0
+	touch state/filters/notes.txt
+	mkdir state/filters/{empty,bad/folder}
+	reboot
+	restore 0
+	refresh 0
+	problems
+	apply 0
+}
+
+test_a_list_is_built_again_by_changed_readers() {
+	local record=state/filters/bad/record
 
 	lines $A >a.txt
 	lines '[bad]' 'source = a.txt' >daisy.conf
 	apply 0
-	for file in image record live; do
-		daisyctl ban bad $B
-		daisyctl snapshot --state state
-		truncate -s -3 state/filters/bad/$file*
-		daisyctl destroy bad
-		restore 2
-		holds err "bad/$file"
-		apply 0
-	done
+	sed -i '1d; s/^builder=.*/builder=1/' $record
+	python3 -c 'import sys, zlib
+text = open(sys.argv[1], "rb").read()
+open(sys.argv[1], "wb").write(b"checksum=%08x\n" % zlib.crc32(text) + text)' $record
+	refresh 0
+	changes bad: reload
+	refresh 0
+	changes bad: unchanged
+	exits 2 daisyctl rollback bad --state state
 }
 
 # Whatever is on disk, a boot finds one whole version of the list, and the ban.
@@ -301,21 +358,18 @@ boots_into_a_whole_state() {
 
 two_versions() {
 	lines $A >a.txt
-	lines '[bad]' 'source = a.txt' >daisy.conf
+	lines '[bad]' 'source = a.txt' "$@" >daisy.conf
 	apply 0
 	daisyctl ban bad $D
 	daisyctl snapshot --state state
 	lines $B >a.txt
 }
 
-# killed_at CALL N COMMAND...: SIGKILL as it enters its Nth CALL. False if it ended first.
+# killed_at CALL N COMMAND...: SIGKILL each process as it enters its Nth CALL. False if none did.
 killed_at() {
-	local status=0
-
-	strace -o /dev/null -e "trace=/^$1" -e "inject=/^$1:signal=KILL:when=$2" \
-		daisyctl "${@:3}" --state state || status=$?
-	((status == 137 || (status == 0 && $2 > 1))) || fail "$*: exit status $status"
-	((status))
+	strace -f -o trace -e "trace=/^$1" -e "inject=/^$1:signal=KILL:when=$2" \
+		daisyctl "${@:3}" --state state && ! grep -q SIGKILL trace && (($2 > 1)) && return 1
+	grep -q 'killed by SIGKILL' trace || fail "$*: it failed, or was never killed"
 }
 
 # These calls are all that change a name on disk.
@@ -334,7 +388,32 @@ test_state_survives_a_kill_at_each_step() {
 	done
 	cp before/filters/bad/image-* state/filters/bad/record.0~
 	apply 0
-	equal "$(find state -type f | wc -l)" 7
+	equal "$(find state/filters -type f -printf '%f\n' | sed 's/-[0-9a-f]\{16\}//' | sort | xargs)" \
+		'image image live previous-record record spare-record'
+}
+
+test_a_new_list_and_a_new_attachment_come_together() {
+	local step
+
+	connect peer
+	lines $A $B >a.txt
+	lines '[bad]' 'source = a.txt' 'attach = drop' >daisy.conf
+	cp daisy.conf old.conf
+	for ((step = 1; ; step++)); do
+		cp old.conf daisy.conf
+		lines $A $B >a.txt
+		apply 0
+		lines $A $C >a.txt
+		sed -i 's/= drop/= reject --hook input/' daisy.conf
+		killed_at sendmsg $step apply daisy.conf || break
+		case $(daisyctl info bad --json | jq -r '[.attachments[].action] | join(" ")') in
+		drop) drops $A $B ;;
+		reject) matches bad 2 $A $C ;;
+		*) fail "killed at request $step, it has neither attachment alone" ;;
+		esac
+	done
+	daisyctl apply daisy.conf --state state | head -c 0 || true
+	problems
 }
 
 test_live_entries_survive_a_killed_restore() {
@@ -355,17 +434,32 @@ test_state_survives_a_full_disk() {
 
 	mount --mkdir -t tmpfs -o size=1m none state
 	two_versions
-	# It holds four pages, and the new version needs two more.
-	for pages in 4 5; do
-		mount -o remount,size=$((4 * pages))k state
+	# The new version needs two more pages.
+	for pages in 0 1; do
+		mount -o remount,size=$((4 * ($(stat -f -c '%b - %f' state) + pages)))k state
 		apply 2
 		holds err 'No space left'
-		holds state/filters/bad/health '^failure=.*No space left'
+		exits 1 daisyctl status --state state --json
+		holds out 'No space left'
 		boots_into_a_whole_state
 	done
 	mount -o remount,size=1m state
 	apply 0
 	matches bad 1 $B
+}
+
+test_a_state_that_cannot_be_written_is_a_problem() {
+	mount --mkdir -t tmpfs none state
+	two_versions 'attach = drop'
+	apply 0
+	mount -o remount,ro state
+	apply 2
+	problems :bad-state
+	exits 2 daisyctl rollback bad --state state
+	problems bad:replaced :bad-state
+	reboot
+	restore 0
+	matches bad 2 $B $D
 }
 
 tap_main "$@"

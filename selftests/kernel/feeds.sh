@@ -186,7 +186,8 @@ test_secrets_of_urls_stay_out_of_images_output_and_state() {
 	rm www/a
 	apply 2
 	holds err 'HTTP 404'
-	shows_no_secret state/filters/bad/* state/downloads/*
+	shows_no_secret state/filters/bad/image-* state/downloads/*
+	equal "$(find state -perm /077)" ''
 }
 
 # Release 0.1.0 wrote these files, for the same two URLs, and kept the first one whole.
@@ -207,7 +208,7 @@ test_the_state_of_the_first_release_serves_and_shows_no_secret() {
 	apply 2
 	holds err 'last good copy of .*/a'
 	matches bad 2 $NEW 203.0.113.{3,5}
-	shows_no_secret state/filters/bad/{record,health}
+	shows_no_secret
 }
 
 test_a_feed_and_a_country_by_name() {

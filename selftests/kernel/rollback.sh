@@ -148,7 +148,7 @@ test_only_two_lists_are_kept() {
 	publish $BANNED $OLD $NEW
 	equal "$(find $FOLDER -name 'image-*' | wc -l) $(find $FOLDER -name 'feed-*' | wc -l)" '2 3'
 	: >conf
-	apply
+	apply --force=config
 	[[ ! -e $FOLDER ]]
 }
 
@@ -163,7 +163,7 @@ test_a_refusal_changes_nothing() {
 	exits 2 daisyctl rollback ../filters/bad --state state
 	SSH_CONNECTION="$OLD 50000 $OTHER 22" exits 2 rollback
 	holds err 'force=lockout'
-	truncate -s -1 "$FOLDER/image-$(sed -n 's/^image=0x//p' $FOLDER/previous-record)"
+	truncate -s -1 "$FOLDER/image-$(printf %016x "$(sed -n 's/^image=//p' $FOLDER/previous-record)")"
 	exits 2 rollback
 	lists $NEW
 	exits 0 daisyctl status conf --state state

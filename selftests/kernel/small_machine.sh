@@ -84,6 +84,18 @@ test_apply_says_that_memory_ran_out() {
 	nothing_was_lost
 }
 
+test_a_list_that_could_be_loaded_can_be_refreshed() {
+	local count=$(($(kib MemAvailable) * 6))
+
+	printf '%s\n' '[names]' 'key = domain' 'source = list' >conf
+	seq -f 'host%.0f.example.com' $count >list
+	exits 0 daisyctl apply conf --state state
+	echo another.example.com >>list
+	exits 0 daisyctl refresh --state state
+	daisyctl query names another.example.com
+	nothing_was_lost
+}
+
 test_live_entries_stop_before_the_last_page() {
 	local round
 

@@ -142,7 +142,6 @@ test_a_firewall_rule_without_a_list_and_a_list_without_its_rule() {
 	iptables -F INPUT
 	until daisyctl info bad --json | jq -e '.rules == 0'; do sleep 0.1; done
 	reports bad:not-attached
-	reports 3</dev/daisy
 }
 
 test_an_absent_device() {
@@ -196,16 +195,72 @@ test_a_failing_source() {
 	lacks all hunter2
 }
 
-test_a_stale_feed_and_a_changed_file() {
+test_a_timer_that_does_not_run() {
 	serve
 	configure "source = $FEED"
 	shift_clock 7200
+	reports
+	shift_clock 7200
+	reports bad:stale
+	holds out daisy-refresh.timer
+	remedy_works
+}
+
+test_a_feed_that_stays_the_same_for_long() {
+	serve
+	configure 'source = feed:frozen' '[feed frozen]' "url = $FEED" 'interval = 1h'
+	shift_clock $((6 * 86400))
+	daisyctl refresh
+	reports
+	shift_clock $((2 * 86400))
+	daisyctl refresh
+	reports bad:stale
+	holds out 'feed:frozen has not changed'
+	echo 198.51.100.3 >>www/feed
+	shift_clock 3601
+	daisyctl refresh
+	reports
+}
+
+test_edits_that_were_not_applied() {
+	configure
 	echo $BANNED >>list
+	reports bad:not-applied
+	remedy_works
+	echo 'entry = 198.51.100.1' >>$CONFIG
+	reports bad:not-applied
+	remedy_works
+	sed -i '1a # only a remark' $CONFIG
 	reports
-	shift_clock $((3 * 86400))
-	reports bad:stale bad:stale
-	daisyctl apply
+	: >$CONFIG
+	reports bad:not-applied
+	rm $CONFIG
+	reports :bad-config
+}
+
+test_an_attachment_that_is_not_configured() {
+	configure
+	daisyctl attach bad --hook output
+	daisyctl refresh
+	reports bad:not-configured
+	remedy_works
+}
+
+test_a_pause() {
+	configure
+	daisyctl pause
+	reports bad:paused
+	remedy_works
+}
+
+test_memory_is_all_that_a_filter_is_charged() {
+	local before
+
+	before=$(<$PARAMETERS/used_bytes)
+	configure 'attach = count --sample'
 	reports
+	holds metrics.prom "^daisy_memory_bytes\{filter=\"bad\"\} $(($(<$PARAMETERS/used_bytes) - before))\$"
+	holds out '^bad +1 +0 +[0-9.]+ MiB'
 }
 
 test_a_feed_that_was_loaded_by_hand_goes_stale() {
@@ -270,7 +325,7 @@ test_a_state_that_cannot_be_restored() {
 	truncate -s -1 $FOLDER/image-*
 	reports bad:next-boot
 	remedy_works
-	echo junk >$FOLDER/record
+	echo junk | tee $FOLDER/{,spare-}record
 	reports bad:next-boot bad:bad-state
 	remedy_works
 }

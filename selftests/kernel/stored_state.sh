@@ -88,4 +88,46 @@ test_the_configuration_still_applies() {
 	drops 203.0.113.51
 }
 
+test_refreshing_goes_on_with_no_step_by_hand() {
+	daisyctl restore
+	serve
+	publish flaky 203.0.113.31
+	publish late 203.0.113.61
+	exits 0 daisyctl refresh
+	drops 203.0.113.{31,61} "${BANNED[@]}"
+	exits 1 daisyctl status --json
+	equal "$(jq -r '.problems[].kind' out)" held
+	daisyctl rollback attackers
+	drops 203.0.113.30
+}
+
+test_refresh_takes_no_edit_from_before_the_upgrade() {
+	daisyctl restore
+	serve
+	publish flaky 203.0.113.31
+	publish late 203.0.113.61
+	sed -i 's/^attach = drop$/attach = count/; /early/a strict = yes' /etc/daisy/daisy.conf
+	exits 2 daisyctl refresh
+	holds out '^partial: failed'
+	drops 203.0.113.31 "${BANNED[@]}"
+	passes 203.0.113.61
+	exits 1 daisyctl status --json
+	equal "$(jq -r '[.problems[] | select(.kind == "not-applied").filter] | join(" ")' out)" \
+		'attackers offenders partial'
+}
+
+test_the_first_form_is_refreshed_too() {
+	rm -r /var/lib/daisy/*
+	mkdir /var/lib/daisy/filters
+	cp -R "$ROOT/selftests/images/feeds-0.1.0" /var/lib/daisy/filters/bad
+	lines '[bad]' "source = ${FEEDS/\/\////user:hunter2@}/a?key=hunter2" "source = $FEEDS/b" \
+		'attach = drop' >/etc/daisy/daisy.conf
+	daisyctl restore
+	serve
+	publish b 203.0.113.5
+	exits 2 daisyctl refresh
+	changes bad: reload bad: outdated
+	drops 203.0.113.{1,5}
+}
+
 tap_main "$@"

@@ -39,3 +39,40 @@ publish() {
 	lines "${@:2}" >"www/$1"
 	touch -d "@$((++version + 1000000000))" "www/$1"
 }
+
+# refresh STATUS [OPTION...], and likewise restore.
+refresh() {
+	exits "$1" daisyctl refresh --state state "${@:2}"
+}
+
+restore() {
+	exits "$1" daisyctl restore --state state
+}
+
+# problems FILTER:KIND...: status reports just these.
+problems() {
+	exits $(($# > 0)) daisyctl status --state state --json
+	equal "$(jq -r '[.problems[] | "\(.filter // ""):\(.kind)"] | join(" ")' out)" "$*"
+}
+
+shut_down() {
+	local name
+
+	for name in $(daisyctl list --json | jq -r '.[].name'); do
+		daisyctl detach "$name" 2>/dev/null
+	done
+	unload_module
+}
+
+reboot() {
+	shut_down
+	insmod "$DAISY_MODULE"
+}
+
+# flip FILE OFFSET: change one byte.
+flip() {
+	local byte
+
+	byte=$(od -An -tu1 -j "$2" -N 1 "$1")
+	printf '%b' "\\x$(printf %x $((byte ^ 1)))" | dd of="$1" bs=1 seek="$2" conv=notrunc status=none
+}

@@ -158,10 +158,10 @@ static int open_temporary(struct file_draft *draft, mode_t mode)
 		errno = 0;
 	draft->temporary = xasprintf("%s.%08x~", draft->name, tag);
 	if (!access("/proc/self/fd", X_OK))
-		fd = openat(draft->folder, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
+		fd = openat(draft->folder, ".", O_TMPFILE | O_RDWR | O_CLOEXEC, mode);
 	if (fd < 0) {
-		fd = openat(draft->folder, draft->temporary,
-			    O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, mode);
+		fd = openat(draft->folder, draft->temporary, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC,
+			    mode);
 		draft->named = fd >= 0;
 	}
 	return fd;
@@ -225,6 +225,18 @@ int file_commit(struct file_draft *draft)
 		return give_up(draft);
 	file_discard(draft);
 	return 0;
+}
+
+int file_commit_as(struct file_draft *draft, const char *name)
+{
+	free(draft->name);
+	draft->name = xstrdup(name);
+	return file_commit(draft);
+}
+
+FILE *file_reopen(const struct file_draft *draft)
+{
+	return fdopen(fcntl(fileno(draft->stream), F_DUPFD_CLOEXEC, 0), "r");
 }
 
 void file_discard(struct file_draft *draft)

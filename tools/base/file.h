@@ -32,7 +32,11 @@ struct file_draft {
 int file_begin(struct file_draft *draft, const char *path, mode_t mode);
 /* Also reports any earlier error of the stream. Frees @draft either way. */
 int file_commit(struct file_draft *draft);
+/* The same under another @name in the same folder, for a file that is named by its content. */
+int file_commit_as(struct file_draft *draft, const char *name);
 void file_discard(struct file_draft *draft);
+/* To read what was flushed so far. NULL and errno on failure. */
+FILE *file_reopen(const struct file_draft *draft);
 
 bool file_is_regular(const char *path);
 

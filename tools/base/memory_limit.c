@@ -74,11 +74,13 @@ static u64 room_in_cgroups(void)
 void memory_limit_set(void)
 {
 	u64 room = min(room_in_machine(), room_in_cgroups()), in_use;
+	static rlim_t ours = RLIM_INFINITY;
 	struct rlimit limit;
 
 	if (room == UNKNOWN || !file_number("/proc/self/status", "VmData:", &in_use) ||
-	    getrlimit(RLIMIT_DATA, &limit) || limit.rlim_cur != RLIM_INFINITY)
+	    getrlimit(RLIMIT_DATA, &limit) || limit.rlim_cur != ours)
 		return;
 	limit.rlim_cur = in_use * 1024 + max(room, ROOM_MIN);
-	setrlimit(RLIMIT_DATA, &limit);
+	if (!setrlimit(RLIMIT_DATA, &limit))
+		ours = limit.rlim_cur;
 }

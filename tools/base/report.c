@@ -18,29 +18,6 @@ const char *report_about(const char *subject)
 	return subject;
 }
 
-static bool muted;
-static _Thread_local char first_error[MESSAGE_MAX], muted_error[MESSAGE_MAX];
-
-char *report_take_error(void)
-{
-	char *error = *first_error ? strdup(first_error) : NULL;
-
-	*first_error = '\0';
-	return error;
-}
-
-void report_mute(bool mute)
-{
-	muted = mute;
-	if (mute)
-		*muted_error = '\0';
-}
-
-const char *report_muted_error(void)
-{
-	return muted_error;
-}
-
 void report_to(FILE *stream)
 {
 	destination = stream;
@@ -92,14 +69,6 @@ static void __printf(2, 0) report(enum severity severity, const char *format, va
 
 	vsnprintf(whole, sizeof(whole), format, args);
 	hide_secrets(text, sizeof(text), whole);
-	if (muted && !collector) {
-		if (!severity && !*muted_error)
-			snprintf(muted_error, sizeof(muted_error), "%.1000s%s%.1000s", about ?: "",
-				 about ? ": " : "", text);
-		return;
-	}
-	if (!severity && !*first_error && !collector)
-		memcpy(first_error, text, strlen(text) + 1);
 	deliver(severity, about, text);
 }
 
@@ -136,7 +105,6 @@ void report_fatal(const char *format, ...)
 
 	collector = NULL;
 	destination = NULL;
-	muted = false;
 	va_start(args, format);
 	report(SEVERITY_ERROR, format, args);
 	va_end(args);

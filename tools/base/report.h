@@ -29,11 +29,6 @@ const char *report_about(const char *subject);
 /* Print to @stream, as tests do; NULL is stderr. */
 void report_to(FILE *stream);
 
-/* Only for tools/reconcile, until it collects its messages. */
-char *report_take_error(void);
-void report_mute(bool mute);
-const char *report_muted_error(void);
-
 enum severity {
 	SEVERITY_ERROR,
 	SEVERITY_WARNING,

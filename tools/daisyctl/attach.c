@@ -4,54 +4,80 @@
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
 #include "host/attachment.h"
+#include "host/gaps.h"
 #include "host/kernel.h"
 #include "host/xdp.h"
-#include "reconcile/guard/guarded.h"
+#include "reconcile/commit.h"
+#include "reconcile/run.h"
 
 #define LONGEST_WAIT 86400 /* seconds */
 
+static const char *option_wait(const char *text, void *milliseconds)
+{
+	u64 seconds;
+
+	if (option_duration(text, &seconds) || seconds > LONGEST_WAIT)
+		return "a duration such as 90s, of at most 1d";
+	*(u32 *)milliseconds = 1000 * seconds;
+	return NULL;
+}
+
+const struct option_row confirm_option_rows[] = {
+	{ "confirm-within", "DURATION", option_wait, 0,
+	  "have the kernel undo this unless 'daisyctl confirm' follows in time" },
+	{}
+};
+
 struct attach_settings {
 	struct attachment_options options;
-	u64 confirm_within;
+	u32 confirm_ms;
 };
+
+/* What an attach that changed nothing can still tell. */
+static int tell_of_present(const char *name, const struct daisy_attachment *attachment)
+{
+	struct daisy_status status;
+
+	if (filter_status(name, &status))
+		return -1;
+	attachment = attachment_find(attachment, status.attachments, status.attachment_count);
+	if (attachment && attachment->confirm_ms)
+		report_warning("this attachment still waits for 'daisyctl confirm %s'", name);
+	if (attachment)
+		warn_of_gaps(attachment);
+	report_note("'%s' is attached like this already; nothing changes", name);
+	return 0;
+}
 
 static int run_attach(const struct invocation *call)
 {
 	const struct attach_settings *settings = call->settings;
+	const struct terms terms = { call->force, settings->confirm_ms };
 	const char *name = call->operands[0];
 	struct daisy_attachment attachment;
+	const struct wanted wanted = { .attachments = &attachment,
+				       .attachment_count = 1,
+				       .keeps_others = true };
 	int changed;
 
-	if (attachment_complete(&settings->options, &attachment))
+	if (attachment_complete(&settings->options, &attachment) ||
+	    kernel_check(daisy_client_connect(kernel())) ||
+	    (attachment.hook == DAISY_HOOK_XDP && xdp_check(&attachment)))
 		return -1;
-	if (settings->confirm_within > LONGEST_WAIT)
-		return fail("--confirm-within can wait for at most %s",
-			    format_duration(LONGEST_WAIT).text);
-	attachment.confirm_ms = settings->confirm_within * 1000;
-
-	changed = attach_filter(name, &attachment, call->force);
+	changed = change_by_hand(name, &wanted, &terms);
 	if (changed < 0)
 		return -1;
-	if (!changed) {
-		report_note("'%s' is attached like this already; nothing changes", name);
-		return 0;
-	}
+	if (!changed)
+		return tell_of_present(name, &attachment);
 	if (attachment.action == DAISY_ACTION_DROP && attachment.match == DAISY_MATCH_SRC &&
 	    attachment.hook != DAISY_HOOK_OUTPUT && !attachment.only_new && !attachment.range_count)
 		report_note("this also drops replies from listed hosts; to block only new "
 			    "connections, add --new");
-	if (attachment.confirm_ms)
+	if (terms.confirm_ms)
 		report_note("this is undone in %s unless you run 'daisyctl confirm %s'",
-			    format_duration(settings->confirm_within).text, name);
+			    format_duration(terms.confirm_ms / 1000).text, name);
 	return 0;
 }
-
-static const struct option_row attach_rows[] = {
-	{ "confirm-within", "DURATION", option_duration,
-	  offsetof(struct attach_settings, confirm_within),
-	  "have the kernel undo this unless 'daisyctl confirm' follows in time" },
-	{}
-};
 
 const struct command attach_command = {
 	.name = "attach",
@@ -73,7 +99,7 @@ const struct command attach_command = {
 	.max_operands = 1,
 	.guards = GUARD_LOCKOUT | GUARD_RATE,
 	.groups = { { attachment_option_rows, offsetof(struct attach_settings, options) },
-		    { attach_rows } },
+		    { confirm_option_rows, offsetof(struct attach_settings, confirm_ms) } },
 	.settings_size = sizeof(struct attach_settings),
 	.run = run_attach,
 };
@@ -114,30 +140,19 @@ const struct command detach_command = {
 	.run = run_detach,
 };
 
-static int run_confirm(const struct invocation *call)
+static int confirm(const struct invocation *call)
 {
-	const char *name = call->operands[0];
-	struct daisy_status status;
-	size_t count;
-
-	if (filter_status(name, &status) ||
-	    kernel_check(daisy_client_confirm(kernel(), name, &count)))
-		return -1;
-	if (!count)
-		return fail("nothing of '%s' waits to be confirmed; if its time ran out, attach again",
-			    name);
-	return 0;
+	return run_confirm(call->operands[0]);
 }
 
 const struct command confirm_command = {
 	.name = "confirm",
-	.usage = "NAME",
-	.summary = "keep an attachment made with --confirm-within",
-	.description = "Keep the attachments that wait to be confirmed. Run it from a new "
-		       "connection, to prove that you can still get in.",
-	.examples = "daisyctl attach staff --action allow-only --confirm-within 60s\n"
-		    "daisyctl confirm staff\n",
-	.min_operands = 1,
+	.usage = "[NAME]",
+	.summary = "keep a change made with --confirm-within",
+	.description = "Keep what apply or attach did with --confirm-within, to the filter NAME or "
+		       "to all. Run it from a new connection, to prove that you can still get in.",
+	.examples = "daisyctl apply --confirm-within 2m\n"
+		    "daisyctl confirm\n",
 	.max_operands = 1,
-	.run = run_confirm,
+	.run = confirm,
 };

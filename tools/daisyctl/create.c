@@ -5,7 +5,7 @@
 #include "host/images.h"
 #include "host/kernel.h"
 #include "pipeline/output.h"
-#include "reconcile/guard/guarded.h"
+#include "reconcile/commit.h"
 
 /* A script that runs again finds its own filter, with the bans in it. */
 static int accept_existing(const struct daisy_status *status, enum daisy_key_type type)
@@ -34,9 +34,10 @@ static int run_create(const struct invocation *call)
 	image = build_empty_image(type, &bytes) ? NULL : image_from_buffer(&bytes, name);
 	if (!image)
 		return -1;
-	err = load_image(name, image, NULL, 0);
+	err = change_by_hand(name, &(struct wanted){ .image = image, .keeps_others = true },
+			     &(struct terms){});
 	image_free(image);
-	return err;
+	return min(err, 0);
 }
 
 static const char *option_key_type(const char *text, void *field)

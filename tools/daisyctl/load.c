@@ -5,7 +5,7 @@
 #include "host/kernel.h"
 #include "host/sample.h"
 #include "inspect/describe.h"
-#include "reconcile/guard/guarded.h"
+#include "reconcile/commit.h"
 #include "reconcile/guard/labels.h"
 
 struct load_settings {
@@ -75,7 +75,10 @@ static int run_load(const struct invocation *call)
 	image = make_image(call, &status, &result);
 	if (!image)
 		return -1;
-	err = load_image(name, image, NULL, call->force);
+	err = change_by_hand(name, &(struct wanted){ .image = image, .keeps_others = true },
+			     &(struct terms){ .force = call->force }) < 0 ?
+		      -1 :
+		      0;
 	if (!err && call->json)
 		print_json(name, image, &result);
 	else if (!err)

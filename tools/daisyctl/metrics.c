@@ -30,8 +30,8 @@ static struct gauges gauges_of(const struct daisy_status *status)
 
 	return (struct gauges){ {
 		{ "image_bytes", "Size of the image.", (double)status->image.size },
-		{ "memory_bytes", "Kernel memory for the image and the live entries.",
-		  (double)(status->image.memory + status->live_memory) },
+		{ "memory_bytes", "All the kernel memory that the filter is charged.",
+		  (double)status->memory },
 		{ "keys", "Keys in the image.", keys },
 		{ "ranges", "Address ranges in the image.", le32_to_cpu(header->ranges) },
 		{ "exceptions", "Exceptions in the image.", le32_to_cpu(header->exceptions) },
@@ -171,7 +171,7 @@ static void print_sources(FILE *out, const struct overview *overview, bool quick
 
 	/* A filter that goes meanwhile is left out, and spoils no other's figures. */
 	for (size_t i = 0; i < overview->count; i++)
-		worth_assess(&worths[i], &views[i].kernel, &views[i].health, !quick);
+		worth_assess(&worths[i], &views[i].kernel, &views[i].record.health, !quick);
 	for (size_t gauge = 0; gauge < (quick ? HEALTH_GAUGES : SOURCE_GAUGES); gauge++) {
 		struct gauge family = gauges_of_source(&(struct source_worth){}).at[gauge];
 
@@ -231,17 +231,16 @@ struct metrics_settings {
 static int write_metrics(const struct invocation *call, struct overview *overview)
 {
 	const struct metrics_settings *settings = call->settings;
-	struct daisy_status *filters = NULL;
+	struct daisy_status *filters;
 	struct file_draft draft;
 	size_t count = 0;
 
-	if ((call->json || overview->has_module) &&
-	    kernel_check(daisy_client_list(kernel(), &filters, &count)))
+	if (file_begin(&draft, settings->output ?: "-", 0644))
 		return -1;
-	if (file_begin(&draft, settings->output ?: "-", 0644)) {
-		free(filters);
-		return -1;
-	}
+	filters = xcalloc(overview->count, sizeof(*filters));
+	for (size_t i = 0; i < overview->count; i++)
+		if (overview->filters[i].is_in_kernel)
+			filters[count++] = overview->filters[i].kernel;
 	if (call->json) {
 		describe_filters(draft.stream, filters, count);
 	} else {

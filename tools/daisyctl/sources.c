@@ -119,15 +119,14 @@ static void print_json(const struct worth *worth)
 	json_end(&json);
 }
 
-static int read_health(const struct daisy_status *status, const char *folder, struct health *health)
+static int read_record(const struct daisy_status *status, const char *folder, struct record *record)
 {
-	u64 owner = owner_of(&status->image).state;
 	struct state state;
 
-	if (state_locate(&state, folder))
+	if ((folder || !state_of_filter(&state, status)) && state_locate(&state, folder))
 		return -1;
-	if (!owner || owner == state.id)
-		return health_read(health, state_folder(&state, status->name).text);
+	if (!owner_of(&status->image).state || owner_of(&status->image).state == state.id)
+		return record_read(record, state_folder(&state, status->name).text);
 	report_warning("%s was applied with another --state; give that to see errors and ages",
 		       status->name);
 	return 0;
@@ -137,20 +136,20 @@ static int run_sources(const struct invocation *call)
 {
 	const char *name = call->operands[0], *folder = *(const char *const *)call->settings;
 	struct daisy_status status;
-	struct health health = {};
+	struct record record = {};
 	struct worth worth = {};
-	int err = filter_status_or_none(name, &status) ?: read_health(&status, folder, &health);
+	int err = filter_status_or_none(name, &status) ?: read_record(&status, folder, &record);
 
 	/* If apply could never load the filter, its sources tell why. */
-	if (!err && !health.count)
+	if (!err && !record.health.count)
 		err = filter_status_loaded(name, &status);
-	err = err ?: worth_assess(&worth, &status, &health, true);
+	err = err ?: worth_assess(&worth, &status, &record.health, true);
 	if (!err && call->json)
 		print_json(&worth);
 	else if (!err)
 		print_text(name, &worth);
 	worth_free(&worth);
-	health_free(&health);
+	record_free(&record);
 	return err;
 }
 

@@ -60,7 +60,7 @@ static void print_json(const struct overview *overview)
 		json_uint_or_null(&json, "held", view->record.held);
 		json_double(&json, "measured_fpr", view->drift.rate);
 		json_uint(&json, "measured_keys", view->drift.senders);
-		describe_sources(&json, &view->health, overview->now);
+		describe_sources(&json, &view->record.health, overview->now);
 		json_end(&json);
 	}
 	json_end(&json);
@@ -91,8 +91,8 @@ const struct command status_command = {
 	.summary = "tell whether all is enforced and fresh",
 	.description =
 		"Show each filter's entries, age, attachments and matches, and then every problem "
-		"with its remedy. This compares the kernel with CONFIG (" CONFIG_PATH ", if it "
-		"exists) and with what apply last did. The exit status is 1 if there is a problem.",
+		"with its remedy. This compares the kernel with what apply has accepted, and that "
+		"with CONFIG, by default the file that was applied last. The exit status is 1 if there is a problem.",
 	.examples = "daisyctl status\n"
 		    "daisyctl status --json | jq -r '.problems[].remedy'\n"
 		    "ip netns exec lab daisyctl status lab.conf --state /var/lib/daisy-lab\n",

@@ -4,7 +4,7 @@ groups:
   - name: daisy
     rules:
       - alert: DaisyNotBlocking
-        expr: daisy_problem{kind=~"no-module|not-loaded|not-attached|not-enforced|bans-missing"}
+        expr: daisy_problem{kind=~"no-module|not-loaded|not-attached|not-enforced|paused|bans-missing"}
         for: 5m
         labels:
           severity: critical
@@ -14,7 +14,7 @@ groups:
 
       # A feed that fails once is no news; three updates in a row are.
       - alert: DaisyListOutdated
-        expr: daisy_problem{kind=~"bad-config|update-failed|source-failing|stale|held"}
+        expr: daisy_problem{kind=~"bad-config|not-applied|unfinished|update-failed|source-failing|stale|held"}
         for: 3h
         labels:
           severity: warning
@@ -25,8 +25,8 @@ groups:
       # Every other kind, so that one from a later release is not missed.
       - alert: DaisyNeedsAttention
         expr: >-
-          daisy_problem{kind!~"no-module|not-loaded|not-attached|not-enforced|bans-missing",
-          kind!~"bad-config|update-failed|source-failing|stale|held"}
+          daisy_problem{kind!~"no-module|not-loaded|not-attached|not-enforced|paused|bans-missing",
+          kind!~"bad-config|not-applied|unfinished|update-failed|source-failing|stale|held"}
         for: 30m
         labels:
           severity: warning

@@ -31,7 +31,7 @@ _daisyctl_values() {
 	--hook) echo prerouting input forward output ingress xdp ;;
 	--proto) echo tcp udp ;;
 	--algorithm) echo plbf fast fast++ ;;
-	--force) echo feed lockout rate ;;
+	--force) echo feed lockout rate config ;;
 	--only)
 		case ${COMP_WORDS[1]} in
 		apply) _daisyctl_filters "${COMP_WORDS[0]}" ;;

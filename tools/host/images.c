@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
 #include <math.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "base/file.h"
@@ -33,6 +35,22 @@ struct daisy_image *image_from_file(const char *path)
 		return NULL;
 	}
 	return image_from_buffer(&bytes, path);
+}
+
+bool image_file_is_sound(const char *path)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	off_t size = fd < 0 ? 0 : lseek(fd, 0, SEEK_END);
+	void *bytes = size > 0 ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, fd, 0) : MAP_FAILED;
+	struct daisy_image *image = xcalloc(1, sizeof(*image));
+	bool is_sound = bytes != MAP_FAILED && !daisy_image_open(image, bytes, size);
+
+	if (bytes != MAP_FAILED)
+		munmap(bytes, size);
+	if (fd >= 0)
+		close(fd);
+	free(image);
+	return is_sound;
 }
 
 /* Returns a negative errno, and reports nothing. */

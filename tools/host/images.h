@@ -15,6 +15,9 @@ struct daisy_image *image_from_buffer(struct buffer *bytes, const char *origin);
 struct daisy_image *image_from_kernel(const char *name);
 void image_free(struct daisy_image *image);
 
+/* Whether image_from_file() would succeed. This reports nothing, and takes no memory of ours. */
+bool image_file_is_sound(const char *path);
+
 /* Replace the file @path in one step. Only its owner may read it, as it holds the seed. */
 int image_write(const char *path, const void *image, size_t size);
 

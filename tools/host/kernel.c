@@ -4,10 +4,16 @@
 #include "base/report.h"
 #include "host/kernel.h"
 
+static struct daisy_client *client;
+
+void kernel_disconnect(void)
+{
+	daisy_client_free(client);
+	client = NULL;
+}
+
 struct daisy_client *kernel(void)
 {
-	static struct daisy_client *client;
-
 	if (!client)
 		client = daisy_client_new();
 	if (!client) {

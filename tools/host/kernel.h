@@ -9,6 +9,8 @@
 #define STALE_RETRIES 20
 
 struct daisy_client *kernel(void);
+/* Before a fork, as two processes cannot share it. The next use connects again. */
+void kernel_disconnect(void);
 
 /* Pass a client call's result through this: it gives 0, or reports the error and gives -1. */
 int kernel_check(int err);

@@ -124,6 +124,7 @@ const char *reread_visit(const struct rereading *rereading, size_t index, entry_
 const char *reread_given(const struct rereading *rereading, struct given *given)
 {
 	size_t first = given->files - rereading->files;
+	struct messages unwanted = {};
 	const char *doubt = NULL;
 	int err;
 
@@ -133,9 +134,9 @@ const char *reread_given(const struct rereading *rereading, struct given *given)
 		return doubt;
 	given->options = &rereading->options;
 	given->screen = suffix_screen_new(given->options);
-	report_mute(true);
+	messages_collect(&unwanted);
 	err = given_visit(given);
-	report_mute(false);
+	messages_discard(&unwanted);
 	suffix_screen_free(given->screen);
 	for (size_t i = 0; i < given->count; i++) {
 		source_close(&given->files[i]);

@@ -4,7 +4,7 @@
 #define DAISY_INSPECT_WORTH_H
 
 #include "libdaisy/client.h"
-#include "state/health.h"
+#include "state/record.h"
 
 /* A number that is not known is NaN. */
 struct source_worth {

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Carrying the accepted filters across a reboot. */
 #include "base/report.h"
 #include "host/images.h"
 #include "host/kernel.h"
-#include "reconcile/boot.h"
-#include "reconcile/converge.h"
+#include "reconcile/update.h"
 #include "state/force.h"
-#include "state/record.h"
 #include "state/saved_entries.h"
 #include "state/saved_sample.h"
 
@@ -21,61 +20,115 @@ static int find_filter(const char *name, const char *folder, struct daisy_status
 	return err;
 }
 
-static int restore_record(struct boot *boot, const struct daisy_status *now, const char *folder,
-			  struct record *record)
+static bool admits_only(const struct record *record)
 {
-	struct daisy_image *image = NULL;
-	struct goal goal = {
-		.now = now,
-		.folder = folder,
-		.owner = { boot->state.id, record->fingerprint, record->built },
-		.attachments = record->attachments,
-		/* apply has accepted this image with these attachments. */
-		.force = boot->force | GUARD_RATE,
-	};
-	int err;
+	for (size_t i = 0; i < record->attachment_count; i++)
+		if (record->attachments[i].action == DAISY_ACTION_ALLOW_ONLY)
+			return true;
+	return false;
+}
 
-	if (!now->image.generation) {
-		image = image_from_file(record_image_path(folder, record->fingerprint).text);
-		if (!image)
-			return -1;
-	} else if (owner_of(&now->image).state != boot->state.id) {
+/* A list of enemies must not become one of friends, so then its own attachments go with it. */
+static int load_previous(struct job *job)
+{
+	struct record previous;
+	int err = record_read_file(&previous, job->folder.text, RECORD_PREVIOUS);
+
+	if (admits_only(&previous) == admits_only(&job->record) && !job->is_damaged)
+		record_set_attachments(&previous, job->record.attachments,
+				       job->record.attachment_count);
+	err = err || !previous.list.fingerprint ? -1 :
+						  job_reinstate(job, &previous, true, GUARD_RATE);
+	if (!err)
+		report_warning("the list before it stands in, until the next refresh");
+	record_free(&previous);
+	return err;
+}
+
+/* The very list if its sources allow, else the one before, else one from files as they are now. */
+static int mend(struct job *job)
+{
+	if (job->is_damaged)
+		return load_previous(job);
+	report_warning("%s is damaged or gone; building it again",
+		       record_image_path(job->folder.text, job->record.list.fingerprint).text);
+	if (!job->record.section.count && job_adopt(job))
+		return load_previous(job);
+	return rebuild_stored(job, false) && load_previous(job) && rebuild_stored(job, true) ? -1 :
+											       0;
+}
+
+static int restore(struct job *job)
+{
+	const struct record *record = &job->record;
+	const struct path image = record_image_path(job->folder.text, record->list.fingerprint);
+
+	if (!record->list.fingerprint && !job->is_damaged)
+		return 0;
+	if (!job->now.image.generation)
+		return image_file_is_sound(image.text) ?
+			       job_reinstate(job, record, true, GUARD_RATE) :
+			       mend(job);
+	if (!job_owns_loaded(job)) {
 		report_warning("left alone, as it was loaded by hand");
 		return 0;
 	}
-	goal.attachment_count = record->attachment_count;
-	goal.image = image;
-	err = converge(&goal, &boot->changes);
-	image_free(image);
-	return err;
-}
-
-int restore_filter(const char *name, void *context)
-{
-	struct boot *boot = context;
-	const struct path folder = state_folder(&boot->state, name);
-	struct record record = {};
-	struct daisy_status now;
-	int err = find_filter(name, folder.text, &now) ?: record_read(&record, folder.text);
-
-	if (record.fingerprint)
-		err = restore_record(boot, &now, folder.text, &record);
-	if (err)
-		changes_add(&boot->changes, name, "failed", NULL);
-	record_free(&record);
-	return err;
-}
-
-int snapshot_filter(const char *name, void *context)
-{
-	const struct snapshot *snapshot = context;
-	const struct path folder = state_folder(&snapshot->state, name);
-	struct daisy_status filter;
-
-	if (find_filter(name, folder.text, &filter))
-		return -1;
-	if (!filter.image.generation)
+	/* A trial, or a list that stands in, has attachments of its own. */
+	if (job->now.confirm_ms ||
+	    owner_of(&job->now.image).fingerprint != record->list.fingerprint) {
+		tell(job->run, job->now.name, CHANGE_UNCHANGED, NULL);
 		return 0;
-	return saved_entries_write(folder.text, &filter) |
-	       saved_sample_write(folder.text, &filter, snapshot->is_periodic);
+	}
+	return job_reinstate(job, record, true, GUARD_RATE);
+}
+
+static void work(const struct run *run, const char *name, const void *context)
+{
+	struct job job = { .lock = -1 };
+
+	if (find_filter(name, state_folder(&run->state, name).text, &job.now) ||
+	    job_open_locked(&job, run, name) || restore(&job) || job.trouble)
+		tell(run, name, CHANGE_FAILED, NULL);
+	job_close(&job);
+}
+
+int run_restore(const struct run *run)
+{
+	struct text_list names;
+	int err = state_list(&run->state.filters, &names);
+
+	for (size_t i = 0; i < names.count; i++) {
+		const char *death;
+
+		report_about(names.items[i]);
+		death = work_apart(run, names.items[i], work, NULL);
+		if (death) {
+			report_error("it was not restored: %s", death);
+			tell(run, names.items[i], CHANGE_FAILED, NULL);
+		}
+		report_about(NULL);
+	}
+	text_list_free_kept(&names);
+	return err;
+}
+
+int run_snapshot(const struct state *state, bool is_periodic)
+{
+	struct text_list names;
+	int err = state_list(&state->filters, &names);
+
+	for (size_t i = 0; i < names.count; i++) {
+		const struct path folder = state_folder(state, names.items[i]);
+		struct daisy_status filter;
+
+		report_about(names.items[i]);
+		if (find_filter(names.items[i], folder.text, &filter))
+			err = -1;
+		else if (filter.image.generation)
+			err |= saved_entries_write(folder.text, &filter) |
+			       saved_sample_write(folder.text, &filter, is_periodic);
+		report_about(NULL);
+	}
+	text_list_free_kept(&names);
+	return err;
 }

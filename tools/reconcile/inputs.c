@@ -1,175 +1,155 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <sys/resource.h>
 #include <time.h>
+#include <unistd.h>
 
-#include "base/file.h"
-#include "base/fingerprint.h"
 #include "base/progress.h"
 #include "base/report.h"
-#include "host/kernel.h"
 #include "pipeline/output.h"
-#include "pipeline/pipeline.h"
-#include "reconcile/guard/collapse.h"
 #include "reconcile/inputs.h"
-#include "state/copies.h"
 #include "state/force.h"
 
-static struct filter_input *end_of(const struct inputs *inputs)
-{
-	return inputs->items + inputs->count;
-}
+#define for_each_input(input, inputs) \
+	for (input = (inputs)->items; input < (inputs)->items + (inputs)->count; input++)
 
 static bool exists(const struct source_copy *copy)
 {
 	return *copy->digest;
 }
 
-static const struct source_copy *copy_in_use(const struct filter_input *input)
+static struct source_copy *copy_in_use(struct filter_input *input)
 {
 	return input->use_fresh ? &input->fresh : &input->good;
 }
 
-static struct path path_of(const struct inputs *inputs, const struct filter_input *input,
-			   const struct source_copy *copy)
+static const struct source_copy *recorded(const struct inputs *inputs,
+					  const struct filter_input *input)
 {
-	return record_copy_path(copy == &input->fresh ? inputs->fresh_folder : inputs->folder,
-				copy->digest);
+	return list_find_input(inputs->list, input->good.id);
 }
 
-/* The guard of the whole list, and the old image, do for a sole source what is done here. */
+/* For a sole source, the old image does what a good copy does here. */
 static bool is_one_of_several(const struct inputs *inputs, const struct source *source)
 {
 	return source->role == SOURCE_LIST && inputs->count > 1 &&
-	       inputs->items[1].source->role == SOURCE_LIST;
+	       inputs->filter->sources.items[1].role == SOURCE_LIST;
 }
 
-static u64 add_reading(u64 hash, const struct source_reading *reading)
+/* Write the bytes of @source to a draft, and its digest to @digest. */
+static int draft_copy(const struct inputs *inputs, struct filter_input *input, struct source source,
+		      char digest[SOURCE_DIGEST_SIZE])
 {
-	const char *const texts[] = { reading->member, reading->format, reading->column,
-				      reading->value_column };
-
-	for (size_t i = 0; i < ARRAY_SIZE(texts); i++)
-		hash = fingerprint_add(hash, texts[i] ?: "");
-	for (size_t i = 0; i < reading->where.count; i++)
-		hash = fingerprint_add(hash, reading->where.items[i]);
-	return hash;
-}
-
-static int measure(const struct inputs *inputs, struct filter_input *input,
-		   struct source_copy *copy)
-{
-	const u64 hash = add_reading(inputs->filter->options_hash, &input->source->reading);
-	struct input_options options = build_input_options(&inputs->filter->recipe.options);
-	const struct path path = path_of(inputs, input, copy);
-	struct source source = *input->source;
-	int err;
-
-	if (!is_one_of_several(inputs, &source) || copy->options == hash)
-		return 0;
-	options.force_feed = inputs->force & GUARD_FEED || copy == &input->good;
-	source.copy = path.text;
-	progress_step("reading");
-	err = input_measure(&source, &options);
-	progress_end();
-	copy->size = source.listed;
-	copy->options = err ? 0 : hash;
-	return err;
-}
-
-static int take_download(const struct inputs *inputs, struct filter_input *input,
-			 const struct download *download, struct source_copy *newest)
-{
-	if (download->error) {
-		input->error = xstrdup(download->error);
+	if (file_begin(&input->draft, path_join(inputs->scratch ?: inputs->folder, "copy").text,
+		       0600) ||
+	    source_drain(&source, input->draft.stream))
 		return -1;
-	}
+	memcpy(digest, source.digest, SOURCE_DIGEST_SIZE);
+	return fflush(input->draft.stream) ?
+		       fail("cannot store a copy of %s: %m", input->source->name) :
+		       0;
+}
+
+static int open_fresh(struct filter_input *input)
+{
+	input->bytes = input->download ? fopen(input->download, "re") : file_reopen(&input->draft);
+	return input->bytes ? 0 : fail("cannot read the copy of %s: %m", input->source->name);
+}
+
+static int take_download(struct filter_input *input, const struct download *download,
+			 struct source_copy *newest)
+{
+	if (download->error)
+		return fail("%s", download->error);
 	memcpy(newest->digest, download->digest, sizeof(newest->digest));
 	newest->confirmed = download->confirmed;
-	if (!strcmp(newest->digest, input->good.digest))
-		return 0;
-	return copy_download(download, inputs->fresh_folder);
+	input->download = download->path;
+	return strcmp(newest->digest, input->good.digest) != 0 ? open_fresh(input) : 0;
 }
 
-static int take_file(const struct inputs *inputs, const struct filter_input *input,
+static int take_file(const struct inputs *inputs, struct filter_input *input,
 		     struct source_copy *newest)
 {
-	struct source file = { .name = source_location(input->source),
-			       .role = input->source->role };
+	const struct source_copy *last = recorded(inputs, input);
+	const struct source *source = input->source;
+	struct source file = { .name = source_location(source),
+			       .text = source->text,
+			       .role = source->role };
 	struct stat status;
 
-	if (!stat(file.name, &status) && !S_ISREG(status.st_mode))
+	if (!file.text && !stat(file.name, &status) && !S_ISREG(status.st_mode))
 		return fail("%s is not a regular file, so it cannot be read again", file.name);
 	if (source_drain(&file, NULL))
 		return -1;
+	if (inputs->ignores_edits && !source_is_download(source) && source->role <= SOURCE_ALLOW &&
+	    (!last || strcmp(last->digest, file.digest) != 0))
+		return fail("%s has changed, and the last apply was refused or undone; see that it is right, and run 'daisyctl apply'",
+			    file.name);
 	memcpy(newest->digest, file.digest, sizeof(newest->digest));
-	newest->confirmed = time(NULL);
 	if (!input->is_copied || !strcmp(newest->digest, input->good.digest))
 		return 0;
-	return copy_file(file.name, inputs->fresh_folder, newest->digest);
+	return draft_copy(inputs, input, file, newest->digest) ?: open_fresh(input);
 }
 
-/* Under new options it may make no sense. It then has no size, and the build says why. */
-static void find_good_copy(const struct inputs *inputs, struct filter_input *input)
+static int take_newest(const struct inputs *inputs, struct filter_input *input)
 {
-	const struct source_copy *good = record_find_input(inputs->record, input->id);
+	const struct source_copy *last = recorded(inputs, input);
+	struct source_copy newest = { input->good.id, .confirmed = time(NULL) };
 
-	if (!good || !input->is_copied ||
-	    !file_has_digest(record_copy_path(inputs->folder, good->digest).text, good->digest))
-		return;
-	input->good = *good;
-	report_mute(true);
-	measure(inputs, input, &input->good);
-	report_mute(false);
-}
-
-static int refresh(const struct inputs *inputs, struct filter_input *input,
-		   const struct download *download)
-{
-	struct source_copy newest = {};
-
-	if (download ? take_download(inputs, input, download, &newest) :
-		       take_file(inputs, input, &newest))
-		return -1;
-	if (!strcmp(newest.digest, input->good.digest)) {
-		input->good.confirmed = newest.confirmed;
+	if (!inputs->downloads && exists(&input->good))
 		return 0;
+	if (!inputs->downloads && source_is_remote(input->source))
+		return fail("no copy of %s is kept", input->source->name);
+	if (source_is_remote(input->source) ?
+		    take_download(input, downloads_find(inputs->downloads, input->source),
+				  &newest) :
+		    take_file(inputs, input, &newest))
+		return -1;
+	if (last && !strcmp(last->digest, newest.digest)) {
+		newest.changed = last->changed;
+		newest.entries = last->entries;
 	}
-	input->fresh = newest;
-	if (measure(inputs, input, &input->fresh))
-		return -1;
-	if (input->good.options && input->fresh.options && !(inputs->force & GUARD_FEED) &&
-	    guard_collapse(input->source->name, &input->good.size, &input->fresh.size))
-		return -1;
-	input->use_fresh = true;
+	newest.changed = newest.changed ?: newest.confirmed;
+	input->use_fresh = strcmp(newest.digest, input->good.digest) != 0;
+	*copy_in_use(input) = newest;
 	return 0;
 }
 
 /* If something that the image was built from is gone, a new source may be its successor. */
-static bool has_all_of_the_record(const struct inputs *inputs)
+static bool has_all_of_the_list(const struct inputs *inputs)
 {
-	const struct record *record = inputs->record;
+	const struct stored_list *list = inputs->list;
+	const struct filter_input *input;
 
-	for (size_t i = 0; i < record->input_count; i++) {
+	for (size_t i = 0; i < list->input_count; i++) {
 		bool found = false;
 
-		for (struct filter_input *input = inputs->items; input < end_of(inputs); input++)
-			found |= input->id == record->inputs[i].id;
+		for_each_input(input, inputs) found |= input->good.id == list->inputs[i].id;
 		if (!found)
 			return false;
 	}
-	return record->has_every_input || !record->fingerprint;
+	return !list->omits_files;
 }
 
-bool input_has_fallback(const struct inputs *inputs, const struct filter_input *input)
+/* A good copy stands in, or nothing need. The configuration's own entries have no stand-in. */
+static bool has_fallback(const struct inputs *inputs, const struct filter_input *input)
 {
-	return exists(&input->good) ||
-	       (is_one_of_several(inputs, input->source) &&
-		!record_find_input(inputs->record, input->id) && has_all_of_the_record(inputs));
+	if (input->source->text)
+		return false;
+	return exists(&input->good) || (is_one_of_several(inputs, input->source) &&
+					!recorded(inputs, input) && has_all_of_the_list(inputs));
+}
+
+/* To leave out a source that an edit adds would be to accept it, for the timer to bring in. */
+bool input_is_optional(const struct inputs *inputs, const struct filter_input *input)
+{
+	return input->use_fresh && has_fallback(inputs, input) &&
+	       (exists(&input->good) || inputs->list->recipe == inputs->filter->recipe_hash);
 }
 
 void input_fall_back(struct filter_input *input, char *error)
 {
 	input->use_fresh = false;
-	input->error = error ?: xstrdup("it cannot be read");
+	input->error = error;
 	if (exists(&input->good))
 		report_warning("using the last good copy of %s", input->source->name);
 	else
@@ -177,194 +157,234 @@ void input_fall_back(struct filter_input *input, char *error)
 			       input->source->name);
 }
 
-static int gather_one(const struct inputs *inputs, struct filter_input *input,
-		      const struct downloads *downloads)
+/* Returns 0, or 1 if @step failed and the filter can go on. */
+static int try_step(struct inputs *inputs, struct filter_input *input,
+		    int (*step)(const struct inputs *inputs, struct filter_input *input))
 {
-	char *error;
+	struct messages messages = {};
+	int err;
 
-	find_good_copy(inputs, input);
-	free(report_take_error());
-	if (!refresh(inputs, input, downloads_find(downloads, input->source)))
-		return 0;
-	error = input->error ?: report_take_error();
-	if (input_has_fallback(inputs, input)) {
-		input_fall_back(input, error);
-		return 0;
-	}
-	input->error = error;
-	return fail("there is no earlier copy of %s to use instead", input->source->name);
+	messages_collect(&messages);
+	err = step(inputs, input);
+	messages_stop(&messages);
+	messages_pass_on(&messages);
+	if (err)
+		input->error = messages_error_text(&messages, "it cannot be read");
+	messages_free(&messages);
+	if (!err || !has_fallback(inputs, input))
+		return err;
+	input_fall_back(input, input->error);
+	return 1;
 }
 
-/* Each may be left out by itself, but not all of them. */
-static int check_some_are_left(const struct inputs *inputs)
-{
-	const struct filter_input *failed = NULL;
-
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++) {
-		if (input->source->role != SOURCE_LIST)
-			continue;
-		if (exists(copy_in_use(input)))
-			return 0;
-		failed = failed ?: input;
-	}
-	return failed ? fail("none of its sources could be read: %s", failed->error) : 0;
-}
-
-int inputs_gather(struct inputs *inputs, const struct downloads *downloads)
+int inputs_gather(struct inputs *inputs)
 {
 	const struct sources *sources = &inputs->filter->sources;
+	struct filter_input *input;
+	struct rlimit files;
 
+	/* Each fresh copy is held open. */
+	if (!getrlimit(RLIMIT_NOFILE, &files)) {
+		files.rlim_cur = files.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &files);
+	}
 	inputs->count = sources->count;
 	inputs->items = xcalloc(inputs->count, sizeof(*inputs->items));
-	for (size_t i = 0; i < inputs->count; i++) {
-		const struct source *source = &sources->items[i];
+	for_each_input(input, inputs)
+	{
+		const struct source *source = &sources->items[input - inputs->items];
+		const struct source_copy *last;
 
-		inputs->items[i].source = source;
-		inputs->items[i].id = record_input_id(source_location(source), source->feed);
+		input->source = source;
+		input->good.id = record_input_id(source);
+		input->is_copied = source_is_download(source) || source->text ||
+				   is_one_of_several(inputs, source);
+		last = recorded(inputs, input);
+		if (last && input->is_copied &&
+		    file_has_digest(record_copy_path(inputs->folder, last->digest).text,
+				    last->digest))
+			input->good = *last;
 	}
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++) {
-		input->is_copied = source_is_remote(input->source) ||
-				   is_one_of_several(inputs, input->source);
-		if (gather_one(inputs, input, downloads))
-			return -1;
-	}
-	return check_some_are_left(inputs);
+	for_each_input(input,
+		       inputs) if (try_step(inputs, input, take_newest) <
+				   0) return fail("there is no earlier copy of %s to use instead",
+						  input->source->name);
+	return 0;
 }
 
 void inputs_free(struct inputs *inputs)
 {
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++)
+	struct filter_input *input;
+
+	for_each_input(input, inputs)
+	{
+		if (input->bytes)
+			fclose(input->bytes);
+		file_discard(&input->draft);
 		free(input->error);
+	}
 	free(inputs->items);
+}
+
+/* @paths keeps the name that the copy has, or will have. */
+static struct source source_in_use(const struct inputs *inputs, struct filter_input *input,
+				   struct text_list *paths)
+{
+	const struct path copy = record_copy_path(inputs->folder, copy_in_use(input)->digest);
+	struct source source = *input->source;
+
+	if (input->is_copied)
+		source.copy = text_list_keep(paths, xstrdup(copy.text));
+	source.download = input->use_fresh ? input->bytes : NULL;
+	return source;
+}
+
+static int read_alone(const struct inputs *inputs, struct filter_input *input)
+{
+	struct input_options options = build_input_options(&inputs->filter->recipe.options);
+	struct text_list paths = {};
+	struct source source = source_in_use(inputs, input, &paths);
+	int err;
+
+	options.force_feed = inputs->force & GUARD_FEED;
+	progress_step("reading");
+	err = input_measure(&source, &options);
+	progress_end();
+	source_close(&source);
+	text_list_free_kept(&paths);
+	return err;
+}
+
+bool inputs_weed(struct inputs *inputs)
+{
+	struct filter_input *input;
+	bool any = false;
+
+	for_each_input(input, inputs) if (input->use_fresh &&
+					  is_one_of_several(inputs, input->source) &&
+					  has_fallback(inputs, input))
+		any |= try_step(inputs, input, read_alone) > 0;
+	return any;
 }
 
 bool inputs_are_outdated(const struct inputs *inputs)
 {
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++)
-		if (input->error)
-			return true;
+	const struct filter_input *input;
+
+	for_each_input(input, inputs) if (input->error) return true;
 	return false;
 }
 
-bool inputs_have_latecomer(const struct inputs *inputs)
+int inputs_build(struct inputs *inputs, struct build_order *order, struct build_result *result)
 {
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++)
-		if (input->use_fresh && !record_find_input(inputs->record, input->id))
-			return inputs->record->is_partial;
-	return false;
-}
-
-/*
- * It goes by a source's name, which has no secret in it. So an old image that
- * does hold one is built again, and others are not.
- */
-u64 inputs_fingerprint(const struct inputs *inputs)
-{
-	u64 fingerprint = inputs->filter->options_hash;
-
-	/* Without options too, it must not be 0, which stands for no image. */
-	if (!inputs->count)
-		return fingerprint_add(fingerprint, "empty");
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++) {
-		if (input->source->role == SOURCE_LIST)
-			fingerprint = fingerprint_add(fingerprint, input->source->name);
-		if (input->source->feed)
-			fingerprint = add_reading(fingerprint, &input->source->reading);
-	}
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++)
-		fingerprint = fingerprint_add(fingerprint, copy_in_use(input)->digest);
-	return fingerprint;
-}
-
-static int build_list(const struct inputs *inputs, const struct former_labels *former,
-		      const struct list *sample, struct buffer *image)
-{
-	const struct filter_config *filter = inputs->filter;
-	struct build_order order = {
-		.options = &filter->recipe.options,
-		.sources = xcalloc(inputs->count, sizeof(*order.sources)),
-		.sample = sample,
-		.force_feed = inputs->force & GUARD_FEED,
-		.accept_image = filter->may_be_image,
-		.former = *former,
-	};
 	struct text_list paths = {};
-	struct build_result result;
+	struct filter_input *input;
+	struct source *source;
 	bool continues = false;
 	int err;
 
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++) {
-		struct source *source = &order.sources[order.count];
-
+	*result = (struct build_result){};
+	order->options = &inputs->filter->recipe.options;
+	if (!inputs->count)
+		return build_empty_image(order->options->input.key_type, &result->image);
+	order->sources = source = xcalloc(inputs->count, sizeof(*source));
+	order->force_feed = inputs->force & GUARD_FEED;
+	order->accept_image = inputs->filter->may_be_image;
+	for_each_input(input, inputs)
+	{
 		continues &= input->source->continues;
 		if (!exists(copy_in_use(input)))
 			continue;
-		*source = *input->source;
-		source->continues = continues;
-		if (input->is_copied)
-			source->copy = text_list_keep(&paths, xstrdup(path_of(inputs, input,
-									      copy_in_use(input))
-									      .text));
+		*source = source_in_use(inputs, input, &paths);
+		source++->continues = continues;
 		continues = true;
-		order.count++;
 	}
-	err = build_image(&order, &result);
-	if (!err)
-		*image = result.image;
-	build_result_free_lists(&result);
+	order->count = source - order->sources;
+	if (order->count && order->sources->role == SOURCE_LIST)
+		err = build_image(order, result);
+	else
+		err = fail("none of its sources could be read: %s", inputs->items->error);
+
+	source = order->sources;
+	for_each_input(input, inputs)
+	{
+		if (!exists(copy_in_use(input)))
+			continue;
+		if (!err)
+			copy_in_use(input)->entries = source->listed.entries;
+		source_close(source++);
+	}
 	text_list_free_kept(&paths);
-	free(order.sources);
+	free(order->sources);
 	return err;
 }
 
-int inputs_build(const struct inputs *inputs, const struct former_labels *former,
-		 const struct list *sample, struct buffer *image)
+void inputs_describe(const struct inputs *inputs, struct stored_list *list)
 {
-	if (!inputs->count)
-		return build_empty_image(inputs->filter->recipe.options.input.key_type, image);
-	return build_list(inputs, former, sample, image);
+	struct filter_input *input;
+
+	*list = (struct stored_list){ .recipe = inputs->filter->recipe_hash };
+	for_each_input(input, inputs)
+	{
+		if (exists(copy_in_use(input)))
+			*list_add_input(list, 0) = *copy_in_use(input);
+		else
+			list->is_partial = !inputs->list->fingerprint || inputs->list->is_partial;
+	}
 }
 
-void inputs_record(const struct inputs *inputs, u64 entries, struct record *record)
+static int store_fresh(const struct inputs *inputs, struct filter_input *input)
 {
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++) {
-		struct source_copy copy = *copy_in_use(input);
+	const struct path path = record_copy_path(inputs->folder, input->fresh.digest);
 
-		if (input->source->role == SOURCE_LIST &&
-		    !is_one_of_several(inputs, input->source)) {
-			copy.options = 0;
-			copy.size = (struct source_size){ entries };
-		}
-		if (exists(&copy))
-			*record_add_input(record, input->id) = copy;
-		else
-			record->is_partial = !inputs->record->fingerprint ||
-					     inputs->record->is_partial;
-	}
+	if (file_has_digest(path.text, input->fresh.digest))
+		return 0;
+	unlink(path.text);
+	/* By a link, so that ten countries of one database take its room once. */
+	if (input->download && !link(input->download, path.text))
+		return 0;
+	if (input->download &&
+	    draft_copy(inputs, input, (struct source){ input->download }, input->fresh.digest))
+		return -1;
+	return file_commit_as(&input->draft, basename(path.text));
+}
+
+int inputs_store(struct inputs *inputs)
+{
+	struct filter_input *input;
+
+	for_each_input(input, inputs) if (input->use_fresh && input->is_copied &&
+					  store_fresh(inputs, input)) return -1;
+	return 0;
 }
 
 /* The files of one feed share a row. */
 static void add_to_row(struct source_health *row, const struct filter_input *input,
 		       const struct source_copy *copy)
 {
-	u64 confirmed = copy ? copy->confirmed : 0;
+	static const struct source_copy none;
 
-	row->entries += copy ? copy->size.entries : 0;
-	row->confirmed = input->source->continues ? min(row->confirmed, confirmed) : confirmed;
-	row->interval = input->source->interval;
-	row->is_remote |= source_is_remote(input->source);
 	if (input->error && !row->error) {
 		row->error = xstrdup(input->error);
 		row->stands_in = copy;
 	}
+	copy = copy ?: &none;
+	row->entries += copy->entries;
+	row->confirmed = input->source->continues ? min(row->confirmed, copy->confirmed) :
+						    copy->confirmed;
+	row->changed = max(row->changed, copy->changed);
+	row->interval = input->source->interval;
+	row->is_remote |= source_is_remote(input->source);
 }
 
-void inputs_tell_health(const struct inputs *inputs, const struct record *record,
+void inputs_tell_health(const struct inputs *inputs, const struct stored_list *list,
 			struct health *health)
 {
 	struct source_health *row = NULL;
+	const struct filter_input *input;
 
-	for (struct filter_input *input = inputs->items; input < end_of(inputs); input++) {
+	for_each_input(input, inputs)
+	{
 		const struct source *source = input->source;
 
 		if (!source->continues)
@@ -372,6 +392,6 @@ void inputs_tell_health(const struct inputs *inputs, const struct record *record
 		if (source->role != SOURCE_LIST && !input->error)
 			continue;
 		row = row ?: health_add(health, source->feed ?: source->name);
-		add_to_row(row, input, record_find_input(record, input->id));
+		add_to_row(row, input, list_find_input(list, input->good.id));
 	}
 }

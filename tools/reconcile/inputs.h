@@ -4,55 +4,60 @@
 #define DAISY_RECONCILE_INPUTS_H
 
 #include "input/source/downloads.h"
-#include "list/numbers.h"
+#include "pipeline/pipeline.h"
 #include "state/config.h"
-#include "state/health.h"
 #include "state/record.h"
 
 struct filter_input {
 	const struct source *source;
-	u64 id;
 	bool is_copied; /* else the file itself is read, and has no good copy */
 	struct source_copy good; /* the last that made an image */
 	struct source_copy fresh; /* one that differs from @good, if any */
 	bool use_fresh;
 	char *error; /* why its newest version is not in use */
+
+	/* The fresh copy has no name in the folder until it counts, so a kill leaves nothing. */
+	FILE *bytes;
+	const char *download; /* its path, or */
+	struct file_draft draft;
 };
 
-/* Set the first five fields, and end with inputs_free(). */
+/* Set the fields down to @force, and end with inputs_free(). */
 struct inputs {
 	const struct filter_config *filter;
-	const struct record *record;
+	const struct stored_list *list; /* what is in force */
 	const char *folder; /* of the good copies */
-	const char *fresh_folder; /* the same, but for a dry run */
+	const char *scratch; /* where a dry run may write, or NULL */
+	const struct downloads *downloads; /* NULL to take only what is kept */
+	bool ignores_edits; /* of own files */
 	unsigned int force; /* enum guard */
 	struct filter_input *items;
 	size_t count;
 };
 
-/* Take the newest version of each that is sound by itself, and else its good copy. */
-int inputs_gather(struct inputs *inputs, const struct downloads *downloads);
+/* Take the newest version of each that can be had, and else its good copy. */
+int inputs_gather(struct inputs *inputs);
 void inputs_free(struct inputs *inputs);
 
-/* Whether the filter can do without the newest version: a good copy stands in, or nothing need. */
-bool input_has_fallback(const struct inputs *inputs, const struct filter_input *input);
+/* Fall back from each fresh copy that cannot be read by itself. False if there is none. */
+bool inputs_weed(struct inputs *inputs);
 
-/* Go without the newest version, because of @error, which this takes over. */
+/* Whether the filter can do without the fresh copy, once a guard has refused it. */
+bool input_is_optional(const struct inputs *inputs, const struct filter_input *input);
+/* Go without it, because of @error, which this takes over. */
 void input_fall_back(struct filter_input *input, char *error);
 
+/* These go by each @use_fresh. */
 bool inputs_are_outdated(const struct inputs *inputs);
+/* The sources and options of @order are set here. */
+int inputs_build(struct inputs *inputs, struct build_order *order, struct build_result *result);
+/* All of @list but for its image. The caller frees its inputs. */
+void inputs_describe(const struct inputs *inputs, struct stored_list *list);
+/* Give the fresh copies their names. */
+int inputs_store(struct inputs *inputs);
 
-/* These four go by each @use_fresh. */
-/* Whether a source is here that the first apply went without, so that the list may well grow. */
-bool inputs_have_latecomer(const struct inputs *inputs);
-u64 inputs_fingerprint(const struct inputs *inputs);
-int inputs_build(const struct inputs *inputs, const struct former_labels *former,
-		 const struct list *sample, struct buffer *image);
-/* A sole source is not measured, and is said to have the image's @entries. */
-void inputs_record(const struct inputs *inputs, u64 entries, struct record *record);
-
-/* Add a row for each source, by the @record that is now on disk. */
-void inputs_tell_health(const struct inputs *inputs, const struct record *record,
+/* Add a row for each source, by the @list that is now in force. */
+void inputs_tell_health(const struct inputs *inputs, const struct stored_list *list,
 			struct health *health);
 
 #endif

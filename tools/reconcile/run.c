@@ -1,69 +1,128 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A run of apply or refresh. One process downloads, and each filter is updated
+ * by another as soon as its own downloads have ended. Those take turns, so that
+ * each has all the memory that there is.
+ */
+#include <libgen.h>
+#include <unistd.h>
+
+#include "base/child.h"
 #include "base/report.h"
 #include "host/kernel.h"
-#include "reconcile/apply_filter.h"
-#include "reconcile/converge.h"
-#include "reconcile/run.h"
-#include "state/record.h"
+#include "reconcile/removal.h"
+#include "reconcile/update.h"
+#include "state/force.h"
 
-int check_only(const struct run *run, const char *path)
+struct turn {
+	const struct filter_config *filter;
+	bool is_done;
+	struct buffer changes; /* which wait for those of the filters before it */
+	enum change_kind worst;
+};
+
+struct schedule {
+	const struct run *run;
+	struct turn *turns;
+	size_t count;
+	size_t told;
+	struct downloads downloads;
+	bool has_all; /* no accepted filter is left out */
+};
+
+static void add_turn(struct schedule *schedule, const struct filter_config *filter)
 {
-	for (size_t i = 0; i < run->only.count; i++)
-		if (!config_find(&run->config, run->only.items[i]))
-			return fail("%s has no section [%s]; to remove a filter, apply without --only",
-				    path, run->only.items[i]);
-	return 0;
+	schedule->turns =
+		xreallocarray(schedule->turns, schedule->count + 1, sizeof(*schedule->turns));
+	schedule->turns[schedule->count++] = (struct turn){ filter };
 }
 
-static bool is_chosen(const struct run *run, const struct filter_config *filter)
+static bool is_chosen(const struct run *run, const char *name)
 {
 	for (size_t i = 0; i < run->only.count; i++)
-		if (!strcmp(run->only.items[i], filter->name))
+		if (!strcmp(run->only.items[i], name))
 			return true;
 	return !run->only.count;
 }
 
-static int erase_unless_configured(const char *name, void *context)
+/* The first of each filter, then the second: so a filter with many slow ones delays no other. */
+static void want_downloads(struct schedule *schedule)
 {
-	const struct run *run = context;
+	bool has_more = true;
 
-	return config_find(&run->config, name) ? 0 :
-						 record_erase(state_folder(&run->state, name).text);
+	for (size_t place = 0; has_more; place++) {
+		has_more = false;
+		for (size_t i = 0; i < schedule->count; i++) {
+			const struct sources *sources = &schedule->turns[i].filter->sources;
+
+			if (place < sources->count)
+				downloads_want(&schedule->downloads, &sources->items[place], true);
+			has_more |= place + 1 < sources->count;
+		}
+	}
 }
 
-static int remove_filter(struct run *run, const struct daisy_status *filter)
+static struct turn *next_ready(const struct schedule *schedule)
 {
-	if (run->unready) {
-		report_warning("not destroyed, as [%s] may be its successor and is not fully in "
-			       "force; mend or remove that section, and apply again",
-			       run->unready);
-		changes_add(&run->changes, filter->name, "kept", NULL);
-		return 0;
+	for (struct turn *turn = schedule->turns; turn < schedule->turns + schedule->count;
+	     turn++) {
+		const struct sources *sources = &turn->filter->sources;
+		bool is_ready = !turn->is_done;
+
+		for (size_t i = 0; is_ready && i < sources->count; i++)
+			is_ready =
+				!source_is_remote(&sources->items[i]) ||
+				downloads_find(&schedule->downloads, &sources->items[i])->has_ended;
+		if (is_ready)
+			return turn;
 	}
-	if (detach_all(filter, &run->changes) ||
-	    (!run->changes.dry_run &&
-	     kernel_check(daisy_client_destroy(kernel(), filter_target(filter))))) {
-		changes_add(&run->changes, filter->name, "failed", NULL);
-		return -1;
-	}
-	changes_add(&run->changes, filter->name, "destroy", NULL);
-	return 0;
+	return NULL;
 }
 
-static int remove_unconfigured(struct run *run, const struct daisy_status *filters, size_t count)
+static void keep_change(const struct change *change, void *context)
 {
-	int err = 0;
+	struct turn *turn = context;
 
-	if (!run->changes.dry_run && !run->unready)
-		err = state_visit(&run->state, erase_unless_configured, run);
-	for (size_t i = 0; i < count; i++) {
-		report_about(filters[i].name);
-		if (owner_of(&filters[i].image).state == run->state.id &&
-		    !config_find(&run->config, filters[i].name))
-			err |= remove_filter(run, &filters[i]);
-	}
+	buffer_append(&turn->changes, change, sizeof(*change));
+	turn->worst = max(turn->worst, change->kind);
+}
+
+struct assignment {
+	const struct filter_config *filter;
+	const struct downloads *downloads;
+};
+
+static void work(const struct run *run, const char *name, const void *context)
+{
+	const struct assignment *assignment = context;
+
+	update_filter(run, assignment->filter, assignment->downloads);
+}
+
+static void take_turn(struct schedule *schedule, struct turn *turn)
+{
+	const struct assignment assignment = { turn->filter, &schedule->downloads };
+	const char *name = turn->filter->name, *death;
+	struct run run = *schedule->run;
+
+	run.tell = keep_change;
+	run.context = turn;
+	report_about(name);
+	death = work_apart(&run, name, work, &assignment);
+	if (death)
+		update_has_died(&run, name, death);
 	report_about(NULL);
-	return err;
+	turn->is_done = true;
+
+	for (; schedule->told < schedule->count && schedule->turns[schedule->told].is_done;
+	     schedule->told++) {
+		struct buffer *changes = &schedule->turns[schedule->told].changes;
+
+		for (size_t at = 0; at < changes->size; at += sizeof(struct change))
+			schedule->run->tell((const struct change *)(changes->data + at),
+					    schedule->run->context);
+		buffer_free(changes);
+	}
 }
 
 static bool is_wanted_download(const char *file, const void *downloads)
@@ -71,82 +130,237 @@ static bool is_wanted_download(const char *file, const void *downloads)
 	return downloads_own(downloads, file);
 }
 
-/* Whether a filter that failed is at work all the same, with every source and attachment. */
-static bool is_in_force(const struct run *run, const struct filter_config *filter)
+/* A dry run downloads too, but into a folder that it then deletes. */
+static int update_all(struct schedule *schedule)
 {
-	struct record record = {};
-	struct daisy_status now;
-	bool is_whole;
-
-	assert(filter);
-	report_mute(true);
-	is_whole = !filter_status_or_none(filter->name, &now) && now.image.generation &&
-		   now.attachment_count >= filter->attachment_count &&
-		   !record_read(&record, state_folder(&run->state, filter->name).text) &&
-		   record.fingerprint && !record.is_partial;
-	report_mute(false);
-	record_free(&record);
-	return is_whole;
-}
-
-/* A dry run downloads too, but into @scratch. */
-static int apply_each(struct run *run, const char *scratch)
-{
-	struct downloads downloads = { run->state.downloads.text, scratch };
-	const struct config *config = &run->config;
+	const struct run *run = schedule->run;
+	struct path scratch = path_join(getenv("TMPDIR") ?: "/tmp", "daisy.XXXXXX");
+	struct downloads *downloads = &schedule->downloads;
 	int err = 0;
 
-	for (size_t i = 0; i < config->count; i++) {
-		const struct filter_config *filter = &config->filters[i];
+	if (run->dry_run && !mkdtemp(scratch.text))
+		return fail("cannot make %s: %m", scratch.text);
+	*downloads =
+		(struct downloads){ run->state.downloads.text, run->dry_run ? scratch.text : NULL };
+	want_downloads(schedule);
+	kernel_disconnect();
+	downloads_start(downloads);
+	do {
+		for (struct turn *turn; (turn = next_ready(schedule));)
+			take_turn(schedule, turn);
+	} while (downloads_wait(downloads));
 
-		for (size_t j = 0; is_chosen(run, filter) && j < filter->sources.count; j++)
-			downloads_want(&downloads, &filter->sources.items[j], true);
-	}
-	/* Each filter deals with the failures that concern it. */
-	downloads_run(&downloads);
-
-	for (size_t i = 0; i < config->count; i++) {
-		const struct filter_config *filter = &config->filters[i];
-
-		if (!is_chosen(run, filter))
-			continue;
-		report_about(filter->name);
-		if (!apply_filter(filter, &run->state, &downloads, run->force, &run->changes))
-			continue;
-		err = -1;
-		if (!run->unready && !is_in_force(run, filter))
-			run->unready = filter->name;
-	}
-	report_about(NULL);
-	if (!scratch && !run->only.count)
-		err |= state_sweep(downloads.cache, is_wanted_download, &downloads);
-	downloads_free(&downloads);
+	if (run->dry_run)
+		err = state_sweep(scratch.text, NULL, NULL);
+	else if (schedule->has_all)
+		err = state_sweep(downloads->cache, is_wanted_download, downloads);
+	downloads_free(downloads);
 	return err;
 }
 
-static int rehearse_each(struct run *run)
+/* Look at the filter of a turn that failed. Its messages were given then. */
+static bool failed_job_passes(const struct schedule *schedule, const struct turn *turn,
+			      bool (*test)(const struct job *job, const struct turn *turn))
 {
-	struct path scratch = path_join(getenv("TMPDIR") ?: "/tmp", "daisy.XXXXXX");
-	int err;
+	struct messages unwanted = {};
+	struct job job;
+	bool passes;
 
-	if (!mkdtemp(scratch.text))
-		return fail("cannot make %s: %m", scratch.text);
-	err = apply_each(run, scratch.text);
-	return state_sweep(scratch.text, NULL, NULL) ?: err;
+	if (turn->worst < CHANGE_OUTDATED)
+		return true;
+	messages_collect(&unwanted);
+	passes = !job_open(&job, schedule->run, turn->filter->name) && test(&job, turn);
+	messages_discard(&unwanted);
+	job_close(&job);
+	return passes;
 }
 
-/* Removals come last, so that renaming a filter leaves no gap. */
-int apply_all(struct run *run)
+/* At work all the same, with every source and attachment. */
+static bool is_in_force(const struct job *job, const struct turn *turn)
 {
-	int err = run->changes.dry_run ? rehearse_each(run) : apply_each(run, NULL);
+	return job->now.image.generation && job->record.list.fingerprint &&
+	       !job->record.list.is_partial &&
+	       job->now.attachment_count >= turn->filter->attachment_count;
+}
+
+static bool tells_failure(const struct job *job, const struct turn *turn)
+{
+	return turn->worst != CHANGE_FAILED || job->record.health.failure;
+}
+
+static const char *successor_of(const struct config *config, const char *name)
+{
+	for (size_t i = 0; i < config->count; i++)
+		if (config->filters[i].was && !strcmp(config->filters[i].was, name))
+			return config->filters[i].name;
+	return NULL;
+}
+
+/* Those with a folder, and those that only the kernel still knows as ours. */
+static int list_known(const struct state *state, struct text_list *names)
+{
 	struct daisy_status *filters;
 	size_t count;
 
-	if (run->only.count)
-		return err;
-	if (kernel_check(daisy_client_list(kernel(), &filters, &count)))
+	if (state_list(&state->filters, names) ||
+	    kernel_check(daisy_client_list(kernel(), &filters, &count)))
 		return -1;
-	err |= remove_unconfigured(run, filters, count);
+	for (size_t i = 0; i < count; i++)
+		if (owner_of(&filters[i].image).state == state->id &&
+		    !folder_holds(state->filters.text, filters[i].name))
+			text_list_keep(names, xstrdup(filters[i].name));
 	free(filters);
+	return 0;
+}
+
+/* Removals come last, and wait for any filter that may be a successor, so as to leave no gap. */
+static int remove_unconfigured(const struct schedule *schedule, const struct config *config)
+{
+	const struct run *run = schedule->run;
+	const char *unready = NULL;
+	struct text_list names;
+	int err = list_known(&run->state, &names);
+
+	for (size_t i = schedule->count; i--;)
+		if (!failed_job_passes(schedule, &schedule->turns[i], is_in_force))
+			unready = schedule->turns[i].filter->name;
+	for (size_t i = 0; !err && i < names.count; i++) {
+		const char *name = names.items[i];
+
+		if (config_find(config, name))
+			continue;
+		report_about(name);
+		if (unready) {
+			report_warning("not destroyed, as [%s] may be its successor and is not fully in force; mend or remove that section, and apply again",
+				       unready);
+			tell(run, name, CHANGE_KEPT, NULL);
+		} else if (remove_filter(run, name, successor_of(config, name))) {
+			tell(run, name, CHANGE_FAILED, NULL);
+		}
+		report_about(NULL);
+	}
+	text_list_free_kept(&names);
+	return err;
+}
+
+/* The mark stays if the run dies, or if a failure could not be written where status finds it. */
+static int carry_out(struct schedule *schedule, const struct config *config)
+{
+	const struct run *run = schedule->run;
+	bool is_recorded = !run->only.count || !state_is_unfinished(&run->state);
+	int err;
+
+	if (!run->dry_run)
+		state_mark_running(&run->state, true);
+	err = update_all(schedule);
+	if (config && !run->only.count && schedule->told == schedule->count)
+		err |= remove_unconfigured(schedule, config);
+	for (size_t i = 0; !run->dry_run && i < schedule->count; i++)
+		is_recorded &= failed_job_passes(schedule, &schedule->turns[i], tells_failure);
+	if (!run->dry_run) {
+		err |= expire_removed(&run->state);
+		state_mark_running(&run->state, !is_recorded);
+	}
+	free(schedule->turns);
+	return err;
+}
+
+/* A link at its end is not followed, as some hosts point it at a new file for each edit. */
+static struct path absolute_path(const char *path)
+{
+	char *copy = xstrdup(path), *folder = realpath(dirname(copy), NULL);
+	const char *slash = strrchr(path, '/');
+	const struct path absolute = path_join(folder && strcmp(folder, "/") != 0 ? folder : "",
+					       slash ? slash + 1 : path);
+
+	free(folder);
+	free(copy);
+	return absolute;
+}
+
+/* The guard "config": neither an emptied file nor a second one may take every filter away. */
+static int guard_config(const struct run *run, const struct config *config, const struct path *path,
+			struct path accepted)
+{
+	size_t known = 0, staying = 0;
+	struct text_list names;
+
+	if (run->force & GUARD_CONFIG)
+		return 0;
+	if (list_known(&run->state, &names))
+		return -1;
+	for (size_t i = 0; i < names.count; i++, known++)
+		staying += !!config_find(config, names.items[i]);
+	text_list_free_kept(&names);
+	if (!known)
+		return 0;
+	if (!config->count)
+		return fail("%s has no filter, so this would destroy all %zu; if that is meant, pass --force=config",
+			    path->text, known);
+	/* An earlier form of the folder does not say, and then only the same filters tell. */
+	if (*accepted.text ? !strcmp(accepted.text, path->text) :
+			     staying == known || !strcmp(path->text, CONFIG_PATH))
+		return 0;
+	return fail("%s belongs to %s; give %s a --state of its own, or pass --force=config to let it take over",
+		    run->state.root.text, *accepted.text ? accepted.text : "another configuration",
+		    path->text);
+}
+
+int run_apply(const struct run *run, const struct config *config, const char *given_path)
+{
+	const struct path path = absolute_path(given_path);
+	struct schedule schedule = { run, .has_all = !run->only.count };
+	struct path accepted;
+
+	/* A damaged one is reported, and written anew. */
+	state_read_config_path(&run->state, &accepted);
+	if (guard_config(run, config, &path, accepted))
+		return -1;
+	if (!run->dry_run && strcmp(accepted.text, path.text) != 0 &&
+	    state_write_config_path(&run->state, &path))
+		return -1;
+	for (size_t i = 0; i < config->count; i++)
+		if (is_chosen(run, config->filters[i].name))
+			add_turn(&schedule, &config->filters[i]);
+	return carry_out(&schedule, config);
+}
+
+/* Leaves @accepted empty for a filter that has only ever failed. */
+static int read_accepted(const struct run *run, const char *name, struct config *accepted)
+{
+	struct job job;
+	int err = job_open_locked(&job, run, name) ?: -job.is_damaged;
+
+	if (!err && job.record.list.fingerprint && !job.record.section.count)
+		err = job_adopt(&job) ?: record_write(&job.record, job.folder.text);
+	if (!err && job.record.section.count)
+		err = config_from_lines(accepted, name, &job.record.section);
+	job_close(&job);
+	return err;
+}
+
+int run_refresh(const struct run *run)
+{
+	struct schedule schedule = { run, .has_all = true };
+	struct text_list names;
+	struct config *accepted;
+	int err = state_list(&run->state.filters, &names);
+
+	accepted = xcalloc(names.count, sizeof(*accepted));
+	for (size_t i = 0; i < names.count; i++) {
+		report_about(names.items[i]);
+		if (read_accepted(run, names.items[i], &accepted[i])) {
+			tell(run, names.items[i], CHANGE_FAILED, NULL);
+			schedule.has_all = false;
+		} else if (accepted[i].count) {
+			add_turn(&schedule, accepted[i].filters);
+		}
+		report_about(NULL);
+	}
+	err = err ?: carry_out(&schedule, NULL);
+	for (size_t i = 0; i < names.count; i++)
+		config_free(&accepted[i]);
+	free(accepted);
+	text_list_free_kept(&names);
 	return err;
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <strings.h>
+#include <sys/stat.h>
 
 #include "base/fingerprint.h"
 #include "base/report.h"
@@ -19,12 +20,14 @@ struct config_parser {
 	struct filter_config *filter; /* NULL outside a good section */
 	bool in_feed;
 	bool seen_section;
-	unsigned int lines[FILTERS_MAX]; /* where each filter starts */
+	struct text_list feed_lines; /* of all [feed] sections, as in struct filter_config */
 };
 
 static const struct option_row filter_rows[] = {
 	{ "source", "FILE", option_texts, offsetof(struct filter_config, recipe.sources) },
+	{ "entry", "KEY", option_texts, offsetof(struct filter_config, recipe.entries) },
 	{ "force", "GUARDS", option_force, offsetof(struct filter_config, force) },
+	{ "was", "NAME", option_text, offsetof(struct filter_config, was) },
 	{}
 };
 
@@ -36,30 +39,50 @@ const struct filter_config *config_find(const struct config *config, const char 
 	return NULL;
 }
 
+/* Takes @line over. */
+static void keep_line(struct config_parser *parser, char *line)
+{
+	option_texts(text_list_keep(&parser->config->texts, line),
+		     parser->in_feed ? &parser->feed_lines : &parser->filter->lines);
+}
+
+static int add_filter(struct config_parser *parser, const char *name, unsigned int line)
+{
+	struct config *config = parser->config;
+	const struct filter_config *namesake = config_find(config, name);
+
+	if (!daisy_name_is_valid(name, DAISY_NAME_SIZE))
+		return fail("[%s]: " DAISY_NAME_RULE, name);
+	if (namesake)
+		return fail("[%s] comes twice, first at %s; join the two, or rename one", name,
+			    namesake->place);
+	if (config->count == FILTERS_MAX)
+		return fail("a configuration holds at most %d filters", FILTERS_MAX);
+
+	config->filters =
+		xreallocarray(config->filters, config->count + 1, sizeof(*parser->filter));
+	parser->filter = &config->filters[config->count++];
+	*parser->filter = (struct filter_config){
+		.place = text_list_keep(&config->texts, xasprintf("%s:%u", parser->path, line)),
+	};
+	snprintf(parser->filter->name, sizeof(parser->filter->name), "%s", name);
+	return 0;
+}
+
 static int take_section(void *context, const char *name, unsigned int line)
 {
 	struct config_parser *parser = context;
-	struct config *config = parser->config;
 	const char *feed = feed_section_name(name);
 
 	parser->seen_section = true;
 	parser->filter = NULL;
-	parser->in_feed = feed && !catalogue_add(&config->catalogue, feed, parser->path, line);
-	if (feed)
-		return parser->in_feed ? 0 : -1;
-	if (!daisy_name_is_valid(name, DAISY_NAME_SIZE))
-		return fail("[%s]: " DAISY_NAME_RULE, name);
-	if (config_find(config, name))
-		return fail("[%s] comes twice; join the two, or rename one", name);
-	if (config->count == FILTERS_MAX)
-		return fail("a file holds at most %d filters", FILTERS_MAX);
-
-	config->filters =
-		xreallocarray(config->filters, config->count + 1, sizeof(*parser->filter));
-	parser->lines[config->count] = line;
-	parser->filter = &config->filters[config->count++];
-	*parser->filter = (struct filter_config){};
-	snprintf(parser->filter->name, sizeof(parser->filter->name), "%s", name);
+	parser->in_feed = false;
+	if (feed ? catalogue_add(&parser->config->catalogue, feed, parser->path, line) :
+		   add_filter(parser, name, line))
+		return -1;
+	parser->in_feed = feed;
+	keep_line(parser, xasprintf("[%s%s]", feed ? "feed " : "", feed ?: name));
+	keep_line(parser, xstrdup(parser->folder));
 	return 0;
 }
 
@@ -89,10 +112,11 @@ static int take_setting(void *context, const char *name, const char *value)
 	struct filter_config *filter = parser->filter;
 	const struct option_row *row;
 
-	if (parser->in_feed)
-		return catalogue_set(&parser->config->catalogue, name, value, parser->folder);
-	if (!filter)
+	if (!filter && !parser->in_feed)
 		return parser->seen_section ? -1 : fail("'%s' must follow a [NAME] line", name);
+	keep_line(parser, xasprintf("%s=%s", name, value));
+	if (!filter)
+		return catalogue_set(&parser->config->catalogue, name, value, parser->folder);
 	value = text_list_keep(&parser->config->texts, xstrdup(value));
 	if (!strcasecmp(name, "attach"))
 		return add_attachment(filter, value);
@@ -110,7 +134,7 @@ static int take_setting(void *context, const char *name, const char *value)
 	return fail("there is no option '%s'; daisy.conf(5) lists them", name);
 }
 
-static int make_paths_absolute(struct config_parser *parser, struct recipe *recipe)
+static int make_paths_absolute(struct config *config, struct recipe *recipe, const char *folder)
 {
 	const char **input;
 
@@ -123,8 +147,7 @@ static int make_paths_absolute(struct config_parser *parser, struct recipe *reci
 			continue;
 		if (strstr(name, "://"))
 			return fail("%s: only http and https URLs can be read", name);
-		*input = text_list_keep(&parser->config->texts,
-					xasprintf("%s/%s", parser->folder, name));
+		*input = text_list_keep(&config->texts, xasprintf("%s/%s", folder, name));
 	}
 	return 0;
 }
@@ -165,56 +188,206 @@ static bool has_list_options(const struct build_options *options)
 	return memcmp(given, defaults, sizeof(given)) != 0;
 }
 
-static int check_filter(struct config_parser *parser, struct filter_config *filter)
+static int check_predecessor(const struct config *config, const struct filter_config *filter)
+{
+	if (!daisy_name_is_valid(filter->was, DAISY_NAME_SIZE))
+		return fail("was = %s: " DAISY_NAME_RULE, filter->was);
+	if (config_find(config, filter->was))
+		return fail("was = %s names a filter that is still configured; remove one of the two",
+			    filter->was);
+	return 0;
+}
+
+static u64 add_texts(u64 hash, const struct text_list *texts)
+{
+	for (size_t i = 0; i < texts->count; i++)
+		hash = fingerprint_add(hash, texts->items[i]);
+	return hash;
+}
+
+u64 fingerprint_add_reading(u64 hash, const struct source_reading *reading)
+{
+	const char *texts[] = { reading->member ?: "", reading->format ?: "", reading->column ?: "",
+				reading->value_column ?: "" };
+
+	hash = add_texts(hash, &(struct text_list){ texts, ARRAY_SIZE(texts) });
+	return add_texts(hash, &reading->where);
+}
+
+static void set_hashes(struct filter_config *filter)
+{
+	u64 recipe = fingerprint_add(filter->options_hash, "recipe"), rest = filter->force;
+
+	for (size_t i = 0; i < filter->sources.count; i++) {
+		const struct source *source = &filter->sources.items[i];
+
+		recipe = fingerprint_add(recipe, source_location(source));
+		recipe = fingerprint_add(recipe, source->feed ?: source->text ?: "");
+		recipe = fingerprint_add_reading(recipe, &source->reading);
+		rest = add_texts(rest + source->interval, &source->headers);
+	}
+	rest = fingerprint_add(rest, filter->was ?: "");
+	for (size_t i = 0; i < filter->attachment_count; i++)
+		rest += fingerprint_add(0, attachment_format(&filter->attachments[i]).text);
+	filter->recipe_hash = recipe;
+	filter->hash = recipe + rest;
+}
+
+static bool uses_feed(const struct filter_config *filter, const char *section_line)
+{
+	const char *name = section_line + strlen("[feed ");
+	const size_t length = strlen(name) - 1;
+
+	for (size_t i = 0; i < filter->sources.count; i++) {
+		const char *used = strchr(filter->sources.items[i].feed ?: "", ':');
+
+		if (used && !strncasecmp(used + 1, name, length) && strchr("/", used[1 + length]))
+			return true;
+	}
+	return false;
+}
+
+static void add_feed_lines(struct filter_config *filter, const struct text_list *feed_lines)
+{
+	bool is_used = false;
+
+	for (size_t i = 0; i < feed_lines->count; i++) {
+		if (*feed_lines->items[i] == '[')
+			is_used = uses_feed(filter, feed_lines->items[i]);
+		if (is_used)
+			option_texts(feed_lines->items[i], &filter->lines);
+	}
+}
+
+static int complete_filter(struct config_parser *parser, struct filter_config *filter)
 {
 	struct recipe *recipe = &filter->recipe;
 
-	if (!recipe->sources.count && has_list_options(&recipe->options))
+	if (!recipe->sources.count && !recipe->entries.count && has_list_options(&recipe->options))
 		return fail(
 			"there is no source for these options; add source = FILE or source = URL, "
 			"or for an empty filter keep only key and attach");
-	if (make_paths_absolute(parser, recipe) ||
+	if ((filter->was && check_predecessor(parser->config, filter)) ||
+	    make_paths_absolute(parser->config, recipe, filter->lines.items[1]) ||
 	    recipe_resolve(recipe, &parser->config->catalogue, &filter->sources))
 		return -1;
-	filter->may_be_image = recipe->sources.count == 1 && !filter->options_hash &&
-			       *recipe->sources.items[0] == '/';
+	filter->may_be_image = recipe->sources.count == 1 && !recipe->entries.count &&
+			       !filter->options_hash && *recipe->sources.items[0] == '/';
 	/* An image brings its own key type, which the kernel will check. */
 	if (!filter->may_be_image && check_attachments(filter))
 		return -1;
+	set_hashes(filter);
+	add_feed_lines(filter, &parser->feed_lines);
 	return build_options_check(&recipe->options);
 }
 
-int config_parse(struct config *config, const char *text, size_t size, const char *path,
-		 const char *folder)
+static int about_each(struct config_parser *parser,
+		      int (*visit)(struct config_parser *parser, struct filter_config *filter))
 {
-	static const struct ini_visitor visitor = { take_section, take_setting };
-	struct config_parser parser = { config, path, folder };
 	int err = 0;
 
-	if (ini_visit(text, size, path, &visitor, &parser) || catalogue_finish(&config->catalogue))
-		return -1;
-	for (size_t i = 0; i < config->count; i++) {
-		char *place =
-			xasprintf("%s:%u: [%s]", path, parser.lines[i], config->filters[i].name);
+	for (size_t i = 0; i < parser->config->count; i++) {
+		struct filter_config *filter = &parser->config->filters[i];
+		char *place = xasprintf("%s: [%s]", filter->place, filter->name);
+		const char *subject = report_about(place);
 
-		report_about(place);
-		err |= check_filter(&parser, &config->filters[i]);
-		report_about(NULL);
+		err |= visit(parser, filter);
+		report_about(subject);
 		free(place);
 	}
 	return err;
 }
 
+static int finish(struct config_parser *parser, int err)
+{
+	err = err ?: catalogue_finish(&parser->config->catalogue);
+	err = err ?: about_each(parser, complete_filter);
+	free(parser->feed_lines.items);
+	return err;
+}
+
+static int parse_file(void *context, const char *text, size_t size, const char *path,
+		      const char *folder)
+{
+	static const struct ini_visitor visitor = { take_section, take_setting };
+	struct config_parser *parser = context;
+
+	if (strchr(folder, '\n'))
+		return fail("the path of %s holds a line feed; move the file", path);
+	*parser = (struct config_parser){ parser->config, path, folder,
+					  .feed_lines = parser->feed_lines };
+	return ini_visit(text, size, path, &visitor, parser);
+}
+
+int config_parse(struct config *config, const char *text, size_t size, const char *path,
+		 const char *folder)
+{
+	struct config_parser parser = { config };
+
+	return finish(&parser, parse_file(&parser, text, size, path, folder));
+}
+
 int config_read(struct config *config, const char *path)
 {
-	struct buffer text = {};
-	char *folder = NULL;
-	int err = ini_load(path, &text, &folder) ?:
-			  config_parse(config, (char *)text.data, text.size, path, folder);
+	struct config_parser parser = { config };
 
-	buffer_free(&text);
-	free(folder);
+	return finish(&parser, ini_each_file(path, parse_file, &parser));
+}
+
+static int take_line(struct config_parser *parser, const struct text_list *lines, size_t *at)
+{
+	char *name = xstrdup(lines->items[*at]), *value = strchr(name, '=');
+	int err = -1;
+
+	if (*name == '[' && *at + 1 < lines->count) {
+		name[strlen(name) - 1] = '\0';
+		parser->folder = lines->items[++*at];
+		err = take_section(parser, name + 1, *at);
+	} else if (value) {
+		*value = '\0';
+		err = take_setting(parser, name, value + 1);
+	}
+	free(name);
 	return err;
+}
+
+int config_from_lines(struct config *config, const char *name, const struct text_list *lines)
+{
+	struct config_parser parser = { config, "the accepted configuration" };
+	int err = 0;
+
+	for (size_t at = 0; !err && at < lines->count; at++)
+		err = take_line(&parser, lines, &at);
+	if (finish(&parser, err) || !config_find(config, name))
+		return fail("what was accepted for it cannot be used; run 'daisyctl apply'");
+	return 0;
+}
+
+/* What only root may see is taken to be there, as checking needs no root. */
+static int check_files(struct config_parser *parser, struct filter_config *filter)
+{
+	int err = 0;
+
+	for (size_t i = 0; i < filter->sources.count; i++) {
+		const struct source *source = &filter->sources.items[i];
+		const char *path = source_location(source);
+		struct stat file;
+
+		if (source->text || source_is_remote(source))
+			continue;
+		if (stat(path, &file))
+			err |= errno == EACCES ? 0 : fail("cannot open %s: %m", path);
+		else if (!S_ISREG(file.st_mode))
+			err = fail("%s is not a regular file, so it cannot be read again", path);
+	}
+	return err;
+}
+
+int config_check_files(const struct config *config)
+{
+	struct config copy = *config;
+
+	return about_each(&(struct config_parser){ &copy }, check_files);
 }
 
 void config_free(struct config *config)
@@ -222,6 +395,8 @@ void config_free(struct config *config)
 	for (size_t i = 0; i < config->count; i++) {
 		sources_free(&config->filters[i].sources);
 		free(config->filters[i].recipe.sources.items);
+		free(config->filters[i].recipe.entries.items);
+		free(config->filters[i].lines.items);
 		build_options_free(&config->filters[i].recipe.options);
 		free(config->filters[i].attachments);
 	}

@@ -5,7 +5,7 @@
 
 const char *option_force(const char *text, void *field)
 {
-	static const char *const names[] = { "feed", "lockout", "rate" };
+	static const char *const names[] = { "feed", "lockout", "rate", "config" };
 	char word[16];
 
 	do {
@@ -14,7 +14,7 @@ const char *option_force(const char *text, void *field)
 
 		snprintf(word, sizeof(word), "%.*s", len, text);
 		if (option_choice(word, names, ARRAY_SIZE(names), &index))
-			return "the guards to override, out of feed, lockout and rate";
+			return "the guards to override, out of feed, lockout, rate and config";
 		*(unsigned int *)field |= BIT(index);
 		text += len;
 	} while (*text++);

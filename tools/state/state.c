@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/fields.h"
 #include "base/fingerprint.h"
 #include "base/memory.h"
 #include "base/report.h"
@@ -13,6 +14,8 @@
 
 /* Leaves room for every name below it. */
 #define FOLDER_MAX (PATH_MAX / 2)
+#define CONFIG_FILE "config"
+#define RUNNING_FILE "running"
 
 const struct option_row state_option_rows[] = {
 	{ "state", "FOLDER", option_text, 0, "keep images and feeds here, not in " STATE_PATH },
@@ -26,6 +29,11 @@ struct path path_join(const char *folder, const char *name)
 	snprintf(path.text, sizeof(path.text), "%.*s/%.*s", PATH_MAX - NAME_MAX - 2, folder,
 		 NAME_MAX, name);
 	return path;
+}
+
+bool folder_holds(const char *folder, const char *name)
+{
+	return !access(path_join(folder, name).text, F_OK);
 }
 
 int state_make_folder(const char *folder)
@@ -70,6 +78,7 @@ int state_locate(struct state *state, const char *folder)
 		return fail("the path of --state is too long");
 	snprintf(state->root.text, sizeof(state->root.text), "%s", folder);
 	state->filters = path_join(folder, "filters");
+	state->removed = path_join(folder, "removed");
 	state->downloads = path_join(folder, "downloads");
 	state->id = fingerprint_add(0, folder);
 	return 0;
@@ -95,28 +104,81 @@ void state_close(struct state *state)
 	state->lock = -1;
 }
 
-static int is_ours(const struct dirent *entry)
+static bool take_path(void *context, const char *name, const char *value)
+{
+	struct path *path = context;
+
+	if (!strcmp(name, "path"))
+		snprintf(path->text, sizeof(path->text), "%s", value);
+	return true;
+}
+
+int state_read_config_path(const struct state *state, struct path *path)
+{
+	*path->text = '\0';
+	return min(fields_read(path_join(state->root.text, CONFIG_FILE).text, NULL, take_path,
+			       path),
+		   0);
+}
+
+int state_write_config_path(const struct state *state, const struct path *path)
+{
+	struct buffer fields = {};
+	int err;
+
+	field_add(&fields, "path=%s", path->text);
+	err = fields_write(path_join(state->root.text, CONFIG_FILE).text, &fields);
+	buffer_free(&fields);
+	return err;
+}
+
+/* It is empty, so that a full disk has room for it. Status sees a disk that takes nothing. */
+void state_mark_running(const struct state *state, bool running)
+{
+	const struct path mark = path_join(state->root.text, RUNNING_FILE);
+
+	if (running)
+		mknod(mark.text, S_IFREG | 0600, 0);
+	else
+		unlink(mark.text);
+}
+
+bool state_is_unfinished(const struct state *state)
+{
+	int folder = open(state->root.text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	bool is_unfinished;
+
+	if (folder < 0)
+		return false;
+	is_unfinished = (state->lock >= 0 || !flock(folder, LOCK_SH | LOCK_NB)) &&
+			folder_holds(state->root.text, RUNNING_FILE);
+	close(folder);
+	return is_unfinished;
+}
+
+static int has_filter_name(const struct dirent *entry)
 {
 	return daisy_name_is_valid(entry->d_name, DAISY_NAME_SIZE);
 }
 
-int state_visit(const struct state *state, int (*visit)(const char *filter, void *context),
-		void *context)
+int state_list(const struct path *parent, struct text_list *names)
 {
 	struct dirent **entries;
-	int count = scandir(state->filters.text, &entries, is_ours, alphasort);
-	int err = 0;
+	int count = scandir(parent->text, &entries, has_filter_name, alphasort);
 
+	*names = (struct text_list){};
 	if (count < 0)
-		return errno == ENOENT ? 0 : fail("cannot read %s: %m", state->filters.text);
+		return errno == ENOENT ? 0 : fail("cannot read %s: %m", parent->text);
 	for (int i = 0; i < count; i++) {
-		report_about(entries[i]->d_name);
-		err |= visit(entries[i]->d_name, context);
-		report_about(NULL);
+		struct stat status;
+
+		if (!stat(path_join(parent->text, entries[i]->d_name).text, &status) &&
+		    S_ISDIR(status.st_mode))
+			text_list_keep(names, xstrdup(entries[i]->d_name));
 		free(entries[i]);
 	}
 	free(entries);
-	return err;
+	return 0;
 }
 
 int state_sweep(const char *folder, bool (*keep)(const char *file, const void *context),
@@ -137,7 +199,7 @@ int state_sweep(const char *folder, bool (*keep)(const char *file, const void *c
 	while ((entry = readdir(listing))) {
 		if (entry->d_name[0] == '.' || (keep && keep(entry->d_name, context)))
 			continue;
-		if (unlinkat(dirfd(listing), entry->d_name, 0))
+		if (unlinkat(dirfd(listing), entry->d_name, 0) && errno != EISDIR)
 			err = fail("cannot delete %s/%s: %m", folder, entry->d_name);
 	}
 	closedir(listing);

@@ -45,13 +45,17 @@ struct command {
 	int (*run)(const struct invocation *call);
 };
 
+/* --confirm-within, which fills a u32 of milliseconds. */
+extern const struct option_row confirm_option_rows[];
+
 extern const struct command allow_command, apply_command, attach_command, audit_command,
 	ban_command, build_command, confirm_command, create_command, destroy_command,
 	detach_command, diff_command, dump_command, entries_command, feeds_command, forget_command,
 	info_command, insert_command, list_command, load_command, metrics_command,
-	partition_command, plan_command, query_command, remove_command, restart_command,
-	restore_command, rollback_command, save_command, serve_command, snapshot_command,
-	sources_command, status_command, top_command, traffic_command, unban_command, why_command;
+	partition_command, pause_command, plan_command, query_command, refresh_command,
+	remove_command, restart_command, restore_command, resume_command, rollback_command,
+	save_command, serve_command, snapshot_command, sources_command, status_command, top_command,
+	traffic_command, unban_command, why_command;
 
 /* Options that many commands share. They fill struct invocation. */
 extern const struct option_row json_option, force_option;

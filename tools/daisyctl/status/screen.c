@@ -69,8 +69,7 @@ static void print_filter(const struct filter_view *view)
 		return;
 	}
 	printf(ROW, format_count((u64)le32_to_cpu(header->keys) + le32_to_cpu(header->ranges)).text,
-	       format_count(filter->live_count).text,
-	       format_size(filter->image.memory + filter->live_memory).text,
+	       format_count(filter->live_count).text, format_size(filter->memory).text,
 	       format_duration(filter_age(filter)).text, format_count(filter->counts.matches).text);
 
 	for (size_t i = 0; i < filter->attachment_count; i++)

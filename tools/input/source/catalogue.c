@@ -156,7 +156,7 @@ static int take_setting(void *context, const char *option, const char *value)
 				 0;
 }
 
-static int parse(struct catalogue *catalogue, const char *text, size_t size, const char *path,
+static int parse(void *catalogue, const char *text, size_t size, const char *path,
 		 const char *folder)
 {
 	static const struct ini_visitor visitor = { take_section, take_setting };
@@ -230,16 +230,7 @@ int catalogue_finish(struct catalogue *catalogue)
 
 int catalogue_read(struct catalogue *catalogue, const char *path)
 {
-	struct buffer text = {};
-	char *folder = NULL;
-	int err = 0;
-
-	if (path)
-		err = ini_load(path, &text, &folder) ?:
-			      parse(catalogue, (char *)text.data, text.size, path, folder);
-	buffer_free(&text);
-	free(folder);
-	return err ?: catalogue_finish(catalogue);
+	return (path ? ini_each_file(path, parse, catalogue) : 0) ?: catalogue_finish(catalogue);
 }
 
 void catalogue_free(struct catalogue *catalogue)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
+#include <limits.h>
 #include <sys/file.h>
 #include <time.h>
 #include <unistd.h>
@@ -91,27 +92,32 @@ static bool take_field(void *context, const char *name, const char *value)
 static struct about read_about(const char *body)
 {
 	char *path = xasprintf("%s.about", body);
+	struct messages unwanted = {};
 	struct about about = {};
 
-	if (fields_read(path, take_field, &about) <= 0 || !file_has_digest(body, about.digest))
+	messages_collect(&unwanted);
+	if (fields_read(path, "digest=", take_field, &about) <= 0 ||
+	    !file_has_digest(body, about.digest))
 		about = (struct about){};
+	messages_discard(&unwanted);
 	free(path);
-	free(report_take_error());
 	return about;
 }
 
 static int write_about(const char *body, const struct about *about)
 {
 	char *path = xasprintf("%s.about", body);
-	struct file_draft draft;
-	int err = file_begin(&draft, path, 0600);
+	struct buffer fields = {};
+	int err;
 
+	field_add(&fields, "digest=%s", about->digest);
+	field_add(&fields, "confirmed=%llu", about->confirmed);
+	field_add(&fields, "etag=%s", about->validators.etag);
+	field_add(&fields, "modified=%s", about->validators.last_modified);
+	err = fields_write(path, &fields);
+	buffer_free(&fields);
 	free(path);
-	if (err)
-		return -1;
-	fprintf(draft.stream, "digest=%s\nconfirmed=%llu\netag=%s\nmodified=%s\n", about->digest,
-		about->confirmed, about->validators.etag, about->validators.last_modified);
-	return file_commit(&draft);
+	return err;
 }
 
 /* Returns 0 with a file at @path, FETCH_UNCHANGED or -1. */
@@ -166,21 +172,48 @@ static int refresh_cached(const struct downloads *downloads, struct download *do
 	return 0;
 }
 
+/* What the downloader tells of each. */
+struct result {
+	size_t number;
+	char digest[SOURCE_DIGEST_SIZE];
+	u64 confirmed;
+	bool has_failed;
+	char text[PATH_MAX]; /* the error, or the path */
+};
+
+static void send_result(const struct download *download, size_t number, FILE *output)
+{
+	struct result result = { number, "", download->confirmed, download->error };
+
+	memcpy(result.digest, download->digest, sizeof(result.digest));
+	snprintf(result.text, sizeof(result.text), "%s", download->error ?: download->path);
+	fwrite(&result, sizeof(result), 1, output);
+	fflush(output);
+}
+
 static int run_one(void *context, size_t number)
 {
 	const struct downloads *downloads = context;
 	struct download *download = &downloads->items[number];
+	struct messages messages = {};
 	int err;
 
-	free(report_take_error());
+	messages_collect(&messages);
 	if (download->is_cached) {
 		err = refresh_cached(downloads, download);
 	} else {
 		download->file = fetch_temporary(download->url, &download->headers);
 		err = download->file ? 0 : -1;
 	}
+	messages_stop(&messages);
 	if (err)
-		download->error = report_take_error() ?: xstrdup("the download failed");
+		download->error = messages_error_text(&messages, "the download failed");
+	else
+		messages_pass_on(&messages);
+	messages_free(&messages);
+	download->has_ended = true;
+	if (downloads->downloader.output)
+		send_result(download, number, downloads->downloader.output);
 	return 0;
 }
 
@@ -198,22 +231,72 @@ static int lock_cache(const struct downloads *downloads)
 	return fd;
 }
 
+/* @output is NULL but in the downloader. */
+static void run_all(void *context, FILE *output)
+{
+	struct downloads *downloads = context;
+	int lock = lock_cache(downloads);
+
+	downloads->downloader.output = output;
+	parallel_wait(downloads->count, run_one, downloads);
+	if (lock >= 0)
+		close(lock);
+}
+
 int downloads_run(struct downloads *downloads)
 {
-	int lock;
+	int err = 0;
 
 	if (!downloads->count)
 		return 0;
 	progress_step("downloading");
-	lock = lock_cache(downloads);
-	parallel_wait(downloads->count, run_one, downloads);
-	if (lock >= 0)
-		close(lock);
+	run_all(downloads, NULL);
 	progress_end();
 	for (size_t i = 0; i < downloads->count; i++)
 		if (downloads->items[i].error)
-			return -1;
-	return 0;
+			err = fail("%s", downloads->items[i].error);
+	return err;
+}
+
+void downloads_start(struct downloads *downloads)
+{
+	if (downloads->count)
+		child_start(&downloads->downloader, run_all, downloads);
+}
+
+static bool take_result(struct downloads *downloads)
+{
+	FILE *output = downloads->downloader.output;
+	struct download *download;
+	struct result result;
+
+	if (!output || fread(&result, sizeof(result), 1, output) != 1)
+		return false;
+	download = &downloads->items[result.number];
+	memcpy(download->digest, result.digest, sizeof(result.digest));
+	download->confirmed = result.confirmed;
+	*(result.has_failed ? &download->error : &download->path) = xstrdup(result.text);
+	download->has_ended = true;
+	return true;
+}
+
+bool downloads_wait(struct downloads *downloads)
+{
+	const char *death;
+
+	if (!downloads->downloader.pid)
+		return false;
+	if (take_result(downloads))
+		return true;
+	death = child_end(&downloads->downloader);
+	downloads->downloader = (struct child){};
+	for (size_t i = 0; i < downloads->count; i++) {
+		if (!downloads->items[i].has_ended)
+			downloads->items[i].error = xasprintf("the download did not finish: %s",
+							      death ?: "it was lost");
+		downloads->items[i].has_ended = true;
+	}
+	return true;
 }
 
 void downloads_free(struct downloads *downloads)

@@ -9,6 +9,7 @@
 #ifndef DAISY_INPUT_DOWNLOADS_H
 #define DAISY_INPUT_DOWNLOADS_H
 
+#include "base/child.h"
 #include "input/source/source.h"
 
 struct download {
@@ -18,8 +19,9 @@ struct download {
 	u64 interval;
 	bool is_cached;
 
-	/* After the run, one of these three. */
-	char *error; /* which has been reported */
+	/* Once it has ended, one of the next three. */
+	bool has_ended;
+	char *error;
 	FILE *file; /* unless it is cached */
 	char *path;
 
@@ -35,13 +37,21 @@ struct downloads {
 	const char *scratch; /* if not NULL, what is new goes here, and @cache is only read */
 	struct download *items;
 	size_t count;
+	struct child downloader; /* private */
 };
 
 /* Passes over a local source. The texts of @source are borrowed. */
 void downloads_want(struct downloads *downloads, const struct source *source, bool use_cache);
 
-/* Goes on after a failure, and then returns -1. */
+/* Goes on after a failure, and then reports each and returns -1. */
 int downloads_run(struct downloads *downloads);
+
+/*
+ * The same in another process, for downloads that are all cached. Each wait
+ * returns when more have ended, or false if all had. Errors are not reported.
+ */
+void downloads_start(struct downloads *downloads);
+bool downloads_wait(struct downloads *downloads);
 
 /* NULL for a local source. */
 const struct download *downloads_find(const struct downloads *downloads,

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Not inih, which cuts a long line in two and joins an indented one to the last. */
+#include <dirent.h>
+#include <fnmatch.h>
 #include <libgen.h>
 
 #include "base/file.h"
@@ -11,18 +13,47 @@
 #define LINE_LENGTH_MAX 4093
 #define ERRORS_MAX 20
 
-int ini_load(const char *path, struct buffer *text, char **folder)
+static int parse_file(const char *path, ini_parser *parse, void *context)
 {
-	char *copy;
+	char *copy = xstrdup(path), *folder = realpath(dirname(copy), NULL);
+	struct buffer text = {};
+	int err = file_read(path, FILE_MAX, &text);
 
-	if (file_read(path, FILE_MAX, text))
-		return -1;
-	copy = xstrdup(path);
-	*folder = realpath(dirname(copy), NULL);
-	if (!*folder)
-		report_error("cannot find the folder of %s: %m", path);
+	if (!err)
+		err = folder ? parse(context, (const char *)text.data, text.size, path, folder) :
+			       fail("cannot find the folder of %s", path);
+	buffer_free(&text);
+	free(folder);
 	free(copy);
-	return *folder ? 0 : -1;
+	return err;
+}
+
+/* Editors leave hidden files and others with a further ending. */
+static int is_conf(const struct dirent *entry)
+{
+	return !fnmatch("*.conf", entry->d_name, FNM_PERIOD);
+}
+
+int ini_each_file(const char *path, ini_parser *parse, void *context)
+{
+	char *copy = xstrdup(path), *folder = xasprintf("%s/conf.d", dirname(copy));
+	int err = parse_file(path, parse, context), count;
+	struct dirent **files = NULL;
+
+	count = scandir(folder, &files, is_conf, alphasort);
+	if (count < 0 && errno != ENOENT && !err)
+		err = fail("cannot read %s: %m", folder);
+	for (int i = 0; i < count; i++) {
+		char *file = xasprintf("%s/%s", folder, files[i]->d_name);
+
+		err |= parse_file(file, parse, context);
+		free(file);
+		free(files[i]);
+	}
+	free(files);
+	free(folder);
+	free(copy);
+	return err;
 }
 
 static char *terminate(char *room, struct slice text)

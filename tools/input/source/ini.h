@@ -5,8 +5,12 @@
 
 #include "base/memory.h"
 
-/* Read the file, and find the absolute folder where its paths start. Free both in any case. */
-int ini_load(const char *path, struct buffer *text, char **folder);
+/* @folder is the absolute one where the file's paths start. The texts last only for the call. */
+typedef int ini_parser(void *context, const char *text, size_t size, const char *path,
+		       const char *folder);
+
+/* Parse the file at @path, and then the .conf files of conf.d beside it, by name. */
+int ini_each_file(const char *path, ini_parser *parse, void *context);
 
 /* Each returns 0, or -1 after reporting an error. The texts last only for the call. */
 struct ini_visitor {

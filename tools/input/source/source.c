@@ -84,12 +84,12 @@ static int open_file(const struct source *source)
 static bool must_be_steady(const struct source *source)
 {
 	return source->role != SOURCE_TRAFFIC && source->role != SOURCE_PROTECT &&
-	       !source_is_remote(source) && !source->text;
+	       !source_is_remote(source) && !source->text && !source->download;
 }
 
 static int source_open(struct source *source)
 {
-	bool remote = !source->copy && source_is_remote(source);
+	bool remote = source->download || (!source->copy && source_is_remote(source));
 
 	if (is_in_memory(source))
 		source->fd = open_text(source);
@@ -222,7 +222,8 @@ int source_drain(struct source *source, FILE *out)
 
 int file_digest(const char *path, char digest[SOURCE_DIGEST_SIZE])
 {
-	struct source source = { .name = path };
+	/* In this role it is read as it is, with no wait for a writer. */
+	struct source source = { .name = path, .role = SOURCE_TRAFFIC };
 	int err = source_drain(&source, NULL);
 
 	memcpy(digest, source.digest, SOURCE_DIGEST_SIZE);

@@ -41,7 +41,7 @@ struct source {
 	const char *name; /* for messages and images */
 	const char *location; /* the path or URL, with its secrets, if @name is not that */
 	const char *copy; /* a file to read in its place, such as a cached download */
-	FILE *download; /* or one without a name, which is borrowed */
+	FILE *download; /* or one without a name, which is borrowed; it may become @copy */
 	const char *text; /* the lines of "entry =", read from here unless there is a @copy */
 	bool was_download; /* for a @copy that is read again, and no longer has its origin */
 	enum source_role role;

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The guard "rate". feed.c and lockout.c have the others. */
+/* Whether a difference makes sense at all, the guard "rate", and asking the other guards. */
 #include "base/names.h"
 #include "base/report.h"
 #include "base/units.h"
 #include "host/attachment.h"
 #include "host/images.h"
 #include "host/kernel.h"
+#include "host/links.h"
 #include "pipeline/notes.h"
 #include "reconcile/guard/guards.h"
 #include "reconcile/guard/labels.h"
@@ -65,48 +66,72 @@ static int guard_fit(const struct outlook *outlook, unsigned int force)
 	return err;
 }
 
-int guard_all(const struct outlook *outlook, unsigned int force)
+/* An attachment may wait for its device, but not in place of one that is at work. */
+static int check_successors(const struct difference *difference)
 {
-	int err = guard_feed(outlook, force);
+	bool detaches = false;
 
-	err |= guard_label_numbers(outlook, force);
-	err |= guard_fit(outlook, force);
-	err |= guard_lockout(outlook, force);
-	return err;
+	if (difference->count > DAISY_ATTACHMENTS_MAX)
+		return fail("a filter has at most %d attachments", DAISY_ATTACHMENTS_MAX);
+	for (size_t i = 0; i < difference->removed_count; i++)
+		detaches |= !(difference->removed[i]->coverage.gaps & DAISY_GAP_ABSENT);
+	for (size_t i = 0; detaches && i < difference->added; i++) {
+		const char *device = difference->after[i]->device;
+
+		if (*device && !any_device_like(device, NULL, NULL))
+			return fail("there is no device %s to take over from what is attached; check the name with 'ip link', or first run 'daisyctl detach %s'",
+				    device, difference->now->name);
+	}
+	return 0;
 }
 
-static bool any_spares(const struct outlook *outlook)
+/* A new image concerns every attachment. Otherwise, only the new ones are in question. */
+static size_t count_concerned(const struct difference *difference)
 {
-	const struct daisy_attachment *attachments;
-	size_t count = outlook_attachments(outlook, &attachments);
-
-	for (size_t i = 0; i < count; i++)
-		if (attachment_spares(&attachments[i]))
-			return true;
-	return false;
+	return difference->loads ? difference->count : difference->added;
 }
 
-void warn_of_spared(const struct outlook *outlook)
+unsigned int guard_difference(const struct difference *difference, const struct terms *terms)
 {
-	/* apply makes several changes to a filter in a row, and once is enough. */
-	static char warned_of[DAISY_NAME_SIZE];
+	struct daisy_attachment *attachments = difference_attachments(difference);
+	const struct outlook outlook = {
+		.now = difference->now,
+		.image = difference->loads ? difference->wanted.image : NULL,
+		.attachments = difference_moves_attachments(difference) ? attachments : NULL,
+		.attachment_count = count_concerned(difference),
+		.previous = terms->previous,
+		.saved_in = terms->saved_in,
+	};
+	unsigned int refusals = 0;
+
+	if (!difference_is_empty(difference)) {
+		if (guard_feed(&outlook, terms->force) |
+		    guard_label_numbers(&outlook, terms->force))
+			refusals |= GUARD_FEED;
+		if (check_successors(difference) | guard_fit(&outlook, terms->force))
+			refusals |= GUARD_RATE;
+		if (guard_lockout(&outlook, terms->force))
+			refusals |= GUARD_LOCKOUT;
+	}
+	free(attachments);
+	return refusals;
+}
+
+void warn_of_spared(const struct difference *difference)
+{
 	struct daisy_status status;
 	struct image_meta meta;
+	bool any_spares = false;
 	const char *ranges;
 
-	if (!any_spares(outlook) || !strcmp(warned_of, outlook->now->name))
+	for (size_t i = 0; i < count_concerned(difference); i++)
+		any_spares |= attachment_spares(difference->after[i]);
+	if (!any_spares || meta_of_filter(difference->now->name, &status, &meta))
 		return;
-	if (outlook->image)
-		meta_of_image(outlook->image, &meta);
-	else if (meta_of_filter(outlook->now->name, &status, &meta))
-		return;
-
 	ranges = meta_note(&meta, SPARED_NOTE, NULL);
-	if (ranges) {
-		memcpy(warned_of, outlook->now->name, sizeof(warned_of));
+	if (ranges)
 		report_warning("drop spares the listed private and local addresses in %s; attach "
 			       "with --block-private to drop them too",
 			       ranges);
-	}
 	meta_free(&meta);
 }

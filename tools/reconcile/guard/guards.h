@@ -3,8 +3,7 @@
 #ifndef DAISY_RECONCILE_GUARD_GUARDS_H
 #define DAISY_RECONCILE_GUARD_GUARDS_H
 
-#include "libdaisy/client.h"
-#include "query/image.h"
+#include "reconcile/difference.h"
 #include "state/force.h"
 
 /* A filter as a change would leave it. Whatever is NULL stays as it is. */
@@ -13,8 +12,9 @@ struct outlook {
 	const struct daisy_image *image;
 	const struct daisy_attachment *attachments; /* judged instead of the filter's own */
 	size_t attachment_count;
-	/* Optional: what the guard feed compares with if the filter has no image, as after a boot. */
+	/* Both are optional: see struct terms. */
 	const struct daisy_image *previous;
+	const char *saved_in;
 
 	/* Keys to ban, allow, forget, insert or remove. */
 	enum daisy_command command;
@@ -27,11 +27,11 @@ int guard_feed(const struct outlook *outlook, unsigned int force);
 /* Also warns if the gateway or a resolver would be cut off. */
 int guard_lockout(const struct outlook *outlook, unsigned int force);
 
-/* Warn if one of the attachments lets off private addresses that the image lists. */
-void warn_of_spared(const struct outlook *outlook);
+/* Warn if an attachment comes to let off private addresses that the image lists. */
+void warn_of_spared(const struct difference *difference);
 
-/* Those two, the guard rate, and whether the image fits: one run names all in the way. */
-int guard_all(const struct outlook *outlook, unsigned int force);
+/* Ask every guard, so that one run names all that is in the way. Returns those that refuse. */
+unsigned int guard_difference(const struct difference *difference, const struct terms *terms);
 
 static inline const struct daisy_image_header *outlook_header(const struct outlook *outlook)
 {

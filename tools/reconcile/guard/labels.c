@@ -25,7 +25,7 @@ int former_labels_find(const struct outlook *outlook, struct image_meta *meta,
 	struct daisy_status status;
 
 	*meta = (struct image_meta){};
-	if (!loaded->generation && outlook->previous)
+	if (outlook->previous)
 		meta_of_image(outlook->previous, meta);
 	else if (loaded->generation && meta_of_filter(outlook->now->name, &status, meta))
 		return -1;

@@ -15,6 +15,8 @@
 #include "query/change.h"
 #include "query/lookup.h"
 #include "reconcile/guard/guards.h"
+#include "state/entry_file.h"
+#include "state/saved_entries.h"
 
 struct peer_verdict {
 	const struct outlook *outlook;
@@ -141,6 +143,19 @@ static int apply_entries(struct peer_verdict *verdict, bool excepted, bool thoro
 	return 0;
 }
 
+static int add_saved(struct peer_verdict *verdict)
+{
+	struct daisy_entry entry;
+	struct entry_file saved;
+	int err = saved_entries_read(verdict->outlook->saved_in, &saved);
+
+	for (size_t cursor = 0; !err && entry_file_next(&saved, &cursor, &entry);)
+		if (saved.key_type == DAISY_KEY_IP && covers(&entry, verdict->address))
+			add_live(verdict, entry.verdict);
+	entry_file_free(&saved);
+	return err;
+}
+
 static int find_verdict(struct peer_verdict *verdict, bool thorough)
 {
 	const struct outlook *outlook = verdict->outlook;
@@ -152,6 +167,9 @@ static int find_verdict(struct peer_verdict *verdict, bool thorough)
 		    daisy_client_explain(kernel(), DAISY_NAMED(outlook->now->name), &entry, &now)))
 		return -1;
 	verdict->live = now.live.verdict;
+	if (thorough && outlook->saved_in && folder_holds(outlook->saved_in, ".") &&
+	    add_saved(verdict))
+		return -1;
 	verdict->answer = outlook->image ? image_answer(outlook->image, verdict->address) :
 					   now.value;
 	verdict->affected = outlook->image || outlook->attachments || !outlook->entries;

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <glob.h>
-#include <unistd.h>
-
 #include "base/file.h"
 #include "base/units.h"
 #include "host/attachment.h"
 #include "host/gaps.h"
+#include "host/kernel.h"
+#include "reconcile/difference.h"
 #include "reconcile/status/checks.h"
 #include "state/owner.h"
 
@@ -21,56 +20,38 @@ static void check_loaded(struct overview *overview, const struct filter_view *vi
 					xasprintf("daisyctl load %s SOURCE", name));
 }
 
-static bool is_attached(const struct daisy_status *filter, const struct daisy_attachment *wanted)
+static void check_difference(struct overview *overview, const struct filter_view *view)
 {
-	for (size_t i = 0; i < filter->attachment_count; i++)
-		if (attachment_equal(&filter->attachments[i], wanted))
-			return true;
-	return false;
+	const struct wanted wanted = wanted_by_record(&view->record, &overview->state);
+	const struct difference difference = difference_between(&view->kernel, &wanted);
+	const char *name = view->kernel.name;
+
+	if (difference.loads)
+		problems_add(&overview->problems, PROBLEM_REPLACED, name,
+			     xstrdup("the list in force is not the accepted one, which the next refresh puts back"),
+			     xstrdup(overview->apply_command));
+	for (size_t i = 0; i < difference.added; i++)
+		problems_add(&overview->problems, PROBLEM_NOT_ATTACHED, name,
+			     xasprintf("this is configured but not attached: %s",
+				       attachment_format(difference.after[i]).text),
+			     xstrdup(overview->apply_command));
+	for (size_t i = 0; i < difference.removed_count; i++)
+		problems_add(&overview->problems, PROBLEM_NOT_CONFIGURED, name,
+			     xasprintf("this is attached but not configured, so a reboot or an apply ends it; add it to the configuration to keep it: %s",
+				       attachment_format(difference.removed[i]).text),
+			     xstrdup(overview->apply_command));
 }
 
-/* The module does not tell which filter a daemon asks, so any daemon gets the benefit. */
-static bool device_is_open(void)
-{
-	bool found = false;
-	glob_t files;
-
-	if (glob("/proc/[0-9]*/fd/*", GLOB_NOSORT, NULL, &files))
-		return false;
-	for (size_t i = 0; i < files.gl_pathc && !found; i++) {
-		char target[sizeof(DAISY_DEVICE) + 1] = "";
-
-		found = readlink(files.gl_pathv[i], target, sizeof(target) - 1) > 0 &&
-			!strcmp(target, DAISY_DEVICE);
-	}
-	globfree(&files);
-	return found;
-}
-
-static bool is_unused(const struct daisy_status *filter)
-{
-	enum daisy_key_type type = filter->image.header.key_type;
-
-	return !filter->attachment_count && !filter->rules &&
-	       (type == DAISY_KEY_IP || type == DAISY_KEY_DOMAIN) && !device_is_open();
-}
-
-static void check_attached(struct overview *overview, const struct filter_view *view)
+static void check_used(struct overview *overview, const struct filter_view *view)
 {
 	const struct daisy_status *filter = &view->kernel;
-	const struct filter_config *config = view->config;
-	const struct daisy_attachment *wanted = config ? config->attachments :
-							 view->record.attachments;
-	size_t count = config ? config->attachment_count : view->record.attachment_count;
-	const char *match = filter->image.header.key_type == DAISY_KEY_DOMAIN ? " --match dns" : "";
+	const enum daisy_key_type type = filter->image.header.key_type;
+	const char *match = type == DAISY_KEY_DOMAIN ? " --match dns" : "";
 
-	for (size_t i = 0; i < count; i++)
-		if (!is_attached(filter, &wanted[i]))
-			problems_add(&overview->problems, PROBLEM_NOT_ATTACHED, filter->name,
-				     xasprintf("this is configured but not attached: %s",
-					       attachment_format(&wanted[i]).text),
-				     xstrdup(overview->apply_command));
-	if (count || !is_unused(filter))
+	/* An outdated module does not count its readers. */
+	if (view->record.attachment_count || filter->attachment_count || filter->rules ||
+	    filter->readers || kernel_is_outdated() ||
+	    (type != DAISY_KEY_IP && type != DAISY_KEY_DOMAIN))
 		return;
 	problems_add(&overview->problems, PROBLEM_NOT_ATTACHED, filter->name,
 		     xstrdup("it is not attached, and no firewall rule or daemon uses it, so it "
@@ -91,13 +72,24 @@ static void check_attachment(struct overview *overview, const char *name,
 		problems_add(&overview->problems,
 			     gaps[i].serious ? PROBLEM_NOT_ENFORCED : PROBLEM_NOTE, name,
 			     xstrdup(gaps[i].problem), xstrdup(gaps[i].remedy));
-	if (attachment->confirm_ms)
-		problems_add(&overview->problems, PROBLEM_UNCONFIRMED, name,
-			     xasprintf("this will be undone in %s: %s",
-				       format_duration(DIV_ROUND_UP(attachment->confirm_ms, 1000))
-					       .text,
-				       attachment_format(attachment).text),
-			     xasprintf("daisyctl confirm %s", name));
+}
+
+static void check_timers(struct overview *overview, const struct daisy_status *filter)
+{
+	if (filter->confirm_ms)
+		problems_add(&overview->problems, PROBLEM_UNCONFIRMED, filter->name,
+			     xasprintf("its last change will be undone in %s",
+				       format_duration(DIV_ROUND_UP(filter->confirm_ms, 1000)).text),
+			     xasprintf("daisyctl confirm %s", filter->name));
+	if (filter->is_paused)
+		problems_add(&overview->problems, PROBLEM_PAUSED, filter->name,
+			     xasprintf("it is paused%s%s, and blocks nothing",
+				       filter->pause_ms ? " for another " : "",
+				       filter->pause_ms ?
+					       format_duration(DIV_ROUND_UP(filter->pause_ms, 1000))
+						       .text :
+					       ""),
+			     xasprintf("daisyctl resume %s", filter->name));
 }
 
 /* A reload holds the old image and the new one at once. */
@@ -129,12 +121,10 @@ void check_enforcement(struct overview *overview, const struct filter_view *view
 		check_loaded(overview, view);
 		return;
 	}
-	if (view->is_managed && owner_of(&filter->image).state != overview->state.id)
-		problems_add(&overview->problems, PROBLEM_REPLACED, filter->name,
-			     xstrdup("the list in force is not the configured one, which the next "
-				     "apply puts back"),
-			     xstrdup(overview->apply_command));
-	check_attached(overview, view);
+	if (view->record.list.fingerprint && !view->is_on_trial)
+		check_difference(overview, view);
+	check_used(overview, view);
+	check_timers(overview, filter);
 	for (size_t i = 0; i < filter->attachment_count; i++)
 		check_attachment(overview, filter->name, &filter->attachments[i]);
 	check_room(overview, filter);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <dirent.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -69,21 +70,44 @@ static void check_next_kernel(struct overview *overview)
 
 static void check_boot_unit(struct overview *overview)
 {
-	bool any_managed = false;
 	struct stat link;
 
-	for (size_t i = 0; i < overview->count; i++)
-		any_managed |= overview->filters[i].is_managed;
-	if (any_managed && !*overview->state_option && !access("/run/systemd/system", F_OK) &&
+	if (!*overview->state_option && !access("/run/systemd/system", F_OK) &&
 	    lstat("/etc/systemd/system/sysinit.target.wants/daisy.service", &link))
 		problems_add(&overview->problems, PROBLEM_NEXT_BOOT, NULL,
 			     xstrdup("daisy.service is not enabled, so a boot restores no filter"),
 			     xstrdup("systemctl enable --now daisy.service"));
 }
 
+/* A disk that takes nothing cannot hold the news of a failure either. */
+static void check_state_folder(struct overview *overview)
+{
+	const char *folder = overview->state.root.text;
+	struct statvfs disk;
+
+	if (!statvfs(folder, &disk) &&
+	    (disk.f_flag & ST_RDONLY || (disk.f_blocks && !disk.f_bfree)))
+		problems_add(&overview->problems, PROBLEM_BAD_STATE, NULL,
+			     xasprintf("%s is %s, so no list or ban can be stored", folder,
+				       disk.f_flag & ST_RDONLY ? "read-only" : "on a full disk"),
+			     xasprintf("mend that, then: daisyctl refresh%s",
+				       overview->state_option));
+	if (state_is_unfinished(&overview->state))
+		problems_add(&overview->problems, PROBLEM_UNFINISHED, NULL,
+			     xstrdup("the last apply or refresh did not finish, or could not store its result"),
+			     xstrdup(overview->apply_command));
+}
+
 void check_host(struct overview *overview)
 {
+	bool any_managed = false;
+
 	check_module(overview);
 	check_next_kernel(overview);
+	for (size_t i = 0; i < overview->count; i++)
+		any_managed |= overview->filters[i].is_managed;
+	if (!any_managed)
+		return;
 	check_boot_unit(overview);
+	check_state_folder(overview);
 }

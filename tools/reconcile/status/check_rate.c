@@ -8,7 +8,7 @@
 
 static bool learns(const struct filter_view *view)
 {
-	return view->config && view->config->recipe.options.learn;
+	return view->accepted.count && view->accepted.filters->recipe.options.learn;
 }
 
 static char *remedy_for_drift(const struct overview *overview, const struct filter_view *view)
@@ -25,14 +25,15 @@ void check_rate(struct overview *overview, struct filter_view *view)
 {
 	const struct daisy_status *filter = &view->kernel;
 	struct drift *drift = &view->drift;
+	struct messages unwanted = {};
 
 	/* A load meanwhile makes this fail, and the next look will measure the new image. */
-	report_mute(true);
+	messages_collect(&unwanted);
 	if (overview->spares_sources)
 		drift->rate = NAN;
 	else
 		drift_measure(drift, filter);
-	report_mute(false);
+	messages_discard(&unwanted);
 
 	if (drift->is_clear)
 		problems_add(&overview->problems, PROBLEM_DRIFT, filter->name,
@@ -45,7 +46,7 @@ void check_rate(struct overview *overview, struct filter_view *view)
 			     xasprintf("its rate of false positives cannot be measured, as %s",
 				       drift->doubt),
 			     xstrdup("load it from files that stay as they are, or let apply keep copies"));
-	if (learns(view) && !any_samples(view->config->attachments, view->config->attachment_count))
+	if (learns(view) && !any_samples(view->record.attachments, view->record.attachment_count))
 		problems_add(&overview->problems, PROBLEM_NOTE, filter->name,
 			     xstrdup("it has 'learn = yes', but no attachment gathers a sample"),
 			     xstrdup("add --sample to one of its 'attach' lines"));

@@ -2,6 +2,7 @@
 #include <sys/stat.h>
 
 #include "base/terminal.h"
+#include "base/report.h"
 #include "base/units.h"
 #include "base/url.h"
 #include "input/source/sources.h"
@@ -14,24 +15,22 @@
 #define DAY (24 * HOUR)
 /* Ten turns of the timer. */
 #define SNAPSHOT_OVERDUE 600
+/* Two turns missed, and time for a slow download. */
+#define REFRESH_OVERDUE (3 * HOUR)
+/* A feed is frozen once it has stayed the same for this many intervals, and this long. */
+#define FROZEN_INTERVALS 30
+#define FROZEN_MIN (7 * DAY)
 
 static u64 since(const struct overview *overview, u64 time)
 {
 	return overview->now - min(overview->now, time);
 }
 
-static void add_stale(struct overview *overview, const char *filter, char *text)
-{
-	problems_add(&overview->problems, PROBLEM_STALE, filter, text,
-		     xasprintf("%s; and see that daisy-refresh.timer or cron runs that",
-			       overview->apply_command));
-}
-
 static void check_source(struct overview *overview, const char *filter,
 			 const struct source_health *source)
 {
 	const struct quantity age = format_duration(since(overview, source->confirmed));
-	struct stat file;
+	const u64 unchanged = source->confirmed - min(source->confirmed, source->changed);
 
 	if (source->error)
 		problems_add(&overview->problems, PROBLEM_SOURCE_FAILING, filter,
@@ -41,60 +40,144 @@ static void check_source(struct overview *overview, const char *filter,
 				     xasprintf("%s fails: %s", source->name, source->error),
 			     xasprintf("mend or remove that source, then: %s",
 				       overview->apply_command));
-	else if (source_is_stale(source, overview->now))
-		add_stale(overview, filter,
-			  xasprintf("%s was last fetched %s ago", source->name, age.text));
-	else if (!source->is_remote && source->confirmed && !stat(source->name, &file) &&
-		 (u64)file.st_mtime > source->confirmed && since(overview, file.st_mtime) > DAY)
-		add_stale(overview, filter,
-			  xasprintf("%s was changed %s ago, and has not been loaded since",
-				    source->name,
-				    format_duration(since(overview, file.st_mtime)).text));
+	/* A bare URL does not say how often it should change. */
+	else if (source->is_remote && source->changed &&
+		 unchanged > max(FROZEN_INTERVALS * (source->interval ?: DAY), FROZEN_MIN))
+		problems_add(&overview->problems, source->interval ? PROBLEM_STALE : PROBLEM_NOTE,
+			     filter,
+			     xasprintf("%s has not changed for %s, so its publisher may have given it up",
+				       source->name, format_duration(unchanged).text),
+			     xstrdup("replace it; or if it rarely changes, give it a longer interval in a [feed] section"));
+}
+
+static bool has_changed(const struct source *source, const struct source_copy *copy)
+{
+	const char *path = source_location(source);
+	struct messages unwanted = {};
+	struct stat file;
+	bool differs;
+
+	if (source->text || source_is_download(source) || source->role > SOURCE_ALLOW || !copy)
+		return false;
+	if (stat(path, &file))
+		return errno != EACCES;
+	if ((u64)file.st_ctime + 1 < copy->confirmed || !S_ISREG(file.st_mode))
+		return false;
+	messages_collect(&unwanted);
+	differs = !file_has_digest(path, copy->digest);
+	messages_discard(&unwanted);
+	return differs;
+}
+
+static bool is_failing(const struct health *health, const struct source *source)
+{
+	char *name = text_escaped(source->name);
+	bool found = false;
+
+	for (size_t i = 0; i < health->count; i++)
+		found |= health->sources[i].error && !strcmp(health->sources[i].name, name);
+	free(name);
+	return found || health->failure;
+}
+
+static void check_own_files(struct overview *overview, const struct filter_view *view)
+{
+	const struct sources *sources = &view->accepted.filters->sources;
+
+	for (const struct source *source = sources->items; source < sources->items + sources->count;
+	     source++)
+		if (!is_failing(&view->record.health, source) &&
+		    has_changed(source,
+				list_find_input(&view->record.list, record_input_id(source))))
+			problems_add(&overview->problems, PROBLEM_NOT_APPLIED, view->kernel.name,
+				     xasprintf("%s has changed since its list was built",
+					       source->name),
+				     xstrdup(overview->apply_command));
+}
+
+/* How the configuration differs from what was accepted, or NULL. */
+static const char *find_edit(const struct overview *overview, const struct filter_view *view)
+{
+	if (!overview->has_config)
+		return NULL;
+	if (!view->config)
+		return "its section is gone from the configuration, but that was not applied";
+	if (!view->record.list.fingerprint)
+		return view->kernel.image.generation && !view->is_damaged ?
+			       "its section was never applied" :
+			       NULL;
+	if (!view->accepted.count)
+		return "the configuration is not what its list was built by, so it is not refreshed until that is applied";
+	return view->accepted.filters->hash != view->config->hash ?
+		       "an edit of its section was not applied" :
+		       NULL;
+}
+
+static void check_applied(struct overview *overview, const struct filter_view *view)
+{
+	const struct health *health = &view->record.health;
+	const char *edit = find_edit(overview, view);
+
+	if (health->failure)
+		problems_add(&overview->problems, PROBLEM_UPDATE_FAILED, view->kernel.name,
+			     xasprintf("%s%sits update failed %s ago: %s", edit ?: "",
+				       edit ? "; " : "",
+				       format_duration(since(overview, health->applied)).text,
+				       health->failure),
+			     xasprintf("mend that, then: %s", overview->apply_command));
+	else if (edit)
+		problems_add(&overview->problems, PROBLEM_NOT_APPLIED, view->kernel.name,
+			     xstrdup(edit), xstrdup(overview->apply_command));
+}
+
+static bool has_files(const struct filter_view *view)
+{
+	const struct filter_config *filter = view->accepted.filters;
+
+	return filter ? filter->sources.count > !!filter->recipe.entries.count :
+			view->record.list.input_count;
 }
 
 static void check_updates(struct overview *overview, const struct filter_view *view)
 {
-	const struct health *health = &view->health;
+	const struct health *health = &view->record.health;
 	const char *name = view->kernel.name;
 
-	if (health->failure)
-		problems_add(&overview->problems, PROBLEM_UPDATE_FAILED, name,
-			     xasprintf("its update failed %s ago: %s",
-				       format_duration(since(overview, health->applied)).text,
-				       health->failure),
-			     xasprintf("mend that, then: %s", overview->apply_command));
 	if (health->applied > overview->now + HOUR)
 		problems_add(&overview->problems, PROBLEM_CLOCK, name,
 			     xasprintf("its last update lies %s in the future, so its age is unknown",
 				       format_duration(health->applied - overview->now).text),
 			     xasprintf("set the clock, then: %s", overview->apply_command));
+	if (has_files(view) && health->applied &&
+	    since(overview, health->applied) > REFRESH_OVERDUE)
+		problems_add(&overview->problems, PROBLEM_STALE, name,
+			     xasprintf("it was last refreshed %s ago; daisy-refresh.timer or cron should do that every hour",
+				       format_duration(since(overview, health->applied)).text),
+			     xasprintf("daisyctl refresh%s", overview->state_option));
 	for (size_t i = 0; i < health->count; i++)
 		check_source(overview, name, &health->sources[i]);
+	if (view->accepted.count)
+		check_own_files(overview, view);
 }
 
 static void add_hold(struct overview *overview, const struct filter_view *view)
 {
 	problems_add(&overview->problems, PROBLEM_HELD, view->kernel.name,
-		     xasprintf("it was rolled back %s ago, and is held: apply does not update its list",
+		     xasprintf("it was rolled back %s ago, and is held: its list is not updated",
 			       format_duration(since(overview, view->record.held)).text),
-		     xasprintf("daisyctl rollback %s --release%s && %s", view->kernel.name,
-			       overview->state_option, overview->apply_command));
+		     xasprintf("daisyctl rollback %s --release%s && daisyctl refresh%s",
+			       view->kernel.name, overview->state_option, overview->state_option));
 }
 
-/* Reading the image would find more damage, but cost as much as the list is long. */
-static void check_cache(struct overview *overview, const struct filter_view *view,
-			const char *folder)
+static void check_stored_image(struct overview *overview, const struct filter_view *view,
+			       const char *folder)
 {
-	const struct daisy_loaded *loaded = &view->kernel.image;
-	struct stat cached;
+	const u64 fingerprint = view->record.list.fingerprint;
 
-	if (owner_of(loaded).state != overview->state.id)
-		return;
-	if (stat(record_image_path(folder, view->record.fingerprint).text, &cached) ||
-	    (owner_of(loaded).fingerprint == view->record.fingerprint &&
-	     (u64)cached.st_size != loaded->size))
+	if (fingerprint ? !image_file_is_sound(record_image_path(folder, fingerprint).text) :
+			  owner_of(&view->kernel.image).state == overview->state.id)
 		problems_add(&overview->problems, PROBLEM_NEXT_BOOT, view->kernel.name,
-			     xasprintf("%s holds no whole copy of it, so a boot cannot restore it",
+			     xasprintf("%s holds no whole copy of its list for the next boot",
 				       folder),
 			     xstrdup(overview->apply_command));
 }
@@ -115,7 +198,7 @@ static void check_saved_entries(struct overview *overview, const struct daisy_st
 			     xasprintf("ban them again, then: rm %s", damaged));
 	if (filter->live_count && health.saved && since(overview, health.saved) > SNAPSHOT_OVERDUE)
 		problems_add(&overview->problems, PROBLEM_BANS_UNSAVED, filter->name,
-			     xasprintf("a crash would lose the bans of the last %s",
+			     xasprintf("no snapshot has run for %s, so a crash would lose the bans that programs made since",
 				       format_duration(since(overview, health.saved)).text),
 			     xstrdup("see that 'daisyctl snapshot' works, and that "
 				     "daisy-snapshot.timer or cron runs it"));
@@ -147,12 +230,15 @@ void check_upkeep(struct overview *overview, const struct filter_view *view)
 	const struct daisy_status *filter = &view->kernel;
 	const struct path folder = state_folder(&overview->state, filter->name);
 
+	if (view->is_on_trial)
+		return;
 	if (view->is_managed) {
+		check_applied(overview, view);
 		if (view->record.held)
 			add_hold(overview, view);
 		else
 			check_updates(overview, view);
-		check_cache(overview, view, folder.text);
+		check_stored_image(overview, view, folder.text);
 		check_saved_entries(overview, filter, folder.text);
 	} else if (filter->image.generation && !*filter->image.owner &&
 		   filter_age(filter) > 7 * DAY) {

@@ -6,6 +6,8 @@
 #include "base/terminal.h"
 #include "host/kernel.h"
 #include "reconcile/status/overview.h"
+#include "state/adopt.h"
+#include "state/owner.h"
 
 static struct filter_view *view_of(struct overview *overview, const char *name)
 {
@@ -31,34 +33,40 @@ static int read_kernel(struct overview *overview)
 	if (kernel_check(err ?: daisy_client_list(kernel(), &filters, &count)))
 		return -1;
 	overview->has_module = true;
-	for (size_t i = 0; i < count; i++)
-		view_of(overview, filters[i].name)->kernel = filters[i];
+	for (size_t i = 0; i < count; i++) {
+		struct filter_view *view = view_of(overview, filters[i].name);
+
+		view->kernel = filters[i];
+		view->is_in_kernel = true;
+		view->is_managed |= owner_of(&filters[i].image).state == overview->state.id;
+	}
 	free(filters);
 	return 0;
 }
 
-/* The readers report to the user; here their first error becomes a problem's text. */
-static void keep_error(struct overview *overview, int err, enum problem_kind kind,
-		       const char *filter, const char *remedy)
+/* Stop collecting, and make a problem of the first error, or else of the first warning. */
+static void keep_message(struct overview *overview, struct messages *messages,
+			 enum problem_kind kind, const char *filter, const char *remedy)
 {
-	report_mute(false);
-	if (err)
-		problems_add(&overview->problems, kind, filter, xstrdup(report_muted_error()),
+	const struct message *message = messages_error(messages) ?: messages->first;
+
+	if (message && (message->severity == SEVERITY_ERROR || kind == PROBLEM_BAD_STATE))
+		problems_add(&overview->problems, kind, filter,
+			     xasprintf("%s%s%s", message->subject ?: "",
+				       message->subject ? ": " : "", message->text),
 			     xstrdup(remedy));
+	messages_discard(messages);
 }
 
 static void read_config(struct overview *overview, const char *path)
 {
-	int err;
+	struct messages messages = {};
 
-	report_mute(true);
-	err = config_read(&overview->config, path);
-	keep_error(overview, err, PROBLEM_BAD_CONFIG, NULL,
-		   "mend it, as no list is updated until then; 'daisyctl apply --check' shows every mistake");
-	if (err)
-		return;
-	overview->config_path = path;
-	for (size_t i = 0; i < overview->config.count; i++) {
+	messages_collect(&messages);
+	overview->has_config = !config_read(&overview->config, path);
+	keep_message(overview, &messages, PROBLEM_BAD_CONFIG, NULL,
+		     "mend it, as no edit can be applied until then; 'daisyctl apply --check' shows every mistake");
+	for (size_t i = 0; overview->has_config && i < overview->config.count; i++) {
 		struct filter_view *view = view_of(overview, overview->config.filters[i].name);
 
 		view->config = &overview->config.filters[i];
@@ -66,37 +74,41 @@ static void read_config(struct overview *overview, const char *path)
 	}
 }
 
-static int find_in_state(const char *name, void *context)
+static void read_record(struct overview *overview, struct filter_view *view)
 {
-	struct overview *overview = context;
+	const char *name = view->kernel.name;
+	const struct path folder = state_folder(&overview->state, name);
+	struct record *record = &view->record;
+	struct messages messages = {};
 
-	/* The next apply removes what the configuration no longer names. */
-	if (!overview->config_path)
-		view_of(overview, name)->is_managed = true;
-	return 0;
+	messages_collect(&messages);
+	view->is_damaged = record_read(record, folder.text);
+	if (record->list.fingerprint && !record->section.count && view->config)
+		record_adopt(record, folder.text, view->config);
+	if (record->section.count && config_from_lines(&view->accepted, name, &record->section))
+		config_free(&view->accepted);
+	keep_message(overview, &messages, PROBLEM_BAD_STATE, name, overview->apply_command);
+	view->is_on_trial = view->kernel.confirm_ms && record_exists(folder.text, RECORD_TRIAL);
 }
 
 static void read_state(struct overview *overview)
 {
+	struct messages messages = {};
+	struct text_list names;
 	int err;
 
-	report_mute(true);
-	err = state_visit(&overview->state, find_in_state, overview);
-	keep_error(overview, err, PROBLEM_BAD_STATE, NULL,
-		   "run this as root, or mend the folder's permissions");
-
-	for (size_t i = 0; !err && i < overview->count; i++) {
-		struct filter_view *view = &overview->filters[i];
-		const struct path folder = state_folder(&overview->state, view->kernel.name);
-
-		if (!view->is_managed)
-			continue;
-		report_mute(true);
-		keep_error(overview,
-			   record_read(&view->record, folder.text) ?:
-				   health_read(&view->health, folder.text),
-			   PROBLEM_BAD_STATE, view->kernel.name, overview->apply_command);
-	}
+	messages_collect(&messages);
+	err = state_list(&overview->state.filters, &names);
+	keep_message(overview, &messages, PROBLEM_BAD_STATE, NULL,
+		     "run this as root, or mend the folder's permissions");
+	for (size_t i = 0; i < names.count; i++)
+		if (record_exists(state_folder(&overview->state, names.items[i]).text,
+				  RECORD_PRESENT))
+			view_of(overview, names.items[i])->is_managed = true;
+	text_list_free_kept(&names);
+	for (size_t i = 0; !err && i < overview->count; i++)
+		if (overview->filters[i].is_managed)
+			read_record(overview, &overview->filters[i]);
 }
 
 static void spell_commands(struct overview *overview, const char *config_path,
@@ -115,11 +127,20 @@ static void spell_commands(struct overview *overview, const char *config_path,
 
 int overview_read(struct overview *overview, const char *config_path, const char *state_path)
 {
+	struct messages messages = {};
+	struct path applied;
+
 	*overview = (struct overview){ .now = time(NULL) };
-	spell_commands(overview, config_path, state_path);
 	if (state_locate(&overview->state, state_path))
 		return -1;
-	if (config_path || (!state_path && (!access(CONFIG_PATH, F_OK) || errno != ENOENT)))
+	messages_collect(&messages);
+	state_read_config_path(&overview->state, &applied);
+	if (!config_path && *applied.text && (state_path || strcmp(applied.text, CONFIG_PATH) != 0))
+		config_path = applied.text;
+	spell_commands(overview, config_path, state_path);
+	keep_message(overview, &messages, PROBLEM_BAD_STATE, NULL, overview->apply_command);
+	if (config_path || *applied.text ||
+	    (!state_path && (!access(CONFIG_PATH, F_OK) || errno != ENOENT)))
 		read_config(overview, config_path ?: CONFIG_PATH);
 	if (read_kernel(overview))
 		return -1;
@@ -131,7 +152,7 @@ void overview_free(struct overview *overview)
 {
 	for (size_t i = 0; i < overview->count; i++) {
 		record_free(&overview->filters[i].record);
-		health_free(&overview->filters[i].health);
+		config_free(&overview->filters[i].accepted);
 		free(overview->filters[i].drift.doubt);
 	}
 	free(overview->filters);
