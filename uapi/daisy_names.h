@@ -22,10 +22,12 @@
  * of each parent, the longest first. So a name that an exception above it is to
  * overrule is not stored.
  *
- * The screen spares most misses the search. Start with h = seed[0], and for each
- * byte of the name, from its end, let h = (h + byte) DAISY_NAMES_STEP, modulo 2^64. With x for
- * SplitMix64's mix of h, a name sets four bits of word floor(x screen_words / 2^64).
- * The low 24 bits of x number them, six each; of x >> 12 if its @below is 0.
+ * The screen spares most misses the search. From its end, cut each label into pieces
+ * of 8 bytes and one of 0 to 7. Start with h = seed[0], and for each piece from the
+ * last, as a little-endian number, multiply h ^ piece by DAISY_NAMES_STEP modulo 2^64
+ * and swap the halves. With x for SplitMix64's mix of h, a name sets four bits of word
+ * floor(x screen_words / 2^64). The low 24 bits of x number them, six each; those of
+ * x >> 12 if its @below is 0.
  */
 #ifndef _UAPI_DAISY_NAMES_H
 #define _UAPI_DAISY_NAMES_H

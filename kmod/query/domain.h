@@ -25,11 +25,13 @@ struct daisy_tries {
 	u32 untried; /* scopes of @key */
 };
 
-/* Of the 8 bytes from @at on, each is 1 where @name has a dot, and else 0. */
-static __always_inline u64 daisy_domain_dots(const struct daisy_key *name, u32 at)
+#define DAISY_ALL_DOTS ('.' * DAISY_EACH_BYTE)
+
+/* Each byte is 1 where @word has a dot, and else 0. */
+static __always_inline u64 daisy_dots(u64 word)
 {
 	const u64 low = 0x7f * DAISY_EACH_BYTE;
-	u64 others = daisy_key_word(name, at) ^ '.' * DAISY_EACH_BYTE;
+	u64 others = word ^ DAISY_ALL_DOTS;
 
 	return ~(((others & low) + low) | others | low) >> 7;
 }
@@ -39,7 +41,7 @@ static inline u32 daisy_domain_labels(const struct daisy_key *name)
 	u32 labels = 1;
 
 	for (u32 at = 0; at < name->len; at += 8)
-		labels += daisy_domain_dots(name, at) * DAISY_EACH_BYTE >> 56;
+		labels += daisy_dots(daisy_key_word(name, at)) * DAISY_EACH_BYTE >> 56;
 	return labels;
 }
 
@@ -47,7 +49,7 @@ static inline u32 daisy_domain_labels(const struct daisy_key *name)
 static inline bool daisy_domain_parent(struct daisy_key *name)
 {
 	for (u32 at = 0; at < name->len; at += 8) {
-		u64 dots = daisy_domain_dots(name, at);
+		u64 dots = daisy_dots(daisy_key_word(name, at));
 
 		if (dots) {
 			at += __ffs64(dots) / 8 + 1;

@@ -15,8 +15,11 @@
  */
 #include "exact_names.h"
 
-/* A name's three fields are read at once, and the other two may have 15 bits each. */
-#define MEANING_BITS_MAX (DAISY_PEEK_BITS - 2 * 15)
+/* Enough for any two answers. */
+#define MEANING_BITS_MAX 26
+
+#define CACHE_LINE 64
+#define USUAL_BLOCK_BYTES 256
 
 /*
  * Order the cursor's name against @query, with which it agrees as far as it shares.
@@ -35,14 +38,27 @@ static __always_inline int compare_tail(const struct daisy_names_cursor *cursor,
 	return daisy_peek(query->bits, *matched) >> 63 ? -1 : 1;
 }
 
+/* At its first name. */
+static __always_inline struct daisy_names_cursor enter_block(const struct daisy_names *names,
+							     u32 block)
+{
+	const u8 *start = names->data + le32_to_cpu(names->offsets[block]);
+	struct daisy_names_cursor cursor;
+
+	for (u32 at = CACHE_LINE; at <= USUAL_BLOCK_BYTES; at += CACHE_LINE)
+		__builtin_prefetch(start + at);
+	cursor = daisy_names_block(names, block);
+	daisy_names_next(&cursor);
+	return cursor;
+}
+
 /* For a block whose lead is the query's own. */
 static bool starts_after(const struct daisy_names *names, u32 block,
 			 const struct daisy_spelling *query)
 {
-	struct daisy_names_cursor cursor = daisy_names_block(names, block);
+	struct daisy_names_cursor cursor = enter_block(names, block);
 	u32 matched;
 
-	daisy_names_next(&cursor);
 	return cursor.shared > query->length || compare_tail(&cursor, query, &matched) > 0;
 }
 
@@ -55,6 +71,10 @@ static u32 find_block(const struct daisy_names *names, const struct daisy_spelli
 		u32 middle = block + left / 2;
 		u64 found = le64_to_cpu(names->leads[middle]);
 
+		/* A hit's time goes to waiting for memory, so let the waits overlap. */
+		__builtin_prefetch(&names->leads[block + left / 4]);
+		__builtin_prefetch(&names->leads[middle + left / 4]);
+		__builtin_prefetch(&names->offsets[middle]);
 		if (unlikely(found == lead) && starts_after(names, middle, query))
 			continue;
 		block = found <= lead ? middle : block;
@@ -67,10 +87,9 @@ static const struct daisy_meaning *search(const struct daisy_names *names,
 {
 	u64 lead = daisy_high_bits(get_unaligned_be64(query->bits), query->length);
 	u32 block = find_block(names, query, lead);
-	struct daisy_names_cursor cursor = daisy_names_block(names, block);
 	u32 matched = 64 - fls64(lead ^ le64_to_cpu(names->leads[block]));
+	struct daisy_names_cursor cursor = enter_block(names, block);
 
-	daisy_names_next(&cursor);
 	matched = min(min(matched, query->length), cursor.shared);
 	/* The name before is below the query. One that shares more with it is so too. */
 	do {
@@ -82,7 +101,7 @@ static const struct daisy_meaning *search(const struct daisy_names *names,
 			break;
 		order = compare_tail(&cursor, query, &matched);
 		if (order >= 0)
-			return order ? NULL : &names->meanings[cursor.meaning];
+			return order ? NULL : &names->meanings[daisy_names_meaning(&cursor)];
 	} while (daisy_names_next(&cursor));
 	return NULL;
 }
@@ -130,20 +149,22 @@ static __always_inline bool passes_screen(const struct daisy_names *names, u64 h
 
 u32 daisy_names_answer(const struct daisy_names *names, const struct daisy_key *name)
 {
-	const u8 *bytes = name->bytes;
+	const struct daisy_key copy = *name;
 	struct candidates found;
 	u64 hash = names->seed;
-	u32 at = name->len;
+	u32 end = name->len;
 
 	found.count = 0;
-	for (u32 labels = 1; at && labels <= names->deepest; labels++) {
-		do
-			hash = daisy_names_hash_step(hash, bytes[--at]);
-		while (at && bytes[at - 1] != '.');
-		if (labels >= names->shallowest && unlikely(passes_screen(names, hash, !at))) {
+	for (u32 labels = 1; labels <= names->deepest; labels++) {
+		u32 start = daisy_names_hash_label(&hash, &copy, end);
+
+		if (labels >= names->shallowest && unlikely(passes_screen(names, hash, !start))) {
 			found.labels[found.count++] = labels;
-			found.start = at;
+			found.start = start;
 		}
+		if (!start)
+			break;
+		end = start - 1;
 	}
 	return found.count ? search_each(names, name, &found) : DAISY_MISS;
 }
@@ -189,7 +210,7 @@ static const char *check_block(const struct daisy_names *names, u32 number, stru
 	    !daisy_take(rest, sizeof(struct daisy_names_block)))
 		return "a block of names is out of place";
 	cursor = daisy_names_block(names, number);
-	if (!cursor.field_bits || cursor.meaning_bits > MEANING_BITS_MAX)
+	if (cursor.lengths_shift == 64 || cursor.meaning_bits > MEANING_BITS_MAX)
 		return "a block of names has a wrong width";
 	if (DIV_ROUND_UP(cursor.tail_at, 8) > rest->size)
 		return "a block of names is cut short";
@@ -197,7 +218,7 @@ static const char *check_block(const struct daisy_names *names, u32 number, stru
 	while (daisy_names_next(&cursor)) {
 		if (cursor.shared > before || cursor.shared + cursor.tail > DAISY_SPELLING_MAX)
 			return "a stored name has a wrong length";
-		if (cursor.meaning >= le32_to_cpu(names->header->meanings))
+		if (daisy_names_meaning(&cursor) >= le32_to_cpu(names->header->meanings))
 			return "a stored name has no meaning";
 		before = cursor.shared + cursor.tail;
 	}

@@ -33,10 +33,20 @@ static inline const struct daisy_names *daisy_names_of(const struct daisy_store 
 /* DAISY_MISS, the answer of the listing that covers @name, or DAISY_NAMES_EXCEPTED. */
 u32 daisy_names_answer(const struct daisy_names *names, const struct daisy_key *name);
 
-/* Not a secure hash: whoever finds a collision gains only a search. */
-static inline u64 daisy_names_hash_step(u64 hash, u8 byte)
+/*
+ * Add the label that ends before byte @end to *@hash, and return where it starts.
+ * The hash is not a secure one: whoever finds a collision gains only a search.
+ */
+static __always_inline u32 daisy_names_hash_label(u64 *hash, const struct daisy_key *name, u32 end)
 {
-	return (hash + byte) * DAISY_NAMES_STEP;
+	bool goes_on;
+	u64 piece;
+
+	do {
+		goes_on = daisy_label_piece(name, &end, &piece);
+		*hash = rol64((*hash ^ piece) * DAISY_NAMES_STEP, 32);
+	} while (goes_on);
+	return end;
 }
 
 /* The bits that a name sets in its word of the screen. */
@@ -48,17 +58,18 @@ static inline u64 daisy_names_screen_bits(u64 mixed, bool is_leaf)
 /* A place in a block. Both positions count bits from @data. */
 struct daisy_names_cursor {
 	const u8 *data;
-	u32 left; /* names not yet read */
-	u32 field_at;
-	u32 tail_at;
+	u32 field_at; /* of the next name */
+	u32 fields_end;
 	u32 field_bits;
-	u32 tail_bits;
 	u32 meaning_bits;
+	u32 lengths_shift;
+	u32 tail_bits;
+	u32 tail_mask;
 
-	/* The name last read, whose tail starts at @tail_at. */
+	/* The name last read. */
 	u32 shared;
 	u32 tail;
-	u32 meaning;
+	u32 tail_at;
 };
 
 static __always_inline struct daisy_names_cursor daisy_names_block(const struct daisy_names *names,
@@ -66,33 +77,41 @@ static __always_inline struct daisy_names_cursor daisy_names_block(const struct 
 {
 	const struct daisy_names_block *block =
 		(const void *)(names->data + le32_to_cpu(names->offsets[number]));
-	struct daisy_names_cursor cursor = {
-		.data = block->data,
-		.left = min_t(u32, names->count - number * DAISY_NAMES_BLOCK, DAISY_NAMES_BLOCK),
-		.tail_bits = block->widths[0] >> 4,
-		.meaning_bits = block->widths[1],
-	};
+	u32 count = min_t(u32, names->count - number * DAISY_NAMES_BLOCK, DAISY_NAMES_BLOCK);
+	u32 shared_bits = block->widths[0] & 0xf, tail_bits = block->widths[0] >> 4;
+	u32 field_bits = shared_bits + tail_bits + block->widths[1];
 
-	cursor.field_bits = (block->widths[0] & 0xf) + cursor.tail_bits + cursor.meaning_bits;
-	cursor.tail_at = cursor.left * cursor.field_bits;
-	return cursor;
+	return (struct daisy_names_cursor){
+		.data = block->data,
+		.fields_end = count * field_bits,
+		.field_bits = field_bits,
+		.meaning_bits = block->widths[1],
+		.lengths_shift = 64 - shared_bits - tail_bits,
+		.tail_bits = tail_bits,
+		.tail_mask = daisy_low_mask(tail_bits),
+		.tail_at = count * field_bits,
+	};
 }
 
 static __always_inline bool daisy_names_next(struct daisy_names_cursor *cursor)
 {
-	u64 fields;
+	u32 lengths;
 
 	cursor->tail_at += cursor->tail;
-	if (!cursor->left)
+	if (cursor->field_at == cursor->fields_end)
 		return false;
-	fields = daisy_peek(cursor->data, cursor->field_at) >> (64 - cursor->field_bits);
-	cursor->meaning = fields & daisy_low_mask(cursor->meaning_bits);
-	fields >>= cursor->meaning_bits;
-	cursor->tail = fields & daisy_low_mask(cursor->tail_bits);
-	cursor->shared = fields >> cursor->tail_bits;
+	lengths = daisy_peek(cursor->data, cursor->field_at) >> cursor->lengths_shift;
+	cursor->tail = lengths & cursor->tail_mask;
+	cursor->shared = lengths >> cursor->tail_bits;
 	cursor->field_at += cursor->field_bits;
-	cursor->left--;
 	return true;
+}
+
+/* The number of the meaning of the name last read. */
+static __always_inline u32 daisy_names_meaning(const struct daisy_names_cursor *cursor)
+{
+	return daisy_peek(cursor->data, cursor->field_at - cursor->meaning_bits) >> 1 >>
+	       (63 - cursor->meaning_bits);
 }
 
 #endif

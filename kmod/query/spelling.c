@@ -15,42 +15,44 @@ struct pen {
 	u8 *to;
 	u64 pending; /* its low @held bits */
 	u32 held;
-	u32 before; /* the last symbol */
+	const __le16 *codes; /* of what may follow the last symbol */
 };
 
 static __always_inline bool put_byte(struct pen *pen, const struct daisy_names_header *header,
 				     u8 byte)
 {
-	u32 symbol = daisy_symbols[byte], code = le16_to_cpu(header->codes[pen->before][symbol]);
+	u32 symbol = daisy_symbols[byte], code = le16_to_cpu(pen->codes[symbol]);
 
-	if (!code)
+	if (unlikely(!code))
 		return false;
-	pen->before = symbol;
+	pen->codes = header->codes[symbol];
 	pen->pending = pen->pending << daisy_code_length(code) | code >> 4;
 	pen->held += daisy_code_length(code);
-	/* At every step, as no CPU could foresee when a word is full. */
-	put_unaligned_be64(pen->pending << (64 - pen->held), pen->to);
-	pen->to += pen->held / 8;
-	pen->held %= 8;
+	if (unlikely(pen->held > 64 - DAISY_NAMES_CODE_MAX - 1)) {
+		put_unaligned_be64(pen->pending << (64 - pen->held), pen->to);
+		pen->to += pen->held / 8;
+		pen->held %= 8;
+	}
 	return true;
 }
 
 u32 daisy_spell(struct daisy_spelling *spelling, const struct daisy_names_header *header,
 		const struct daisy_key *name)
 {
-	struct pen pen = { .to = spelling->bits };
-	const u8 *bytes = name->bytes;
+	struct pen pen = { .to = spelling->bits, .codes = header->codes[0] };
+	const struct daisy_key copy = *name;
 	u32 end = name->len, labels = 0;
 
 	spelling->length = 0;
 	for (;;) {
-		u32 start = daisy_label_start(name, end), at = start;
+		u32 start = daisy_label_start(&copy, end);
+		const u8 *at = copy.bytes + start, *stop = copy.bytes + end;
 
-		if (start == end || name->len - start > DAISY_DOMAIN_MAX)
+		if (start == end || copy.len - start > DAISY_DOMAIN_MAX)
 			break;
-		while (at < end && put_byte(&pen, header, bytes[at]))
+		while (at < stop && put_byte(&pen, header, *at))
 			at++;
-		if (at < end)
+		if (at < stop)
 			break;
 		spelling->length = 8 * (pen.to - spelling->bits) + pen.held;
 		spelling->lengths[labels++] = spelling->length;
@@ -59,5 +61,6 @@ u32 daisy_spell(struct daisy_spelling *spelling, const struct daisy_names_header
 		end = start - 1;
 	}
 	put_unaligned_be64(pen.pending << 1 << (63 - pen.held), pen.to);
+	put_unaligned_be64(0, pen.to + sizeof(u64));
 	return labels;
 }

@@ -4,7 +4,7 @@
 #define DAISY_QUERY_SPELLING_H
 
 #include "../../uapi/daisy_names.h"
-#include "key.h"
+#include "domain.h"
 
 #define DAISY_SPELLING_MAX (DAISY_DOMAIN_MAX * DAISY_NAMES_CODE_MAX)
 #define DAISY_PEEK_BITS 56U
@@ -12,7 +12,7 @@
 struct daisy_spelling {
 	u32 length; /* in bits */
 	u16 lengths[DAISY_DOMAIN_DEPTH_MAX]; /* of its last label, its last two, and so on */
-	u8 bits[DAISY_SPELLING_MAX / 8 + 2 * sizeof(u64)]; /* a dot too many, and a store */
+	u8 bits[DAISY_SPELLING_MAX / 8 + 3 * sizeof(u64)]; /* zeros follow, for daisy_peek() */
 	;
 };
 
@@ -47,11 +47,35 @@ static inline u32 daisy_bits_shared(const u8 *a, u32 a_at, const u8 *b, u32 b_at
 	return most;
 }
 
-/* Where the label of @name starts that ends before byte @end. */
-static inline u32 daisy_label_start(const struct daisy_key *name, u32 end)
+/*
+ * Step *@end back over up to 8 bytes of its label, and put those in *@piece.
+ * Returns false if they were fewer, and so the label's first.
+ */
+static __always_inline bool daisy_label_piece(const struct daisy_key *name, u32 *end, u64 *piece)
 {
-	while (end && name->bytes[end - 1] != '.')
-		end--;
+	u32 bytes = min(*end, 8U), half = 4 * bytes;
+	/* As if dots stood before the name. Shifts go by halves, as one by 64 is undefined. */
+	u64 word = daisy_key_word(name, *end - bytes) << (32 - half) << (32 - half) |
+		   DAISY_ALL_DOTS >> half >> half;
+	u64 dots = daisy_dots(word);
+
+	if (!dots) {
+		*piece = word;
+		*end -= 8;
+		return true;
+	}
+	*piece = word >> 7 >> fls64(dots);
+	*end -= (64 - fls64(dots)) / 8;
+	return false;
+}
+
+/* Where the label of @name starts that ends before byte @end. */
+static __always_inline u32 daisy_label_start(const struct daisy_key *name, u32 end)
+{
+	u64 piece;
+
+	while (daisy_label_piece(name, &end, &piece))
+		;
 	return end;
 }
 

@@ -23,8 +23,10 @@ struct keys {
 /* Some are in the seeds' lists or near their keys, and the rest vary with the image. */
 static u32 make_key(u8 *bytes, enum daisy_key_type type, u64 *random)
 {
-	static const char *const names[] = { "n1.example", "a.n2.example", "co.uk", "example",
-					     "x.y.ck" };
+	static const char *const names[] = {
+		"n1.example", "a.n2.example", "co.uk",
+		"example",    "x.y.ck",	      "only.n7.a-long-ending-that-fills-a-lead.test"
+	};
 	static const u8 digest_sizes[] = { 8, 16, 32, DAISY_HEX_MAX };
 	const char *name = names[random_below(random, ARRAY_SIZE(names))];
 	bool listed = random_next(random) & 1;

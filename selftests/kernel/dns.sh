@@ -11,7 +11,7 @@ readonly ADS=03616473076578616d706c6500 NEWS=046e657773076578616d706c6500 TYPE_A
 
 prepare() {
 	connect peer
-	load_keys ads 'ads.example tracker.example' --key domain --fpr 1e-9
+	load_keys ads 'ads.example tracker.example' --key domain
 }
 
 # query FATE PAYLOAD [OPTION...]: for both families.
@@ -91,6 +91,40 @@ test_other_packets_are_untouched_and_broken_ones_miss() {
 	query drop "${HEADER}03612e62$ADS$TYPE_A"
 }
 
+# question NAME: the payload of a query for it.
+question() {
+	local label
+
+	printf %s "$HEADER"
+	for label in ${1//./ }; do
+		printf '%02x%s' ${#label} "$(printf %s "$label" | od -An -vtx1 | tr -d ' \n')"
+	done
+	printf %s "00$TYPE_A"
+}
+
+test_exact_names_keep_their_scopes_and_come_back_with_the_live_entries() {
+	local name deep
+
+	connect peer
+	load_keys ads '||tree.test^ |one.test^ ||*.below.test^ @@||ok.tree.test^' --key domain
+	daisyctl attach ads --match dns
+	equal "$(daisyctl info ads --json | jq -r .layout)" exact
+	deep=$(printf 'a.%.0s' {1..122})
+	for name in "${deep}TREE.test" one.test x.below.test; do
+		query drop "$(question "$name")"
+	done
+	for name in "${deep}a.a.a.a.a" x.ok.tree.test x.one.test below.test; do
+		query pass "$(question "$name")"
+	done
+
+	daisyctl ban ads new.test one.test x.ok.tree.test
+	daisyctl allow ads below.test no.new.test
+	exits 0 daisyctl dump ads
+	equal "$(xargs <out)" \
+		'||new.test^ ||one.test^ ||tree.test^ ||x.ok.tree.test^ @@||no.new.test^ @@||ok.tree.test^'
+	holds err 'x.ok.tree.test lies below an exception'
+}
+
 test_allow_only_drops_all_other_questions() {
 	connect peer
 	load_keys ads ads.example --key domain --layout bloom --fpr 1e-12
@@ -117,7 +151,7 @@ test_live_names_count_and_log() {
 
 test_a_map_of_names_marks_by_label() {
 	connect peer
-	load_keys kinds 'ads.example,a news.example,b' --key domain --layout map --fpr 1e-9
+	load_keys kinds 'ads.example,a news.example,b' --key domain --layout map
 	daisyctl attach kinds --match dns --action mark-value=0xf0
 	only_marked 0x20 input
 	query pass "$HEADER$NEWS$TYPE_A"

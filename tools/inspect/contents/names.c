@@ -104,7 +104,8 @@ bool names_visit(const struct daisy_names *names, bool exceptions, key_visitor *
 		while (is_sound && daisy_names_next(&cursor)) {
 			take_tail(&decoder->spelling, &cursor);
 			is_sound = read_name(decoder, text, &name);
-			name.scope = scope_of(&names->meanings[cursor.meaning], exceptions);
+			name.scope = scope_of(&names->meanings[daisy_names_meaning(&cursor)],
+					      exceptions);
 			if (is_sound && name.scope < DAISY_SCOPES)
 				visit(&name, context);
 		}

@@ -117,8 +117,8 @@ static void add_to_screen(struct packer *packer, const struct daisy_key *name, b
 {
 	u64 hash = packer->contents->seed.word[0];
 
-	for (u32 left = name->len; left; left--)
-		hash = daisy_names_hash_step(hash, name->bytes[left - 1]);
+	for (u32 start = name->len + 1; start;)
+		start = daisy_names_hash_label(&hash, name, start - 1);
 	hash = daisy_mix(hash);
 	packer->screen[daisy_scale(hash, le32_to_cpu(packer->header.screen_words))] |=
 		cpu_to_le64(daisy_names_screen_bits(hash, is_leaf));
