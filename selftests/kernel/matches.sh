@@ -97,7 +97,9 @@ test_names_are_counted_and_stay_text() {
 	daisyctl attach bad
 	drops 192.0.2.7
 	daisyctl detach bad
-	daisyctl load bad list --key domain --fpr 1e-9 --force=feed
+	daisyctl load bad list --key domain --force=feed
+	# An exact image needs no second look at its only source.
+	rm list
 	daisyctl attach bad --match dns
 	long=3f$(printf '61%.0s' {1..63})
 	ask 3 014103416473076578616d706c65

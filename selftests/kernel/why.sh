@@ -51,6 +51,17 @@ test_a_false_positive_comes_with_the_command_that_allows_it() {
 	equal "$(reason "$victim")" allow
 }
 
+test_a_false_positive_on_a_parent_is_mended_for_all_its_children() {
+	local parent
+
+	seq -f 'listed%g.test' 5000 >list
+	daisyctl load bad list --key domain --layout bloom --fpr 0.01 --seed 1
+	seq -f 'good%g.test' 2000 | daisyctl query bad >answers
+	parent=$(awk '$2 == "match" { print $1; exit }' answers)
+	equal "$(daisyctl why bad "a.www.$parent" --json | jq -r '.reason, .remedy' | xargs)" \
+		"false-positive daisyctl allow bad $parent"
+}
+
 test_live_entries_exceptions_and_private_addresses() {
 	printf '%s\n' 192.0.2.0/24 10.0.0.0/8 >list
 	echo 192.0.2.7 >keep

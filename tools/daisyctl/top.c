@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
 #include "host/kernel.h"
+#include "inspect/explainer.h"
 #include "inspect/keys.h"
 #include "inspect/listings.h"
 #include "inspect/summary.h"
@@ -68,6 +69,19 @@ static struct watched *next_busiest(const struct top *top)
 	return busiest;
 }
 
+/* Whatever an exact image of one source matches, that source lists. */
+static bool speaks_for_source(const struct watched *filter)
+{
+	return filter->listings.count == 1 && !filter->status.image.header.max_fpr;
+}
+
+static void find_sources(struct watched *filter)
+{
+	listings_open(&filter->listings, &filter->status.image.header, &filter->meta);
+	if (!speaks_for_source(filter))
+		listings_fill(&filter->listings);
+}
+
 static void choose_rows(struct top *top, u64 limit)
 {
 	struct buffer rows = {};
@@ -77,8 +91,7 @@ static void choose_rows(struct top *top, u64 limit)
 		const struct top_row row = { filter, &filter->summary.tallies[filter->shown] };
 
 		if (!filter->shown++)
-			listings_read(&filter->listings, &filter->status.image.header,
-				      &filter->meta);
+			find_sources(filter);
 		buffer_append(&rows, &row, sizeof(row));
 	}
 	top->rows = (struct top_row *)rows.data;
@@ -104,21 +117,30 @@ static char *key_text(const struct top_row *row)
 	return (char *)text.data;
 }
 
-/* A name that the kernel would not take as a question has no live entry of its own. */
-static bool is_banned(const struct top_row *row)
+/* False for a name that the kernel would not take as a question, and so does not hold. */
+static bool explain(const struct top_row *row, struct daisy_explanation *answer)
 {
-	const struct daisy_status *status = &row->filter->status;
-	struct daisy_explanation answer;
 	u8 address[16];
 	struct daisy_entry question = key_to_wire(&row->tally->key, address);
 
-	return status->live_count &&
-	       !daisy_client_explain(kernel(), DAISY_NAMED(status->name), &question, &answer) &&
+	return !daisy_client_explain(kernel(), DAISY_NAMED(row->filter->status.name), &question,
+				     answer);
+}
+
+static bool is_banned(const struct top_row *row)
+{
+	struct daisy_explanation answer;
+
+	return row->filter->status.live_count && explain(row, &answer) &&
 	       answer.live.verdict == DAISY_VERDICT_BAN;
 }
 
 static bool lists(const struct listing *listing, const struct top_row *row)
 {
+	struct daisy_explanation answer;
+
+	if (speaks_for_source(row->filter))
+		return explain(row, &answer) && image_matches(&answer);
 	return listing_holds(listing, &row->tally->key);
 }
 

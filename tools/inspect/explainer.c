@@ -4,6 +4,7 @@
 #include "host/kernel.h"
 #include "inspect/explainer.h"
 #include "inspect/keys.h"
+#include "query/domain.h"
 #include "query/lookup.h"
 
 int explainer_open_filter(struct explainer *explainer, const char *name)
@@ -74,6 +75,35 @@ int explainer_ask(const struct explainer *explainer, const struct daisy_key *key
 bool match_is_exact(const struct explainer *explainer, const struct daisy_explanation *answer)
 {
 	return answer->stage == DAISY_STAGE_RANGE || !explainer->status.image.header.max_fpr;
+}
+
+/* No list has these children. There are several, as one could be a false positive itself. */
+static bool matches_below(const struct explainer *explainer, const struct daisy_key *parent)
+{
+	struct daisy_explanation answer;
+	struct daisy_key child = *parent;
+	u8 text[DAISY_DOMAIN_MAX] = "?.";
+
+	memcpy(text + 2, parent->bytes, parent->len);
+	child.bytes = text;
+	child.len += 2;
+	for (const char *label = "?!*#%&+="; *label; label++) {
+		*text = *label;
+		if (explainer_ask(explainer, &child, &answer) || !image_matches(&answer))
+			return false;
+	}
+	return true;
+}
+
+struct daisy_key explainer_widest_match(const struct explainer *explainer,
+					const struct daisy_key *name)
+{
+	struct daisy_key widest = *name;
+
+	for (struct daisy_key parent = *name; daisy_domain_parent(&parent);)
+		if (matches_below(explainer, &parent))
+			widest = parent;
+	return widest;
 }
 
 bool match_is_spared(const struct explainer *explainer, const struct daisy_explanation *answer)

@@ -37,6 +37,10 @@ static inline bool filter_matches(const struct daisy_explanation *answer)
 /* Whether the image's match cannot be a false positive. */
 bool match_is_exact(const struct explainer *explainer, const struct daisy_explanation *answer);
 
+/* Of a name that the image matches: the shortest parent that makes it, or else the name itself. */
+struct daisy_key explainer_widest_match(const struct explainer *explainer,
+					const struct daisy_key *name);
+
 /* Whether drop lets it pass as private. What is not attached counts as attached by default. */
 bool match_is_spared(const struct explainer *explainer, const struct daisy_explanation *answer);
 

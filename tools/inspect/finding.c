@@ -104,6 +104,22 @@ int finding_ask(struct finding *finding, const char *text)
 	return 0;
 }
 
+/* A false positive on a parent blocks all its other children too. */
+static char *remedy_for(const struct finding *finding)
+{
+	const struct daisy_status *status = &finding->subject.status;
+	enum daisy_key_type type = status->image.header.key_type;
+	struct daisy_key key = finding->parsed.key;
+	char *text, *command;
+
+	if (type == DAISY_KEY_DOMAIN && finding->reason == REASON_FALSE_POSITIVE)
+		key = explainer_widest_match(&finding->subject, &key);
+	text = key_format(type, &key);
+	command = allow_command_for(status->name, text);
+	free(text);
+	return command;
+}
+
 void finding_explain(struct finding *finding)
 {
 	const struct daisy_status *status = &finding->subject.status;
@@ -113,7 +129,7 @@ void finding_explain(struct finding *finding)
 			    &finding->parsed.key, finding->answer.stage == DAISY_STAGE_EXCEPTION);
 	finding->reason = find_reason(finding);
 	if (finding->reason >= REASON_NEAR && *status->name)
-		finding->remedy = allow_command_for(status->name, finding->key);
+		finding->remedy = remedy_for(finding);
 }
 
 void finding_free(struct finding *finding)

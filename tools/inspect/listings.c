@@ -71,7 +71,7 @@ static char *name_of_source(const struct source *file)
 	return xasprintf("%.*s", (int)len, file->name);
 }
 
-void listings_read(struct listings *listings, const struct daisy_image_header *header,
+void listings_open(struct listings *listings, const struct daisy_image_header *header,
 		   const struct image_meta *meta)
 {
 	const struct rereading *rereading = &listings->rereading;
@@ -87,6 +87,10 @@ void listings_read(struct listings *listings, const struct daisy_image_header *h
 			};
 		listings->items[listings->count - 1].file_count++;
 	}
+}
+
+void listings_fill(struct listings *listings)
+{
 	for (size_t i = 0; i < listings->count; i++) {
 		read_listing(listings, &listings->items[i]);
 		listings->doubts += !!listings->items[i].doubt;

@@ -22,10 +22,18 @@ struct listings {
 	struct rereading rereading;
 };
 
-/* @listings borrows from @meta. */
-void listings_read(struct listings *listings, const struct daisy_image_header *header,
+/* The first finds the sources' names, and borrows from @meta. The second reads them. */
+void listings_open(struct listings *listings, const struct daisy_image_header *header,
 		   const struct image_meta *meta);
+void listings_fill(struct listings *listings);
 void listings_free(struct listings *listings);
+
+static inline void listings_read(struct listings *listings, const struct daisy_image_header *header,
+				 const struct image_meta *meta)
+{
+	listings_open(listings, header, meta);
+	listings_fill(listings);
+}
 
 static inline bool listing_holds(const struct listing *listing, const struct daisy_key *key)
 {
