@@ -82,7 +82,7 @@ fi
 
 if [[ $DATA ]]; then
 	printf '\n| names | bits a name | listed names that no longer match |\n|---|---|---|\n'
-	size 'by default, at 1e-6'
+	size 'by default: exact'
 	size "at $RATE" --fpr $RATE
 	size "with \`--protect\` of the popular names" --fpr $RATE --protect popular
 	size "with \`--allow\` of them" --fpr $RATE --allow popular
