@@ -19,7 +19,7 @@
 
 #include <linux/types.h>
 
-#define DAISY_RIBBON_MAX_FINGERPRINT_BITS 32
+#define DAISY_RIBBON_MAX_FINGERPRINT_BITS 48
 #define DAISY_RIBBON_MAX_VALUE_BITS 12
 #define DAISY_RIBBON_BAND 64 /* slots in a key's equation; no shard has fewer */
 #define DAISY_RIBBON_FRONT 4

@@ -26,10 +26,10 @@ struct ribbon {
 	const struct daisy_ribbon_shard *shards;
 	const __le64 *front;
 	const __le64 *back;
+	u64 fingerprint_mask;
 	u32 shard_count;
 	u32 front_columns;
 	u32 back_columns;
-	u32 fingerprint_mask;
 	u32 fingerprint_bits;
 	u32 value_mask;
 };

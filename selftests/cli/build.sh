@@ -71,7 +71,32 @@ test_addresses_are_exact_unless_asked() {
 	is '.layout == "exact"'
 	holds err 'chose exact'
 	build many --capacity 6000
-	is '.capacity == 6000 and .fpr > 0 and .fpr <= 1e-6'
+	is '.capacity == 6000 and .fpr > 0 and .fpr <= pow(2; -40)'
+	build many --layout bloom
+	is '.fpr > 1e-7 and .fpr <= 1e-6'
+}
+
+test_what_cannot_be_exact_is_out_of_reach() {
+	local options
+
+	words 3000 1 0123456789abcdef '' >list
+	for options in text hex 'text --layout ribbon' 'text --layout plbf' 'hex --layout daisy'; do
+		# shellcheck disable=SC2086
+		build list --key $options
+		is '.fpr > 0 and .max_fpr <= pow(2; -40)'
+		equal "$(matches <list)" 3000
+	done
+	build list --key hex
+	is '.bits_per_entry < 43'
+	sed 's/$/.example/' list >names
+	build names --key domain --capacity 4000
+	is '.fpr > 0 and .max_fpr <= pow(2; -40)'
+	awk '{ print $1 "," NR % 5 }' list >labelled
+	build labelled --key text --layout map
+	is '.fpr > 0 and .max_fpr <= pow(2; -40)'
+	# Hashes of 64 bits allow no better.
+	build names --key domain --capacity 4M
+	is '.fpr > pow(2; -40) and .fpr < pow(2; -39)'
 }
 
 test_exact_wins_within_a_tenth() {
@@ -132,8 +157,10 @@ test_an_impossible_budget_names_the_least() {
 	addresses 3000 1 20 100 >list
 	words 3000 1 abcdefgh .com >names
 	least list
-	build list --memory 1000
-	holds err 'warning: .* [0-9]+% of unlisted keys'
+	is '.fpr <= 1e-3'
+	refused 'give a higher rate with --fpr' list --memory 1000
+	build list --memory 1000 --fpr 0.5
+	is '.bytes <= 1000 and .fpr > 0.1'
 	awk '{ print $1 "," NR % 5 }' list >labelled
 	least labelled --layout map --capacity 4000
 	least list --fpr 1e-3
@@ -148,9 +175,9 @@ test_a_budget_counts_the_whole_image() {
 	words 3000 1 abcdefgh .com >names
 	addresses 200 2 20 100 >allowed
 	for bytes in 6001 7003; do
-		build list --memory "$bytes" --allow allowed
+		build list --memory "$bytes" --fpr 0.5 --allow allowed
 		is ".bytes <= $bytes and .bytes > $bytes * 0.85 and .fpr > 0"
-		build names --key domain --layout bloom --memory "$bytes"
+		build names --key domain --layout bloom --memory "$bytes" --fpr 0.5
 		is ".bytes <= $bytes and .bytes > $bytes * 0.95"
 		equal "$(stat -c %s image)" "$(jq .bytes out)"
 	done
@@ -276,7 +303,7 @@ test_contradictions_are_refused() {
 	refused 'needs the --layout' list --variant paper
 	refused 'choose from: paper' list --layout daisy --variant nice
 	refused 'needs --layout map' list --value-column 2
-	refused 'raise --fpr' list --layout ribbon --fpr 1e-12
+	refused 'raise --fpr' list --layout ribbon --fpr 1e-15
 	refused 'raise --fpr' list --layout daisy --fpr 1e-30
 	refused 'expected' list --fpr 0
 	refused 'expected' list --layout tulip
@@ -303,9 +330,9 @@ test_plan_tells_what_build_does() {
 	python3 -c 'import xml.dom.minidom as m; m.parse("plot.svg")'
 	lacks plot.svg 'nan|inf'
 
-	exits 0 daisyctl plan list --fpr 1e-12
+	exits 0 daisyctl plan list --fpr 1e-15
 	holds out '^\* exact'
-	holds out '^  ribbon +\(.*32 bits'
+	holds out '^  ribbon +\(.*48 bits'
 	holds out '^Choice: exact, because'
 }
 

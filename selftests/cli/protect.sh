@@ -69,7 +69,7 @@ test_a_map_keeps_its_labels() {
 test_the_budget_holds_with_many_more_protected_keys_than_listed_ones() {
 	scatter 1 500 >list
 	scatter 10000 50000 >vital
-	build --layout ribbon --memory 1600 --protect vital
+	build --layout ribbon --memory 1600 --fpr 0.5 --protect vital
 	(($(stat -c %s image) <= 1600))
 	equal "$(matches vital)" 0
 	build --layout ribbon --fpr 0.1 --protect vital

@@ -124,7 +124,7 @@ test_two_labels_for_a_key_are_refused() {
 
 # fits BYTES BUILD_OPTION...: within the budget, and not far below it.
 fits() {
-	daisyctl build list --memory "$@" -o image --seed 1
+	daisyctl build list --memory "$@" --fpr 0.5 -o image --seed 1
 	(($(stat -c %s image) <= $1 && $(stat -c %s image) > $1 * 8 / 10)) ||
 		fail "$*: $(stat -c %s image) bytes"
 }

@@ -46,7 +46,7 @@ test_overlapping_and_mapped_entries_block_their_packets() {
 }
 
 test_status_does_not_fetch_the_image() {
-	daisyctl load bad - --layout bloom --capacity 6M <<<192.0.2.7
+	daisyctl load bad - --layout bloom --fpr 1e-6 --capacity 6M <<<192.0.2.7
 	exits 2 within 12000 daisyctl save bad -o image
 	within 12000 daisyctl info bad
 	within 12000 daisyctl list

@@ -32,7 +32,7 @@ static void a_loader_may_die_after_any_chunk(void)
 	u64 before;
 
 	stage_set();
-	image = sample_image(1, "--layout bloom --capacity 150000");
+	image = sample_image(1, "--layout bloom --fpr 1e-6 --capacity 150000");
 	expect_that(image.size, >, 5 * DAISY_CHUNK_MAX);
 	load_sample("bad", "");
 	must(attach_at(client, "bad", DAISY_HOOK_PREROUTING, NULL));
@@ -59,7 +59,7 @@ static bool refused_for_quota(int error)
 
 static struct buffer third_of_the_quota(void)
 {
-	struct buffer image = sample_image(0, "--layout bloom --capacity 900000");
+	struct buffer image = sample_image(0, "--layout bloom --fpr 1e-6 --capacity 900000");
 
 	expect(image.size > STAGE_QUOTA / 3 && image.size < STAGE_QUOTA / 2);
 	return image;

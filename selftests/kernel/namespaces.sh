@@ -14,7 +14,7 @@ teardown() {
 
 # big_image FILE CAPACITY: some 3.6 bytes for each key of capacity.
 big_image() {
-	printf '%s\n' "${LISTED[@]}" | daisyctl build - -o "$1" --layout bloom --capacity "$2"
+	printf '%s\n' "${LISTED[@]}" | daisyctl build - -o "$1" --layout bloom --fpr 1e-6 --capacity "$2"
 }
 
 uses_at_most() {

@@ -69,7 +69,9 @@ test_names_and_their_models() {
 	prepare name
 	head -n 20 list >allowed
 	sed -n '1,100s/^/below./p' list >>questions
+	agree --key domain --allow allowed
 	agree --key domain --fpr 0.01 --allow allowed
+	agree --key text
 	agree --key domain --layout plbf --model ngram --fpr 0.01 --traffic traffic
 	agree --key text --layout daisy --model ngram --fpr 0.01 --traffic traffic
 	prepare scored
@@ -80,6 +82,7 @@ test_maps() {
 	prepare ip
 	awk '{ print $0 ",label" int(sqrt(NR % 100)) }' list >labelled
 	mv labelled list
+	agree --layout map
 	agree --layout map --fpr 0.01
 	agree --layout map --fpr 0.01 --capacity 8000
 }

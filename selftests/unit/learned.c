@@ -425,7 +425,8 @@ static void a_budget_is_used_and_kept(void)
 
 		for (u64 memory = 2001; memory < 12000; memory *= 3) {
 			struct filter *filter =
-				build(&world, (struct plan_request){ tried[i], .memory = memory });
+				build(&world, (struct plan_request){ tried[i], .fpr = 0.5,
+								     .memory = memory });
 
 			expect_that(filter->bytes.size, <=, memory);
 			/* A ribbon store grows by a bit for each key at a time. */

@@ -191,7 +191,7 @@ static void each_wrong_field_is_refused(void)
 	make_keys(&trial, 3000, 0, 1);
 	encode(&trial, 8, 0);
 	expect_refusal(&trial, HEADER(fingerprint_bits), 0, "wrong field");
-	expect_refusal(&trial, HEADER(fingerprint_bits), 33, "wrong field");
+	expect_refusal(&trial, HEADER(fingerprint_bits), 49, "wrong field");
 	expect_refusal(&trial, HEADER(value_bits), 13, "wrong field");
 	expect_refusal(&trial, HEADER(reserved), 1, "wrong field");
 	expect_refusal(&trial, HEADER(fingerprint_bits), 9, "disagrees");

@@ -85,7 +85,9 @@ int output_check(const struct build_output *output, const struct build_options *
 		return 0;
 	return fail("--memory %llu is too little: the least that works is %llu bytes, at a rate of %.3g%s",
 		    request->memory, least_budget(output, options), output->plan.fpr,
-		    request->fpr ? "; raise it, or leave out --fpr" : "");
+		    request->layout == &exact_layout ?
+			    "" :
+			    "; raise it, or give a higher rate with --fpr");
 }
 
 /* A plan without stores. Nothing is hashed, so the seed can stay zero. */

@@ -7,6 +7,12 @@
 #include "plan/layouts/exact.h"
 #include "plan/models/trained.h"
 
+/* Keys that cannot be kept exactly get a rate that nobody will meet a false positive at. */
+#define RATE_OUT_OF_REACH 0x1p-40
+#define ABOVE_FLOOR 1.25
+/* Whoever names a filter's layout or model for keys that could be exact wants it small. */
+#define RATE_OF_NAMED_FILTER 1e-6
+
 /* No false positives at all are worth this many times the size. */
 #define EXACT_PREMIUM 1.1
 /* Above this rate, a filter of names is far smaller than any real list. */
@@ -25,9 +31,6 @@
 /* Likewise for a Bloom map, whose wrongly labelled keys cost 10 bytes each. */
 #define LOOSEST_MAP_RATE (1.0 / 32)
 
-/* A budget that buys no better rate than this is probably a mistake. */
-#define ALARMING_RATE 0.02
-
 bool layout_applies(const struct plan_job *job, const struct layout *layout)
 {
 	const struct plan_request *request = job->request;
@@ -43,9 +46,19 @@ bool layout_applies(const struct plan_job *job, const struct layout *layout)
 	return !(layout->flags & LAYOUT_EXACT) || can_be_exact(job->keys->key_type);
 }
 
-double plan_rate(const struct plan_request *request)
+static double default_rate(const struct plan_job *job)
 {
-	return request->fpr ?: fmin(PLAN_DEFAULT_FPR, request->max_fpr ?: 1);
+	/* Hashes have 64 bits, so no filter tells a stranger from millions of keys that surely. */
+	double floor = ldexp((double)plan_capacity(job) * plan_tries(job), -64);
+
+	if (can_be_exact(job->keys->key_type) && !job->request->capacity)
+		return RATE_OF_NAMED_FILTER;
+	return fmax(RATE_OUT_OF_REACH, ABOVE_FLOOR * floor);
+}
+
+double plan_rate(const struct plan_job *job)
+{
+	return job->request->fpr ?: fmin(default_rate(job), job->request->max_fpr ?: 1);
 }
 
 static const char *plan_one(struct plan_job *job, const struct layout *layout, double rate,
@@ -126,7 +139,8 @@ static bool fits(const struct plan_job *job, const struct blueprint *plan)
 static double loosest_rate(const struct plan_job *job)
 {
 	const struct plan_request *request = job->request;
-	double rate = fmin(request->fpr ?: request->max_fpr ?: 1, LOOSEST_RATE);
+	double unasked = fmin(PLAN_LOOSEST_UNASKED_FPR, request->max_fpr ?: 1);
+	double rate = fmin(request->fpr ?: unasked, LOOSEST_RATE);
 	double names = (double)max(job->keys->count, 1U);
 
 	if (job->keys->key_type == DAISY_KEY_DOMAIN && !request->capacity)
@@ -174,7 +188,7 @@ static const char *plan_as_asked(struct plan_job *job, const struct layout *layo
 		return plan_one(job, layout, 0, plan);
 	if (job->request->memory)
 		return plan_in_budget(job, layout, plan);
-	return plan_at_rate(job, layout, plan_rate(job->request), plan);
+	return plan_at_rate(job, layout, plan_rate(job), plan);
 }
 
 /* @filter is the best of the others, or NULL if there is none. */
@@ -265,9 +279,6 @@ void plan_advise(struct plan_job *job, const struct blueprint *plan)
 	bool may_learn = !request->layout || request->layout->flags & LAYOUT_LEARNS;
 	bool learnt = plan->model_type && plan->model.size > sizeof(struct daisy_cut);
 
-	if (request->memory && !request->fpr && plan->fpr > ALARMING_RATE)
-		report_warning("within this --memory, about %.0f%% of unlisted keys will match",
-			       100 * plan->fpr);
 	if (!job->keys->count || learnt)
 		return;
 	if (kind && may_learn && plan->layout != DAISY_LAYOUT_EXACT)

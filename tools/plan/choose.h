@@ -12,7 +12,7 @@
 bool layout_applies(const struct plan_job *job, const struct layout *layout);
 
 /* The rate that was asked for, or its default. */
-double plan_rate(const struct plan_request *request);
+double plan_rate(const struct plan_job *job);
 
 /* @layout at @rate, whatever the budget. NULL is the smallest layout with false positives. */
 const char *plan_at_rate(struct plan_job *job, const struct layout *layout, double rate,

@@ -14,7 +14,8 @@
 struct layout;
 struct trained_models;
 
-#define PLAN_DEFAULT_FPR 1e-6
+/* With --memory alone, a budget must buy at least this rate. */
+#define PLAN_LOOSEST_UNASKED_FPR 1e-3
 #define PLAN_DEFAULT_CEILING 16 /* --max-fpr, in times the rate */
 
 /* What the user asked for. Zero or NULL is "not given". */

@@ -63,6 +63,10 @@ static void trace(struct plot *plot, struct plan_job *job, const struct layout *
 		double rate = exp2(-width_at(plot, point));
 		struct blueprint plan;
 
+		if (point && layout->flags & LAYOUT_EXACT && !isnan(curve->size[point - 1])) {
+			curve->size[point] = curve->size[point - 1];
+			continue;
+		}
 		curve->size[point] = NAN;
 		if (rate > (job->request->max_fpr ?: 1) || plan_at_rate(job, layout, rate, &plan))
 			continue;
@@ -152,8 +156,7 @@ int plan_plot(struct plan_job *job, const char *path)
 {
 	struct plot plot = {
 		.entries = (double)max(job->keys->count + list_ranges(job->keys), 1U),
-		.step = fmax(ceil((-log2(plan_rate(job->request)) - LOOSEST_WIDTH) / (POINTS - 1)),
-			     2),
+		.step = fmax(ceil((-log2(plan_rate(job)) - LOOSEST_WIDTH) / (POINTS - 1)), 2),
 		.top = 1,
 	};
 	struct file_draft draft;

@@ -17,7 +17,7 @@
 #include "query/model.h"
 #include "uapi/daisy.h"
 
-#define WIDEST DAISY_RIBBON_MAX_FINGERPRINT_BITS
+#define WIDEST RIBBON_SIMPLE_BITS
 #define DEEPEST (DAISY_PROMISED_DEPTH + 1)
 #define CLASSES (DAISY_SCOPES * (DEEPEST - 1))
 

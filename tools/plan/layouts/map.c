@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The map layout: labels kept exactly, in the ribbon store, or in a Bloom map, which takes inserts. */
-#include <math.h>
-
 #include "plan/layouts/bloom_map.h"
 #include "plan/layouts/exact.h"
 #include "plan/layouts/ribbon.h"
@@ -36,9 +34,9 @@ static u64 pinned_bytes(const struct list *list, double error)
 static void use_static_if_smaller(const struct list *list, double rate, struct blueprint *plan)
 {
 	const u32 value_bits = fls64(max_t(u32, list->label_count, 1) - 1);
-	const u32 bits = fmax(ceil(-log2(rate)), 1);
+	const u32 bits = ribbon_width(list->count, rate);
 
-	if (bits > DAISY_RIBBON_MAX_FINGERPRINT_BITS)
+	if (!bits)
 		return;
 	if (plan->store_count && plan->stores[0].bytes + pinned_bytes(list, plan->fpr) <=
 					 ribbon_bytes(list->count, bits + value_bits))
@@ -46,7 +44,7 @@ static void use_static_if_smaller(const struct list *list, double rate, struct b
 	buffer_free(&plan->stores[0].head);
 	plan->store_count = 0;
 	ribbon_add_store(plan, list->count, bits, value_bits);
-	plan->fpr = list->count ? exp2(-(double)bits) : 0;
+	plan->fpr = list->count ? ribbon_rate(list->count, bits) : 0;
 }
 
 /* Ranges keep their labels exactly, and an address is a range of one. */

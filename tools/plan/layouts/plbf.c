@@ -22,8 +22,7 @@ static double static_bits(u64 keys, double width)
 static bool classify_static(const struct profile *profile, const struct rate_goal *goal, u32 most,
 			    struct classing *classes, struct blueprint *plan)
 {
-	static const struct store_prices prices = { static_bits, 1,
-						    DAISY_RIBBON_MAX_FINGERPRINT_BITS };
+	static const struct store_prices prices = { static_bits, 1, RIBBON_SIMPLE_BITS };
 
 	if (!profile_classify(profile, &prices, goal->rate, goal->ceiling, most, classes))
 		return false;

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
 #include "plan/layouts/ribbon.h"
 
 /*
@@ -7,6 +9,20 @@
  */
 #define SHARD_KEYS 1024
 #define KEYS_PER_SPARE_SLOT 64
+
+double ribbon_rate(u64 keys, unsigned int fingerprint_bits)
+{
+	return ldexp(1, -(int)fingerprint_bits) +
+	       (fingerprint_bits > RIBBON_SIMPLE_BITS ? ldexp((double)keys, -64) : 0);
+}
+
+unsigned int ribbon_width(u64 keys, double rate)
+{
+	for (unsigned int bits = 1; bits <= DAISY_RIBBON_MAX_FINGERPRINT_BITS; bits++)
+		if (ribbon_rate(keys, bits) <= rate)
+			return bits;
+	return 0;
+}
 
 u32 ribbon_shards(u64 keys)
 {

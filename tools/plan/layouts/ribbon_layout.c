@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* One ribbon store for all keys or, if that is smaller, one for each depth of name. */
-#include <math.h>
-
 #include "plan/layouts/depths.h"
 #include "plan/layouts/ribbon.h"
 
 static const char *plan_ribbon(struct plan_job *job, double rate, struct blueprint *plan)
 {
-	double width = fmax(ceil(-log2(rate / plan_tries(job))), 1);
+	const u32 width = ribbon_width(job->keys->count, rate / plan_tries(job));
 	struct blueprint by_depth = *plan;
+	double rate_of_try;
 
 	if (!job->keys->count)
 		return NULL;
-	if (width > DAISY_RIBBON_MAX_FINGERPRINT_BITS)
-		return "a ribbon store has fingerprints of 32 bits at most; raise --fpr, or use --layout bloom";
-	blueprint_add_class(plan, ribbon_add_store(plan, job->keys->count, (u32)width, 0), 0);
-	plan_promise(job, plan, exp2(-width), exp2(-width));
+	if (!width)
+		return "a ribbon store, with fingerprints of 48 bits at most, cannot reach that rate; raise --fpr";
+	blueprint_add_class(plan, ribbon_add_store(plan, job->keys->count, width, 0), 0);
+	rate_of_try = ribbon_rate(job->keys->count, width);
+	plan_promise(job, plan, rate_of_try, rate_of_try);
 
 	if (plan_by_depth(job, rate, &by_depth) &&
 	    blueprint_bytes(&by_depth) < blueprint_bytes(plan))
