@@ -170,7 +170,7 @@ test_an_absent_device_and_a_firewall_rule_are_not_said_to_block() {
 	holds out "left to the firewall's rules"
 }
 
-test_without_a_name_nothing_is_downloaded() {
+test_nothing_is_downloaded() {
 	ip link set lo up
 	echo 192.0.2.7 >feed
 	busybox httpd -f -v -v -p 127.0.0.1:8080 2>>requests &
@@ -180,11 +180,10 @@ test_without_a_name_nothing_is_downloaded() {
 	daisyctl load bad http://127.0.0.1:8080/feed
 	: >requests
 	exits 0 daisyctl why 192.0.2.7
-	holds out '8080/feed:1: 192.0.2.7'
-	holds out '8080/feed .*download'
+	holds out '8080#[0-9a-f]{6}:1: 192.0.2.7'
+	holds out '8080#[0-9a-f]{6} .*download'
+	equal "$(reason 192.0.2.7)" unknown
 	lacks requests url
-	equal "$(reason 192.0.2.7)" listed
-	holds requests url
 }
 
 test_audit_sees_live_entries_and_moves_no_counter() {
