@@ -125,8 +125,10 @@ test_a_filter_made_by_hand_gets_the_saved_bans() {
 
 	# After a failed boot, and with a ban of its own.
 	daisyctl destroy bad
-	rm $FOLDER/image-*
+	rm -f $FOLDER/{image,feed}-*
+	mv list away
 	restore 2
+	mv away list
 	daisyctl load bad list
 	daisyctl ban bad $LATER
 	daisyctl apply daisy.conf --state state
