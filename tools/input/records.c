@@ -4,6 +4,7 @@
 #include "input/records.h"
 
 #define FEW_TIES 16
+#define READ_AHEAD 16
 
 /*
  * What is sorted. In the arena, a key's bytes are followed by its claim if the
@@ -134,6 +135,13 @@ static bool move_heads(const struct records *records, struct handle *handles, si
 	return has_more;
 }
 
+/* Once sorted, the keys lie all over the arena. */
+static void read_key_ahead(const struct records *records, struct handle handle)
+{
+	if (handle.len)
+		__builtin_prefetch(records->arena.data + handle.offset);
+}
+
 /* URLs share their first bytes. Many with one head are sorted by the next, which spares the cache. */
 static void sort_handles(struct records *records, struct handle *handles, size_t count,
 			 size_t depth)
@@ -143,6 +151,8 @@ static void sort_handles(struct records *records, struct handle *handles, size_t
 	for (struct handle *end = handles + count; handles < end; handles += count) {
 		for (count = 1; handles + count < end && !compare_heads(handles, handles + count);)
 			count++;
+		for (size_t i = READ_AHEAD; i < READ_AHEAD + count && handles + i < end; i++)
+			read_key_ahead(records, handles[i]);
 		if (count > FEW_TIES && handles->form == DAISY_FORM_BYTES &&
 		    move_heads(records, handles, count, depth))
 			sort_handles(records, handles, count, depth);
@@ -246,22 +256,58 @@ static int merge(const struct arbiter *arbiter, struct key_record *kept,
 	return arbiter_settle(arbiter, &entry, &kept->claim, &other->claim);
 }
 
+#define HEADLESS (sizeof(struct handle) - sizeof(u64))
+
+/*
+ * The arena, the handles and the list together are the peak of a build's memory.
+ * Only addresses still need their heads once they are sorted.
+ */
+static void drop_heads(struct buffer *handles, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		memcpy(handles->data + i * HEADLESS,
+		       handles->data + i * sizeof(struct handle) + sizeof(u64), HEADLESS);
+	handles->size = count * HEADLESS;
+	handles->room = handles->size;
+	handles->data = xreallocarray(handles->data, count, HEADLESS);
+}
+
+static struct handle sorted_handle(const struct records *records, size_t i, size_t stride)
+{
+	struct handle handle = {};
+
+	memcpy((u8 *)(&handle + 1) - stride, records->handles.data + i * stride, stride);
+	return handle;
+}
+
+static struct key_record sorted_record(const struct records *records, size_t i, size_t stride)
+{
+	struct handle handle = sorted_handle(records, i, stride);
+
+	if ((i + READ_AHEAD) * stride < records->handles.size)
+		read_key_ahead(records, sorted_handle(records, i + READ_AHEAD, stride));
+	return record_of(records, &handle);
+}
+
 int records_finish(struct records *records, const struct arbiter *arbiter, struct list *list,
 		   struct intervals *islands)
 {
 	struct handle *handles = (struct handle *)records->handles.data;
 	size_t count = records->handles.size / sizeof(*handles);
+	size_t stride = list->key_type == DAISY_KEY_IP ? sizeof(*handles) : HEADLESS;
 	struct key_record kept;
 
 	if (count)
 		sort_handles(records, handles, count, 0);
+	if (stride == HEADLESS)
+		drop_heads(&records->handles, count);
 	allocate(records, list, count);
 	if (!count)
 		return 0;
 
-	kept = record_of(records, handles);
+	kept = sorted_record(records, 0, stride);
 	for (size_t i = 1; i < count; i++) {
-		struct key_record next = record_of(records, &handles[i]);
+		struct key_record next = sorted_record(records, i, stride);
 
 		if (key_compare(&kept.key, &next.key)) {
 			place(list, &kept, islands);

@@ -17,6 +17,7 @@ struct handle {
 struct sorting {
 	const struct contents *contents;
 	const struct daisy_names_header *header;
+	const struct handle *end; /* of them all */
 };
 
 static void insertion_sort(struct handle *handles, size_t count)
@@ -73,8 +74,12 @@ static u64 piece_of(const struct sorting *sorting, u32 number, u32 from)
 /* Their spellings all go on past bit @from, and agree up to it. */
 static void sort_from(const struct sorting *sorting, struct handle *handles, size_t count, u32 from)
 {
-	for (size_t i = 0; i < count; i++)
-		handles[i].piece = piece_of(sorting, handles[i].number, from);
+	for (struct handle *at = handles; at < handles + count; at++) {
+		if (sorting->end - at > (ptrdiff_t)(2 * READ_AHEAD))
+			read_ahead(sorting->contents->list, at[READ_AHEAD].number,
+				   at[2 * READ_AHEAD].number);
+		at->piece = piece_of(sorting, at->number, from);
+	}
 	radix_sort(handles, count, 56);
 
 	for (struct handle *end = handles + count; handles < end; handles += count) {
@@ -120,7 +125,7 @@ u32 *names_in_order(const struct contents *contents, const struct daisy_names_he
 	for (size_t number = 0; number < names_total(contents); number++)
 		if (!is_below_exception(contents, name_numbered(contents, number)))
 			handles[(*count)++].number = number;
-	sort_from(&(struct sorting){ contents, header }, handles, *count, 0);
+	sort_from(&(struct sorting){ contents, header, handles + *count }, handles, *count, 0);
 
 	for (size_t i = 0; i < *count; i++)
 		numbers[i] = handles[i].number;

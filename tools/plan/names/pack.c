@@ -10,9 +10,6 @@
 /* This lets 1 in 30 of a miss's parents through. */
 #define SCREEN_BITS_PER_NAME 8
 
-/* In the order of their spellings, the list's names lie all over its memory. */
-#define READ_AHEAD 8
-
 struct packed_name {
 	struct daisy_spelling spelling;
 	u32 shared;
@@ -152,16 +149,6 @@ static void overrule(__le16 *answer, u16 value, enum daisy_scope scope)
 		*answer = cpu_to_le16(value);
 }
 
-static void read_ahead(const struct contents *contents, const u32 *numbers, size_t left)
-{
-	const struct list *list = contents->list;
-
-	if (left > 2 * READ_AHEAD && numbers[2 * READ_AHEAD] < list->count)
-		__builtin_prefetch(&list->offsets[numbers[2 * READ_AHEAD]]);
-	if (left > READ_AHEAD)
-		__builtin_prefetch(name_numbered(contents, numbers[READ_AHEAD]).bytes);
-}
-
 static void add_names(struct packer *packer, const u32 *numbers, size_t count)
 {
 	const struct contents *contents = packer->contents;
@@ -173,7 +160,9 @@ static void add_names(struct packer *packer, const u32 *numbers, size_t count)
 				    list_value(contents->list, numbers[i]) :
 				    DAISY_NAMES_EXCEPTED;
 
-		read_ahead(contents, numbers + i, count - i);
+		if (i + 2 * READ_AHEAD < count)
+			read_ahead(contents->list, numbers[i + READ_AHEAD],
+				   numbers[i + 2 * READ_AHEAD]);
 		if (name.scope != DAISY_SCOPE_BELOW)
 			overrule(&meaning.self, value, name.scope);
 		if (name.scope != DAISY_SCOPE_SELF)
