@@ -88,8 +88,9 @@ static unsigned int judge(struct daisy_attached *attachment, const struct daisy_
 	if (packet->passed_xdp && daisy_decide(policy, &found) != DAISY_DROP)
 		return NF_ACCEPT;
 	daisy_count(attachment->counters, reading ? DAISY_UNPARSED : DAISY_LOOKUPS, 1);
-	if (packet->may_be_reply && (daisy_decide(policy, &found) == DAISY_IGNORE ||
-				     daisy_conntrack_expects(packet, &attachment->zones)))
+	if (packet->may_be_reply &&
+	    (found.answer || daisy_decide(policy, &found) != DAISY_IGNORE) &&
+	    daisy_conntrack_expects(packet, &attachment->zones))
 		return NF_ACCEPT;
 	return daisy_act(attachment, policy, packet, &found);
 }

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/random.h"
+#include "packet/headers.h"
 #include "selftests/support/frame.h"
 #include "selftests/support/stage.h"
 #include "selftests/tap.h"
@@ -150,23 +151,7 @@ static void vlan_tags_hide_nothing(void)
 	judge_both_ways((struct datagram){ .tags = 2 });
 }
 
-/* Some kernels deliver these, and others drop them after ingress. */
-static void no_number_of_tags_hides_a_sender(void)
-{
-	struct datagram buried = {
-		.source = LISTED4, .destination = HOST4, .question = OTHER_NAME, .tags = 12
-	};
-	struct daisy_status status;
-
-	begin();
-	attach(DAISY_HOOK_INGRESS, DAISY_MATCH_SRC, DAISY_ACTION_DROP);
-	expect(!arrives(buried, NULL, ETH_HLEN));
-	must(daisy_client_get(client, "addresses", &status));
-	expect_that(status.counts.drops, ==, 1);
-	expect(stage_cleared());
-}
-
-/* No session takes these frames, so only the counters can tell their fate. */
+/* The stack would not deliver these frames, so only the counters can tell their fate. */
 static bool is_dropped(enum daisy_match match)
 {
 	struct daisy_status before, after;
@@ -178,7 +163,7 @@ static bool is_dropped(enum daisy_match match)
 	return after.counts.drops > before.counts.drops;
 }
 
-static void judge_pppoe(enum daisy_match match, struct datagram odd)
+static void judge_by_counters(enum daisy_match match, struct datagram odd)
 {
 	for (const struct family *f = families; f < families + ARRAY_SIZE(families); f++) {
 		odd.destination = f->host;
@@ -193,6 +178,36 @@ static void judge_pppoe(enum daisy_match match, struct datagram odd)
 	}
 }
 
+/* Past the bound no key is read, so a stranger's packet is dropped too. */
+static void no_number_of_headers_hides_a_key(void)
+{
+	/* The stack takes the outer tag off before ingress. */
+	struct datagram deepest = { STRANGER6, HOST6, OTHER_NAME, .tags = DAISY_HEADERS_MAX + 1,
+				    .extensions = DAISY_HEADERS_MAX };
+	struct datagram buried = deepest;
+
+	begin();
+	only_port = FRAME_PORT;
+	attach(DAISY_HOOK_INGRESS, DAISY_MATCH_SRC, DAISY_ACTION_DROP);
+	only_port = 0;
+	judge_by_counters(DAISY_MATCH_SRC, deepest);
+	buried.tags++;
+	frame_build(&frame, &buried);
+	expect(is_dropped(DAISY_MATCH_SRC));
+
+	buried = (struct datagram){ LISTED6, HOST6, OTHER_NAME, .extensions = 100 };
+	frame_build(&frame, &buried);
+	expect(is_dropped(DAISY_MATCH_SRC));
+	detach_all(client, "addresses");
+
+	attach(DAISY_HOOK_INGRESS, DAISY_MATCH_DNS, DAISY_ACTION_DROP);
+	judge_by_counters(DAISY_MATCH_DNS, deepest);
+	buried.extensions = DAISY_HEADERS_MAX + 1;
+	frame_build(&frame, &buried);
+	expect(is_dropped(DAISY_MATCH_DNS));
+	expect(stage_cleared());
+}
+
 static void pppoe_hides_nothing_from_ingress(void)
 {
 	static const enum daisy_match matches[] = { DAISY_MATCH_SRC, DAISY_MATCH_DNS };
@@ -200,11 +215,11 @@ static void pppoe_hides_nothing_from_ingress(void)
 	begin();
 	for (size_t i = 0; i < ARRAY_SIZE(matches); i++) {
 		attach(DAISY_HOOK_INGRESS, matches[i], DAISY_ACTION_DROP);
-		judge_pppoe(matches[i], (struct datagram){ .pppoe = PPPOE });
-		judge_pppoe(matches[i], (struct datagram){ .pppoe = PPPOE_SHORT });
-		judge_pppoe(matches[i], (struct datagram){ .pppoe = PPPOE,
-							   .tags = 2,
-							   .padding = FRAME_PAGED_PADDING });
+		judge_by_counters(matches[i], (struct datagram){ .pppoe = PPPOE });
+		judge_by_counters(matches[i], (struct datagram){ .pppoe = PPPOE_SHORT });
+		judge_by_counters(matches[i], (struct datagram){ .pppoe = PPPOE,
+								 .tags = 2,
+								 .padding = FRAME_PAGED_PADDING });
 		detach_all(client, filter_for(matches[i]));
 	}
 	expect(stage_cleared());
@@ -396,7 +411,7 @@ static void replies_to_broken_packets_do_no_harm(void)
 }
 
 TAP_MAIN(TEST(options_hide_nothing), TEST(vlan_tags_hide_nothing),
-	 TEST(no_number_of_tags_hides_a_sender), TEST(pppoe_hides_nothing_from_ingress),
+	 TEST(no_number_of_headers_hides_a_key), TEST(pppoe_hides_nothing_from_ingress),
 	 TEST(allow_only_keeps_a_pppoe_link_up), TEST(paged_packets_hide_nothing),
 	 TEST(fragments_hide_no_sender), TEST(nothing_hides_a_port),
 	 TEST(broken_packets_do_no_harm), TEST(replies_to_broken_packets_do_no_harm))

@@ -269,6 +269,86 @@ static void a_load_that_an_attachment_overtook_fails(void)
 	end();
 }
 
+#define QUERY(label) "\0\1\1\0\0\1\0\0\0\0\0\0\3" label "\7example\0\0\1\0\1"
+#define SECOND_HOST4 "198.51.100.1"
+
+static unsigned int ask(const char *source, const char *destination, const char *query)
+{
+	struct flow flow = { "peer", NULL, source, destination, 53 };
+	unsigned int arrived;
+
+	flow_open(&flow);
+	arrived = flow_send(&flow, query, sizeof(QUERY("any")) - 1, 4 * BURST);
+	flow_close(&flow);
+	return arrived;
+}
+
+/* Every policy below drops the first, each for its own reason, and passes the second. */
+static bool queries(struct worker *worker)
+{
+	return !ask(LISTED4, SECOND_HOST4, QUERY("bad")) &&
+	       ask(STRANGER4, HOST4, QUERY("fit")) == 4 * BURST;
+}
+
+static void image_and_attachments_change_together(void)
+{
+	enum {
+		SENDERS,
+		FRIENDS,
+		RECEIVERS,
+		NAMES
+	};
+	static const struct {
+		int image;
+		size_t count;
+		struct daisy_attachment attachments[2];
+	} policies[] = {
+		{ SENDERS, 1, { { .hook = DAISY_HOOK_INPUT } } },
+		{ SENDERS, 1, { { .hook = DAISY_HOOK_INGRESS, .device = "wan" } } },
+		{ FRIENDS, 1, { { DAISY_ACTION_ALLOW_ONLY, .hook = DAISY_HOOK_INPUT } } },
+		{ NAMES, 1, { { .match = DAISY_MATCH_DNS } } },
+		/* The same two, of which the image decides which one drops. */
+		{ SENDERS, 2, { {}, { .match = DAISY_MATCH_DST, .hook = DAISY_HOOK_INPUT } } },
+		{ RECEIVERS, 2, { {}, { .match = DAISY_MATCH_DST, .hook = DAISY_HOOK_INPUT } } },
+	};
+	struct daisy_status status;
+	struct buffer images[4];
+	u64 seed = 1;
+
+	stage_set();
+	images[SENDERS] = image_of(LISTED4 "\n", "");
+	images[FRIENDS] = image_of(STRANGER4 "\n", "");
+	images[RECEIVERS] = image_of(SECOND_HOST4 "\n", "");
+	images[NAMES] = image_of("bad.example\n", "--key domain");
+	expect(shell("ip address add " SECOND_HOST4
+		     " dev wan && ip -netns peer route add " SECOND_HOST4 " via " HOST4));
+	expect(ask(LISTED4, SECOND_HOST4, QUERY("bad")));
+
+	for (int round = 0; round < 600; round++) {
+		size_t i = random_below(&seed, ARRAY_SIZE(policies));
+		struct daisy_commit commit = {
+			images[policies[i].image].data,
+			images[policies[i].image].size,
+			.attachments = policies[i].attachments,
+			.attachment_count = policies[i].count,
+			.confirm_ms = round % 10 == 9,
+		};
+
+		expect_that(daisy_client_commit(client, BAD, &commit), ==, 0);
+		if (!round)
+			crowd_add(queries);
+		if (!commit.confirm_ms)
+			continue;
+		do
+			crowd_await();
+		while (!daisy_client_get(client, "bad", &status) && status.confirm_ms);
+	}
+	expect(crowd_dismiss());
+	for (size_t i = 0; i < ARRAY_SIZE(images); i++)
+		buffer_free(&images[i]);
+	expect(stage_cleared());
+}
+
 /* Only the listed addresses send, so a slot with any other key was read while it changed. */
 static void check_slot(const struct daisy_slot *slot, void *right)
 {
@@ -311,5 +391,5 @@ static void summaries_are_read_and_reset_under_traffic(void)
 TAP_MAIN(TEST(a_thousand_reloads_leave_no_gap), TEST(two_loaders_never_mix_their_images),
 	 TEST(inserts_and_removals_hide_no_key), TEST(inserts_into_a_bloom_filter_hide_no_key),
 	 TEST(expiry_takes_only_what_expired), TEST(summaries_are_read_and_reset_under_traffic),
-	 TEST(a_refused_upload_costs_others_no_quota),
+	 TEST(a_refused_upload_costs_others_no_quota), TEST(image_and_attachments_change_together),
 	 TEST(a_load_that_an_attachment_overtook_fails))

@@ -260,7 +260,8 @@ static void a_namespace_may_go_while_attached(void)
 		furnish_namespace();
 		if (round < 2)
 			expect(shell("ip link add far%d up type veth peer name near%d netns peer && "
-				     "daisyctl attach left --hook ingress --dev far%d >/dev/null 2>&1 && "
+				     "daisyctl attach left --hook ingress --dev far%d "
+				     "--confirm-within 1h >/dev/null 2>&1 && "
 				     "iptables-%s -A INPUT -m daisy --filter left --src",
 				     round, round, round, round ? "nft" : "legacy"));
 		device = device_open("left");

@@ -125,6 +125,8 @@ static void append_ipv6(struct frame *frame, const struct datagram *datagram, si
 		append_extension(frame, &next, IPPROTO_HOPOPTS, padding_only);
 		append_extension(frame, &next, IPPROTO_DSTOPTS, padding_only);
 	}
+	for (unsigned int i = 0; i < datagram->extensions; i++)
+		append_extension(frame, &next, IPPROTO_DSTOPTS, padding_only);
 	if (datagram->part != WHOLE)
 		append_extension(frame, &next, IPPROTO_FRAGMENT, &fragment);
 	*next = IPPROTO_UDP;

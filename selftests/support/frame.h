@@ -15,6 +15,7 @@ struct datagram {
 	const char *source, *destination;
 	const char *question; /* in DNS's spelling, as "\1a\7example" */
 	bool options; /* IPv4 options, or IPv6 extension headers */
+	unsigned int extensions; /* IPv6 destination options, beside those */
 	unsigned int tags; /* VLAN tags, of VLAN 0, which belongs to the link itself */
 	enum {
 		NO_PPPOE,

@@ -30,7 +30,9 @@ static int create(void)
 
 static int reload(void)
 {
-	return load_image(client, "bad", &new_image);
+	struct daisy_commit commit = { new_image.data, new_image.size, .force = DAISY_FORCE_RATE };
+
+	return daisy_client_commit(client, BAD, &commit);
 }
 
 static int destroy(void)
@@ -76,6 +78,40 @@ static int attach_sample(void)
 						     .flags = DAISY_ATTACH_SAMPLE };
 
 	return attach_one(client, "bad", &attachment);
+}
+
+/* Of the attachments of "bad", one changes its flags, one goes and two come. */
+static int commit_to(const char *name, u32 confirm_ms)
+{
+	static const struct daisy_attachment attachments[] = {
+		{ .flags = DAISY_ATTACH_SAMPLE },
+		{ .hook = DAISY_HOOK_INGRESS, .device = "wan" },
+		{ DAISY_ACTION_REJECT, .hook = DAISY_HOOK_INPUT },
+	};
+	struct daisy_commit commit = {
+		new_image.data,
+		new_image.size,
+		.attachments = attachments,
+		.attachment_count = ARRAY_SIZE(attachments),
+		.confirm_ms = confirm_ms,
+	};
+
+	return daisy_client_commit(client, DAISY_NAMED(name), &commit);
+}
+
+static int commit_on_trial(void)
+{
+	return commit_to("bad", 1000000);
+}
+
+static int create_attached(void)
+{
+	return commit_to("new", 0);
+}
+
+static int pause_spare(void)
+{
+	return daisy_client_pause(client, "spare", 1000000);
 }
 
 static void ignore_entry(const struct daisy_entry *entry, void *context)
@@ -231,6 +267,11 @@ static const struct operation operations[] = {
 	OPERATION(reset_summary, NULL),
 	OPERATION(detach, NULL),
 	OPERATION(confirm, attach_allow_only),
+	OPERATION(commit_on_trial, NULL),
+	OPERATION(create_attached, NULL),
+	OPERATION(reload, attach_allow_only),
+	OPERATION(confirm, commit_on_trial),
+	OPERATION(pause_spare, NULL),
 	OPERATION(insert, NULL),
 	OPERATION(remove_keys, NULL),
 	OPERATION(ban, NULL),
@@ -247,6 +288,8 @@ static const struct operation operations[] = {
 static void reset(const struct operation *operation)
 {
 	detach_all(client, "bad");
+	detach_all(client, "new");
+	daisy_client_resume(client, "spare");
 	daisy_client_destroy(client, BAD);
 	daisy_client_destroy(client, DAISY_NAMED("new"));
 	must(load_image(client, "bad", &old_image));
