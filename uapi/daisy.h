@@ -271,14 +271,6 @@ enum daisy_attribute {
 	__DAISY_A_COUNT
 };
 
-enum daisy_feature {
-	DAISY_FEATURE_HASHED_STORE,
-	DAISY_FEATURE_DEPTH_CLASSES,
-	DAISY_FEATURE_RELISTED,
-};
-
-#define DAISY_FEATURE_BIT(name) (1ULL << DAISY_FEATURE_##name)
-
 /* Lets allow-only use an image whose worst rate exceeds 2^-32, this once. */
 #define DAISY_FORCE_RATE (1U << 0)
 
@@ -487,7 +479,8 @@ enum daisy_stage {
  *
  * asks a filter of the device's namespace, live entries included. It returns an
  * answer or a negative errno, as /dev/daisy would; EPROTOTYPE also if the image
- * is too slow for packets. While such a program is loaded, the module stays.
+ * is too slow for packets. No pause changes that answer. While such a program is
+ * loaded, the module stays.
  */
 
 /*

@@ -163,7 +163,7 @@ enum daisy_section_type {
 	/*
 	 * Hash table: names that lie below an excepted one, and are not excepted.
 	 * Of the two tables, the one that holds a name's most specific cover
-	 * decides. Needs DAISY_FEATURE_RELISTED.
+	 * decides.
 	 */
 	DAISY_SECTION_RELISTED = 10,
 
@@ -174,7 +174,7 @@ enum daisy_section_type {
 	DAISY_SECTION_QUOTIENT = 0x103,
 	DAISY_SECTION_BLOOM_MAP = 0x104,
 	DAISY_SECTION_NEAR = 0x105,
-	DAISY_SECTION_HASHED = 0x106, /* needs DAISY_FEATURE_HASHED_STORE */
+	DAISY_SECTION_HASHED = 0x106,
 	DAISY_SECTION_NAMES = 0x107,
 };
 

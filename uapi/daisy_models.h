@@ -18,7 +18,6 @@
  * @reserved: zero
  *
  * A name's class is scope (@deepest - 1) + labels - 2. Nothing in this is learnt.
- * It needs DAISY_FEATURE_DEPTH_CLASSES.
  */
 struct daisy_depth_classes {
 	__u8 deepest;

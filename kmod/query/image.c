@@ -306,17 +306,3 @@ const char *daisy_image_open(struct daisy_image *image, void *data, size_t size)
 	image->traits.key_type = header->key_type;
 	return read_directory(image, &directory) ?: open_sections(image, &directory);
 }
-
-u64 daisy_image_features(const struct daisy_image *image)
-{
-	u64 features = 0;
-
-	if (image->model.type == DAISY_MODEL_DEPTHS)
-		features |= DAISY_FEATURE_BIT(DEPTH_CLASSES);
-	if (image->relisted.count)
-		features |= DAISY_FEATURE_BIT(RELISTED);
-	for (u32 i = 0; i < image->store_count; i++)
-		if (image->stores[i].ops == &daisy_hashed_ops)
-			features |= DAISY_FEATURE_BIT(HASHED_STORE);
-	return features;
-}

@@ -53,9 +53,6 @@ const char *daisy_image_open(struct daisy_image *image, void *data, size_t size)
 /* Its first step, which needs the header alone; @size is the whole image's. */
 const char *daisy_header_check(const struct daisy_image_header *header, u64 size);
 
-/* DAISY_FEATURE_BIT() of each that a module needs to open it. */
-u64 daisy_image_features(const struct daisy_image *image);
-
 /* Set the checksum, as a new image needs, or a copy of one that took changes. */
 void daisy_image_seal(void *data, size_t size);
 

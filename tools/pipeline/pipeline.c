@@ -64,7 +64,6 @@ int build_open(struct build *build, const struct build_order *order)
 	if (plan_job_init(&build->job, &options->request, &build->contents,
 			  has_traffic ? &input->traffic : NULL))
 		return -1;
-	build->job.missing_features = order->missing_features;
 	return 0;
 }
 

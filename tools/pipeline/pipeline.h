@@ -14,7 +14,6 @@ struct build_order {
 	bool force_feed; /* take a list with many bad lines */
 	bool accept_image; /* a sole local source may be a finished image */
 	struct former_labels former;
-	u64 missing_features; /* of the module that is to take the image */
 	/*
 	 * For a build that nobody attends: the only public suffixes that a download
 	 * may list. NULL takes them all, as the operator does by hand. Such a build

@@ -39,7 +39,6 @@ struct plan_job {
 	const struct list *keys;
 	const struct contents *contents;
 	const struct list *traffic; /* or NULL */
-	u64 missing_features; /* DAISY_FEATURE_BIT() of each that the image must do without */
 	bool hold_out; /* keep a part of the traffic from the models, to measure on */
 	u64 reserve; /* bytes of the budget to leave for what only the encoder knows */
 

@@ -131,7 +131,7 @@ bool plan_by_depth(struct plan_job *job, double rate, struct blueprint *plan)
 	u32 worst = 0;
 
 	if (job->keys->key_type != DAISY_KEY_DOMAIN || job->request->model == DAISY_MODEL_CALLER ||
-	    job->missing_features & DAISY_FEATURE_BIT(DEPTH_CLASSES) || even > WIDEST)
+	    even > WIDEST)
 		return false;
 
 	count_names(job);

@@ -162,18 +162,15 @@ const char *plan_exact_names(struct plan_job *job, struct blueprint *plan)
 
 static const char *plan_addresses(struct plan_job *job, struct blueprint *plan)
 {
-	bool unknown = job->missing_features & DAISY_FEATURE_BIT(HASHED_STORE);
 	struct store_plan *store = &plan->stores[0];
 	struct daisy_hashed_header header;
 	u64 bytes;
 
-	if (unknown && plan_variant_is(job, "hashed"))
-		return "the running module is too old for --variant hashed; leave that out, or reboot";
 	if (!job->keys->count)
 		return NULL;
 	bytes = exact_bytes(job->keys);
 	blueprint_add_class(plan, blueprint_add_store(plan, DAISY_SECTION_EXACT, bytes), 0);
-	if (unknown || !wants_speed(job))
+	if (!wants_speed(job))
 		return NULL;
 
 	bytes = shape_hashed(&header, job->keys, store->bytes, room_to_grow(job, plan));
