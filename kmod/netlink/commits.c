@@ -74,7 +74,7 @@ static int check_target(struct daisy_request *request, const struct daisy_transa
 static int commit_and_reply(struct daisy_request *request, struct daisy_transaction *transaction)
 {
 	struct daisy_edition *old = request->filter ? daisy_filter_edition(request->filter) : NULL;
-	struct daisy_edition *new = transaction->edition;
+	struct daisy_edition *image = transaction->edition;
 	int err;
 
 	if (old)
@@ -82,7 +82,7 @@ static int commit_and_reply(struct daisy_request *request, struct daisy_transact
 	err = daisy_commit(transaction);
 	if (!err) {
 		transaction->edition = NULL;
-		err = daisy_nl_put_edition(request->reply, DAISY_A_IMAGE, new ?: old);
+		err = daisy_nl_put_edition(request->reply, DAISY_A_IMAGE, image ?: old);
 	}
 	if (!err && new &&old)
 		err = daisy_nl_put_edition(request->reply, DAISY_A_REPLACED, old);
