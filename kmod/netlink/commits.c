@@ -84,7 +84,7 @@ static int commit_and_reply(struct daisy_request *request, struct daisy_transact
 		transaction->edition = NULL;
 		err = daisy_nl_put_edition(request->reply, DAISY_A_IMAGE, image ?: old);
 	}
-	if (!err && new &&old)
+	if (!err && image && old)
 		err = daisy_nl_put_edition(request->reply, DAISY_A_REPLACED, old);
 	if (old)
 		daisy_edition_put(old);
