@@ -206,7 +206,7 @@ static const char *check_block(const struct daisy_names *names, u32 number, stru
 	struct daisy_names_cursor cursor;
 	u32 before = 64;
 
-	if (le32_to_cpu(names->offsets[number]) != rest->data - names->data ||
+	if (le32_to_cpu(names->offsets[number]) != (u32)(rest->data - names->data) ||
 	    !daisy_take(rest, sizeof(struct daisy_names_block)))
 		return "a block of names is out of place";
 	cursor = daisy_names_block(names, number);

@@ -9,11 +9,13 @@
 #define DAISY_SPELLING_MAX (DAISY_DOMAIN_MAX * DAISY_NAMES_CODE_MAX)
 #define DAISY_PEEK_BITS 56U
 
+/* With room for zeros after the longest, as words are read and written whole. */
+#define DAISY_SPELLING_BYTES (DAISY_SPELLING_MAX / 8 + 3 * sizeof(u64))
+
 struct daisy_spelling {
 	u32 length; /* in bits */
 	u16 lengths[DAISY_DOMAIN_DEPTH_MAX]; /* of its last label, its last two, and so on */
-	u8 bits[DAISY_SPELLING_MAX / 8 + 3 * sizeof(u64)]; /* zeros follow, for daisy_peek() */
-	;
+	u8 bits[DAISY_SPELLING_BYTES];
 };
 
 extern const u8 daisy_symbols[U8_MAX + 1];

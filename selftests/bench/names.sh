@@ -12,7 +12,7 @@ shopt -s inherit_errexit
 
 readonly KINDS=(exact filter) PORT=15353
 declare -rA OPTIONS=([exact]='' [filter]='--fpr 1e-6')
-declare -rA TITLES=([exact]='Daisy, exact' [filter]='Daisy, `--fpr 1e-6`')
+declare -rA TITLES=([exact]='Daisy, exact' [filter]="Daisy, \`--fpr 1e-6\`")
 
 # median COMMAND...: of the lines that five runs print, by their first number.
 median() {

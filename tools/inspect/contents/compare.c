@@ -44,8 +44,8 @@ static bool has_twin(const struct list *list, const struct daisy_key *key, size_
 
 static bool has_exceptions(const struct inventory *inventory)
 {
-	return inventory->image ? inventory->image->header->exceptions :
-				  inventory->input.exceptions.count;
+	return inventory->input.exceptions.count ||
+	       (inventory->image && inventory->image->header->exceptions);
 }
 
 /* No list names this child, so it stands for all that are not named. */
