@@ -186,7 +186,7 @@ test_the_ssh_client_is_not_locked_out() {
 
 test_feeds_are_cached_and_keep_their_last_good_copy() {
 	serve
-	publish one $A 198.51.100.{1,3,5,7,9,11}
+	publish one $A 198.51.100.{1..61..2}
 	publish two $B
 	lines '[bad]' "source = $FEEDS/one" "source = $FEEDS/two" >daisy.conf
 	apply 0
@@ -194,13 +194,13 @@ test_feeds_are_cached_and_keep_their_last_good_copy() {
 	changes bad: unchanged
 	equal "$(grep -c response:304 requests)" 2
 	exits 0 daisyctl why bad $B
-	holds out "$FEEDS/two"
+	holds out "$FEEDS#[0-9a-f]+"
 
 	publish one '<html><body>Slow down</body></html>'
 	publish two $C
 	apply 2
 	changes bad: reload bad: outdated
-	holds err "last good copy of $FEEDS/one"
+	holds err "last good copy of $FEEDS#[0-9a-f]+"
 	matches bad 2 $A $C
 
 	# A list that collapsed is refused even when the kernel has nothing to compare it with.
@@ -209,7 +209,7 @@ test_feeds_are_cached_and_keep_their_last_good_copy() {
 	rm www/two
 	apply 2
 	holds err force=feed
-	holds err "last good copy of $FEEDS/two"
+	holds err "last good copy of $FEEDS#[0-9a-f]+"
 	matches bad 2 $A $C
 	apply 2 --force=feed
 	matches bad 2 $A $C $D

@@ -10,6 +10,10 @@
 readonly NEW=203.0.113.1
 readonly SECRET_URL='http://user:hunter2@127.0.0.1:8080/a?key=hunter2'
 
+teardown() {
+	[[ ! ${shifted:-} ]] || date -s "@$((EPOCHSECONDS - shifted))" >/dev/null
+}
+
 # addresses FIRST_BYTE COUNT: from FIRST_BYTE.0.0.0 on, and no two are neighbours.
 addresses() {
 	awk -v net="$1" -v count="$2" 'BEGIN { for (i = 0; i < 2 * count; i += 2)
@@ -36,10 +40,10 @@ test_a_source_that_collapses_keeps_its_last_good_copy() {
 	offer b 12 3000 $NEW
 	apply 2
 	changes bad: reload bad: outdated
-	holds err "$FEEDS/a lost over half of its entries, from 3000 to 2"
+	holds err "$FEEDS#[0-9a-f]+ lost over half of its entries, from 3000 to 2"
 	matches bad 2 11.0.9.0 $NEW
 	exits 1 daisyctl status daisy.conf --state state
-	holds out "$FEEDS/a fails, and its copy"
+	holds out "$FEEDS#[0-9a-f]+ fails, and its copy"
 
 	# It does not become the norm by coming again, nor by being empty.
 	apply 2
@@ -53,15 +57,92 @@ test_a_source_that_collapses_keeps_its_last_good_copy() {
 	exits 0 daisyctl status daisy.conf --state state
 }
 
-test_load_refuses_a_source_that_collapses() {
-	addresses 11 3000 >a
-	addresses 12 9000 >b
-	daisyctl load bad a b
-	addresses 11 2 >a
-	exits 2 daisyctl load bad a b
-	holds err '/a lost over half.*--force=feed'
-	matches bad 1 11.0.9.0
-	daisyctl load bad a b --force=feed
+test_a_collapse_is_judged_against_the_last_week() {
+	three_feeds
+	offer a 11 1650
+	refresh 0
+	offer a 11 900
+	refresh 2
+	holds err 'within a week, from 3000 to 900'
+	shifted=$((8 * 86400))
+	date -s "@$((EPOCHSECONDS + shifted))"
+	refresh 0
+	matches bad 1 11.0.0.2 11.0.9.0
+}
+
+test_a_download_of_exceptions_is_guarded_too() {
+	serve
+	offer partners 11 10
+	lines '[bad]' 'entry = 11.0.0.0/24' "allow = $FEEDS/partners" >daisy.conf
+	apply 0
+	for count in 0 2; do
+		offer partners 11 $count
+		refresh 2
+		holds err 'last good copy'
+		exits 1 daisyctl query bad 11.0.0.18
+	done
+}
+
+test_no_edit_of_the_operator_is_refused() {
+	serve
+	offer big 11 3000
+	offer small 12 1
+	addresses 13 300 >mine
+	lines '[in]' 'source = mine' 'attach = allow-only' '[bad]' "source = $FEEDS/big" >daisy.conf
+	apply 0
+	addresses 13 1 >mine
+	refresh 0
+	matches in 1 13.0.0.{0,2}
+	lines 14.0.0.0/8 >>mine
+	sed -i 's/big$/small/' daisy.conf
+	apply 0
+	: >mine
+	refresh 0
+	exits 1 daisyctl query in 13.0.0.0
+}
+
+test_allow_only_waits_for_all_of_its_sources() {
+	serve
+	lines '[in]' "entry = $NEW" "source = $FEEDS/partners" 'attach = allow-only' >daisy.conf
+	apply 2
+	holds err 'not attached while .* is missing'
+	exits 2 daisyctl info in
+	offer partners 11 3
+	apply 0
+}
+
+test_a_new_public_suffix_waits_for_the_operator() {
+	serve
+	publish names ads.example.com zip
+	lines '[ads]' 'key = domain' "source = $FEEDS/names" 'attach = drop --match dns' >daisy.conf
+	apply 0
+	publish names ads.example.com zip com '*.org' co.uk new.example.net
+	refresh 0
+	holds err 'left out co.uk'
+	matches ads 3 {ads.example.com,a.zip,new.example.net} shop.{com,org,co.uk}
+	refresh 0
+	problems ads:withheld
+	apply 0
+	matches ads 3 shop.{com,org,co.uk}
+	publish names ads.example.com zip com '*.org' co.uk
+	refresh 0
+	matches ads 3 shop.{com,org,co.uk}
+	problems
+}
+
+test_a_file_whose_writer_stalls_may_lose_nothing() {
+	addresses 11 100 | tee a >b
+	lines '[sole]' 'source = a' '[several]' 'source = '{a,b} >daisy.conf
+	apply 0
+	exec 3>a
+	addresses 11 60 >&3
+	touch -d '-10 seconds' a
+	refresh 2 3>&-
+	changes several: unchanged several: outdated sole: failed
+	holds err 'still has it open for writing'
+	exec 3>&-
+	refresh 0
+	matches sole 1 11.0.0.{0,198}
 }
 
 test_a_local_file_that_goes_keeps_its_last_good_copy() {
@@ -83,41 +164,28 @@ test_exceptions_in_one_source_cannot_switch_off_the_others() {
 	publish a "$(addresses 11 3000 | sed 's/^/add s /')" "${halves[@]}"
 	offer b 12 3000 $NEW
 	apply 2
-	holds err 'exceptions cancel.*--force=feed'
-	holds err "last good copy of $FEEDS/a"
+	holds err 'lost over half.*--force=feed'
 	matches bad 4 {11,12,13}.0.0.2 $NEW
-	exits 2 daisyctl load bad www/{a,b,c}
-	exits 2 daisyctl load first www/{a,b,c}
-	holds err 'exceptions cancel 3001 entries of .*/www/b'
-	lines "${halves[@]}" | exits 2 daisyctl load first - www/b
-	holds err 'exceptions cancel 100%'
 
-	# Under a third of the list, but most of one source.
-	publish a "$(addresses 11 3000 | sed 's/^/add s /')" 'add s 13.0.0.0/20 nomatch'
-	apply 2
-	holds err "exceptions cancel 2048 entries of $FEEDS/c"
-	matches bad 1 13.0.0.2
-
-	publish a "$(addresses 11 3000 | sed 's/^/add s /')" 'add s 12.0.0.0/24 nomatch'
+	publish a "$(addresses 11 3000 | sed 's/^/add s /')" 'add s 12.0.0.0/24 nomatch' 'add s 11.0.0.0/24 nomatch'
 	apply 0
-	matches bad 1 12.0.0.2 12.0.1.2
+	matches bad 2 {11,12}.0.0.2 11.0.1.2
 }
 
-test_an_empty_source_is_a_warning_and_an_empty_list_an_error() {
+test_an_empty_source_is_a_warning_and_a_sole_empty_download_an_error() {
 	serve
 	publish quiet '# nothing today'
 	addresses 11 3000 >mine
 	lines $NEW >other
 	lines '[bad]' 'source = '{mine,other,$FEEDS/quiet} >daisy.conf
 	apply 0
-	holds err "warning: .*$FEEDS/quiet is empty"
+	holds err "warning: .*$FEEDS#[0-9a-f]+ is empty"
 	: >mine
 	apply 0
 	holds err 'warning: .*/mine is empty'
 	matches bad 1 11.0.0.2 $NEW
-	: >other
+	lines '[bad]' "source = $FEEDS/quiet" >daisy.conf
 	apply 2
-	holds err 'list is empty'
 	matches bad 1 $NEW
 }
 
@@ -132,15 +200,9 @@ test_a_first_apply_takes_the_sources_that_answer() {
 	changes bad: load bad: outdated
 	matches bad 1 $NEW
 
-	# The guard must not keep the latecomer out for its size, but only this once.
 	offer a 11 300
-	apply 0
+	refresh 0
 	matches bad 2 $NEW 11.0.0.2
-	publish c 12.0.0.0/8
-	lines "source = $FEEDS/c" >>daisy.conf
-	apply 2
-	apply 2
-	holds err 'over ten times'
 }
 
 test_a_file_that_is_being_rewritten_loads_whole() {
@@ -168,9 +230,9 @@ shows_no_secret() {
 	cat out err "$@" >shown
 	for command in 'info bad' 'info bad --json' 'list --json' {status,metrics}' --state state' \
 		"why bad $NEW"; do
-		daisyctl $command &>>shown || true
+		daisyctl $command &>>shown || (($? == 1))
 	done
-	holds shown '127.0.0.1:8080/a'
+	holds shown '127.0.0.1:8080#'
 	lacks shown hunter2
 }
 
@@ -206,7 +268,7 @@ test_the_state_of_the_first_release_serves_and_shows_no_secret() {
 	publish b 203.0.113.5
 	lines '[bad]' "source = $SECRET_URL" "source = $FEEDS/b" 'attach = drop' >daisy.conf
 	apply 2
-	holds err 'last good copy of .*/a'
+	holds err 'last good copy of'
 	matches bad 2 $NEW 203.0.113.{3,5}
 	shows_no_secret
 }

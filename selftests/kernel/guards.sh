@@ -28,31 +28,57 @@ refused() {
 	holds err "--force=$1"
 }
 
-test_a_reload_may_not_lose_over_half() {
-	load 192.0.2.{2..200..2}
-	refused feed load 192.0.2.{2..98..2}
-	exits 2 load 192.0.2.2 --force=lockout,rate
-	daisyctl query bad 192.0.2.200
-	load 192.0.2.{2..100..2}
-	load 192.0.2.2 --force=feed
+# The same for a download. A feed is one wherever it lies.
+load_feed() {
+	local options=()
 
-	# Neighbours merge into one range, which must hide no loss and feign none.
-	load 198.19.{0..198..2}.0/24 --force=feed
-	load 198.19.{0..199}.0/24
-	refused feed load 198.19.{0..9}.0/24
-	load 198.19.0.0/16
+	[[ ${*: -1} != --* ]] || options=("${@: -1}")
+	printf '%s\n' '[feed theirs]' 'url = theirs' >feeds.conf
+	printf '%s\n' "$@" | grep -v '^--' >theirs
+	daisyctl load bad feed:theirs --config feeds.conf "${options[@]}"
 }
 
-test_a_reload_may_not_cover_over_ten_times_as_much() {
-	load 192.0.2.{1..10}
-	refused feed load 192.0.2.{1..10} 11.0.0.0/8
+test_a_download_may_not_lose_over_half() {
+	load_feed 192.0.2.{2..200..2}
+	refused feed load_feed 192.0.2.{2..98..2}
+	exits 2 load_feed 192.0.2.2 --force=lockout,rate
+	daisyctl query bad 192.0.2.200
+	load_feed 192.0.2.{2..110..2}
+	refused feed load_feed 192.0.2.{2..60..2}
+	holds err 'within a week, from 100 to 30'
+	load_feed 192.0.2.{2..60..2} --force=feed
+	load_feed 192.0.2.{2..40..2}
+
+	# Neighbours merge into one range, which must hide no loss and feign none.
+	load_feed 198.19.{0..199}.0/24 --force=feed
+	refused feed load_feed 198.19.{0..9}.0/24
+	load_feed 198.19.0.0/16
+}
+
+test_a_download_may_not_cover_over_ten_times_as_much() {
+	load_feed 192.0.2.{1..10}
+	refused feed load_feed 192.0.2.{1..10} 11.0.0.0/8
 	holds err 'IPv4'
-	refused feed load 192.0.2.{1..10} 0.0.0.0/0
-	refused feed load 192.0.2.{1..10} 2001:db8::/32
-	load 192.0.2.{1..100} 2001:db8::1
-	load 192.0.2.{1..100} 2001:db8::/32 --force=feed
+	refused feed load_feed 192.0.2.{1..10} 0.0.0.0/0
+	refused feed load_feed 192.0.2.{1..10} 2001:db8::/32
+	load_feed 192.0.2.{1..10} 198.51.100.0/24 2001:db8::/48
+	load_feed 192.0.2.{1..10} 2001:db8::/32 --force=feed
 	# A wide IPv6 prefix does not hide the growth of IPv4.
-	refused feed load 192.0.2.{1..100} 2001:db8::/32 11.0.0.0/8
+	refused feed load_feed 192.0.2.{1..10} 2001:db8::/32 11.0.0.0/8
+}
+
+test_an_own_list_may_change_at_will_but_for_a_slash_zero() {
+	load 192.0.2.{2..200..2}
+	load 192.0.2.2
+	load 192.0.2.2 11.0.0.0/8
+	refused feed load 192.0.2.2 0.0.0.0/0
+	exits 2 daisyctl load bad - </dev/null
+
+	echo 192.0.2.2 >list
+	daisyctl load bad list
+	: >list
+	daisyctl load bad list
+	exits 1 daisyctl query bad 192.0.2.2
 }
 
 test_a_broken_feed_keeps_the_old_filter() {
@@ -68,13 +94,28 @@ test_a_broken_feed_keeps_the_old_filter() {
 	equal "$(daisyctl query bad 192.0.2.{7,8} | cut -f2 | xargs)" 'match miss'
 }
 
-test_a_reload_warns_of_lost_exceptions() {
+test_a_reload_may_not_forget_the_exceptions() {
 	echo 192.0.2.7 >keep
 	load 192.0.2.0/24 --allow keep
-	exits 0 load 192.0.2.0/24 --allow keep
-	lacks err discards
-	exits 0 load 192.0.2.0/24
-	holds err 'discards exceptions'
+	refused feed load 192.0.2.0/24 '!192.0.2.8'
+	holds err 'give --allow again'
+	exits 1 daisyctl query bad 192.0.2.7
+	exits 2 daisyctl attach bad --action allow-only
+	holds err 'shut out what it names'
+	load 192.0.2.0/24 --force=feed
+
+	load 192.0.2.0/24 --allow keep
+	: >keep
+	load 192.0.2.0/24 --allow keep
+	daisyctl query bad 192.0.2.7
+}
+
+test_allow_only_tells_of_a_family_that_it_lacks() {
+	load 192.0.2.7
+	exits 0 daisyctl attach bad --action allow-only
+	holds err 'only IPv4 addresses'
+	exits 0 load 192.0.2.7 2001:db8::7
+	lacks err 'only IPv'
 }
 
 test_allow_only_wants_a_tiny_rate_also_on_reload() {

@@ -72,6 +72,55 @@ test_an_edit_of_a_file_that_locks_out_stays_refused() {
 	drops $B $C
 }
 
+# log_in ADDRESS [SESSION]: as systemd-logind notes it.
+log_in() {
+	mountpoint -q /run/systemd || mount --mkdir -t tmpfs none /run/systemd
+	mkdir -p /run/systemd/sessions
+	lines STATE=active "REMOTE_HOST=$1" >"/run/systemd/sessions/${2:-1}"
+}
+
+test_a_refresh_spares_whoever_is_logged_in_for_that_long() {
+	connect peer
+	serve
+	publish one $A
+	lines '[bad]' "source = $FEEDS/one" 'attach = drop' >daisy.conf
+	apply 0
+	log_in $ME 1
+	log_in $C 2
+	publish one $A $B $C $ME
+	refresh 0
+	drops $A $B
+	passes $ME $C
+	exits 0 daisyctl status --state state --json
+	holds out "would block $ME, which is spared"
+
+	daisyctl allow bad $C
+	rm /run/systemd/sessions/*
+	daisyctl snapshot --state state
+	drops $ME
+	passes $C
+	exits 0 daisyctl status --state state
+	lacks out spared
+}
+
+test_every_login_counts_against_the_operators_own_changes() {
+	connect peer
+	lines $A >a.txt
+	lines '[bad]' 'source = a.txt' 'attach = drop' >daisy.conf
+	apply 0
+	touch /var/run/utmp utmp
+	mount --bind utmp /var/run/utmp
+	printf '[7] [%05d] [ts/0] [anna] [pts/0] [%s] [%s] [2026-01-01T00:00:00,000000+00:00]\n' \
+		$$ laptop.example $ME 99999 $B $B | utmpdump -r >/var/run/utmp
+	exits 2 daisyctl ban bad $ME
+	holds err "somebody who is logged in, $ME"
+	daisyctl ban bad $B
+	lines $ME >>a.txt
+	refresh 2
+	daisyctl ban bad $ME --force=lockout
+	refresh 0
+}
+
 test_refresh_ends_nothing_that_was_attached_by_hand() {
 	lines '[bad]' "entry = $A" 'attach = drop' >daisy.conf
 	apply 0

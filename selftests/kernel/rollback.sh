@@ -170,10 +170,8 @@ test_a_refusal_changes_nothing() {
 }
 
 test_a_list_that_was_forced_comes_back_after_a_boot() {
-	printf 'add s %s\n' $OLD '192.0.2.0/24 nomatch' >list
-	printf '192.0.2.%s\n' {1..200} >other
+	printf '%s\n' $OLD 0.0.0.0/0 "!$NEW" >list
 	exits 2 apply
-	holds err 'exceptions cancel'
 	apply --force=feed
 	reboot
 	daisyctl restore --state state

@@ -190,7 +190,7 @@ test_a_failing_source() {
 	exits 2 daisyctl apply
 	reports bad:source-failing
 	holds out 404
-	holds metrics.prom '^daisy_source_failing\{.*8080/feed"\} 1$'
+	holds metrics.prom '^daisy_source_failing\{.*8080#[0-9a-f]+"\} 1$'
 	cat out json metrics.prom >all
 	lacks all hunter2
 }

@@ -31,7 +31,7 @@ static int run_create(const struct invocation *call)
 		return -1;
 	if (status.image.generation)
 		return accept_existing(&status, type);
-	image = build_empty_image(type, &bytes) ? NULL : image_from_buffer(&bytes, name);
+	image = build_empty_image(type, NULL, &bytes) ? NULL : image_from_buffer(&bytes, name);
 	if (!image)
 		return -1;
 	err = change_by_hand(name, &(struct wanted){ .image = image, .keeps_others = true },

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "base/file.h"
 #include "base/report.h"
 #include "daisyctl/cli/command.h"
 #include "daisyctl/cli/operands.h"
@@ -13,6 +14,17 @@ struct load_settings {
 	const char *config;
 };
 
+/* To empty the file that a list came from is an edit. Any other empty list is a slip. */
+static bool has_file_of(const struct image_meta *meta, const struct source *source)
+{
+	char *path = source_is_download(source) ? NULL : realpath(source->name, NULL);
+	bool is_same = path && file_is_regular(path) &&
+		       !strcmp(meta_note(meta, "source", NULL) ?: "", path);
+
+	free(path);
+	return is_same;
+}
+
 static struct daisy_image *make_image(const struct invocation *call, const struct daisy_status *now,
 				      struct build_result *result)
 {
@@ -25,6 +37,12 @@ static struct daisy_image *make_image(const struct invocation *call, const struc
 	operands.order.accept_image = true;
 	err = err ?: operands_download(&operands);
 	err = err ?: former_labels_find(&(struct outlook){ now }, &meta, &operands.order.former);
+	if (!err && call->force & GUARD_FEED) {
+		operands.order.may_be_empty = !source_is_download(operands.sources.items);
+	} else if (!err) {
+		operands.order.former_sizes = sizes_of_meta(&meta);
+		operands.order.may_be_empty = has_file_of(&meta, operands.sources.items);
+	}
 	if (!err && settings->build.learn) {
 		operands.order.sample = &sample;
 		err = sample_for_build(now, settings->build.input.key_type, &sample);
@@ -32,6 +50,7 @@ static struct daisy_image *make_image(const struct invocation *call, const struc
 	err = err ?: build_image(&operands.order, result);
 	if (!err)
 		build_result_free_lists(result);
+	free(operands.order.former_sizes.marks);
 	list_free(&sample);
 	operands_close(&operands);
 	meta_free(&meta);

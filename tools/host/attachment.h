@@ -64,6 +64,14 @@ static inline bool attachment_acts_on_label(const struct daisy_attachment *attac
 	       (label && daisy_labels_hold(attachment->labels, label, strlen(label)));
 }
 
+static inline bool any_admits_only(const struct daisy_attachment *list, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (list[i].action == DAISY_ACTION_ALLOW_ONLY)
+			return true;
+	return false;
+}
+
 /* Does it let private addresses off? */
 static inline bool attachment_spares(const struct daisy_attachment *attachment)
 {

@@ -1,15 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <arpa/inet.h>
+#include <glob.h>
+#include <netinet/tcp.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
+#include <utmpx.h>
 
+#include "base/file.h"
 #include "base/units.h"
 #include "host/attachment.h"
 #include "host/links.h"
 #include "host/peers.h"
 
+#include <linux/inet_diag.h>
 #include <linux/rtnetlink.h>
+#include <linux/sock_diag.h>
 #include <netlink/attr.h>
 #include <netlink/msg.h>
 #include <netlink/netlink.h>
@@ -25,8 +32,7 @@ struct route {
 	char device[IF_NAMESIZE];
 };
 
-/* Read the address that is the first word of @text, without a zone such as %eth0. */
-static bool scan_address(const char *text, struct address *address)
+bool address_scan(const char *text, struct address *address)
 {
 	char word[INET6_ADDRSTRLEN];
 	struct in6_addr six;
@@ -112,11 +118,11 @@ static bool take_connection(const char *value, void *context)
 	char words[3][INET6_ADDRSTRLEN + IF_NAMESIZE];
 	int count;
 
-	if (!value || !scan_address(value, &client->remote))
+	if (!value || !address_scan(value, &client->remote))
 		return false;
 	count = sscanf(value, "%*s %61s %61s %61s", words[0], words[1], words[2]);
 	if (count == 3)
-		scan_address(words[1], &client->local);
+		address_scan(words[1], &client->local);
 	client->remote_port = count > 0 ? port_of(words[0]) : DAISY_UNKNOWN_PORT;
 	client->local_port = count > 1 ? port_of(words[count - 1]) : DAISY_UNKNOWN_PORT;
 	return true;
@@ -180,9 +186,124 @@ static bool take_resolver(const char *value, void *context)
 				 .remote_port = DNS_PORT,
 				 .local_port = SOME_CLIENT_PORT };
 
-	scan_address(value + strspn(value, " \t"), &resolver.remote);
+	address_scan(value + strspn(value, " \t"), &resolver.remote);
 	add_peer(context, resolver);
 	return false;
+}
+
+static void add_login(struct search *search, const char *host)
+{
+	struct peer client = { .role = PEER_SSH_CLIENT,
+			       .protocol = DAISY_PROTOCOL_TCP,
+			       .remote_port = SOME_CLIENT_PORT,
+			       .local_port = DAISY_UNKNOWN_PORT };
+
+	if (address_scan(host, &client.remote))
+		add_peer(search, client);
+}
+
+/* Its host is a name where sshd has looked one up. A line can outlive its process. */
+static void find_in_utmp(struct search *search)
+{
+	const struct utmpx *login;
+
+	for (setutxent(); (login = getutxent());) {
+		const bool is_ipv6 = login->ut_addr_v6[1] | login->ut_addr_v6[2] |
+				     login->ut_addr_v6[3];
+		char host[INET6_ADDRSTRLEN];
+
+		if (login->ut_type != USER_PROCESS || (kill(login->ut_pid, 0) && errno == ESRCH))
+			continue;
+		if (is_ipv6 || login->ut_addr_v6[0])
+			inet_ntop(is_ipv6 ? AF_INET6 : AF_INET, login->ut_addr_v6, host,
+				  sizeof(host));
+		else
+			snprintf(host, sizeof(host), "%.*s", (int)sizeof(host) - 1, login->ut_host);
+		add_login(search, host);
+	}
+	endutxent();
+}
+
+/* Newer systems have no utmp, and it never had the logins without a terminal. */
+static void find_in_logind(struct search *search)
+{
+	char host[INET6_ADDRSTRLEN + IF_NAMESIZE], state[16];
+	glob_t files;
+
+	if (glob("/run/systemd/sessions/*", GLOB_NOSORT, NULL, &files))
+		return;
+	for (char **path = files.gl_pathv; *path; path++)
+		if (file_is_regular(*path) &&
+		    file_line(*path, "REMOTE_HOST=", host, sizeof(host)) &&
+		    !(file_line(*path, "STATE=", state, sizeof(state)) &&
+		      !strcmp(state, "closing")))
+			add_login(search, host);
+	globfree(&files);
+}
+
+/* Not by sockets, which those who only guess passwords have too. */
+static void find_logins(struct search *search)
+{
+	struct peer own = { .role = PEER_SSH_CLIENT,
+			    .is_own = true,
+			    .protocol = DAISY_PROTOCOL_TCP };
+
+	if (find_ssh_client(&own))
+		add_peer(search, own);
+	find_in_utmp(search);
+	find_in_logind(search);
+}
+
+bool is_logged_in(const struct address *address)
+{
+	struct peer peers[PEERS_MAX];
+	struct search search = { .peers = peers };
+
+	find_logins(&search);
+	for (size_t i = 0; i < search.count; i++)
+		if (peers[i].remote.size == address->size &&
+		    !memcmp(peers[i].remote.bytes, address->bytes, address->size))
+			return true;
+	return false;
+}
+
+struct connections {
+	const struct address *remote;
+	const struct daisy_ports *ports;
+	bool any;
+	bool any_to_ports;
+};
+
+static int read_connection(struct nl_msg *reply, void *context)
+{
+	const struct inet_diag_msg *socket = nlmsg_data(nlmsg_hdr(reply));
+	struct connections *connections = context;
+	char text[INET6_ADDRSTRLEN];
+	struct address remote = {};
+
+	if (inet_ntop(socket->idiag_family, socket->id.idiag_dst, text, sizeof(text)) &&
+	    address_scan(text, &remote) && !memcmp(&remote, connections->remote, sizeof(remote))) {
+		connections->any = true;
+		connections->any_to_ports |=
+			daisy_ports_hold(connections->ports, ntohs(socket->id.idiag_sport));
+	}
+	return NL_OK;
+}
+
+bool peer_avoids_ports(const struct peer *peer, const struct daisy_ports *ports)
+{
+	static const u8 families[] = { AF_INET, AF_INET6 };
+	struct connections connections = { &peer->remote, ports };
+
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
+		struct inet_diag_req_v2 header = { families[i], IPPROTO_TCP,
+						   .idiag_states = BIT(TCP_ESTABLISHED) };
+		struct nl_msg *request = nlmsg_alloc_simple(SOCK_DIAG_BY_FAMILY, NLM_F_DUMP);
+
+		if (request && !nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO))
+			host_ask(NETLINK_SOCK_DIAG, request, read_connection, &connections);
+	}
+	return connections.any && !connections.any_to_ports;
 }
 
 size_t peers_find(struct peer peers[PEERS_MAX])
@@ -190,11 +311,9 @@ size_t peers_find(struct peer peers[PEERS_MAX])
 	/* Reserved, so only a default route covers them; asking beats dumping a full table. */
 	static const struct address nowhere[] = { { 4, { 240, [3] = 1 } },
 						  { 16, { 0x40, [15] = 1 } } };
-	struct peer client = { .role = PEER_SSH_CLIENT, .protocol = DAISY_PROTOCOL_TCP };
 	struct search search = { .peers = peers };
 
-	if (find_ssh_client(&client))
-		add_peer(&search, client);
+	find_logins(&search);
 	for (size_t i = 0; i < ARRAY_SIZE(nowhere); i++)
 		add_peer(&search, (struct peer){ PEER_GATEWAY, route_to(&nowhere[i]).gateway });
 	each_record("/etc/resolv.conf", '\n', "nameserver", take_resolver, &search);

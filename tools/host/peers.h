@@ -6,7 +6,7 @@
 #include "libdaisy/client.h"
 #include "packet/policy.h"
 
-#define PEERS_MAX 16
+#define PEERS_MAX 256
 
 struct address {
 	u8 size; /* 4, 16, or 0 if it is unknown */
@@ -14,7 +14,7 @@ struct address {
 };
 
 enum peer_role {
-	PEER_SSH_CLIENT,
+	PEER_SSH_CLIENT, /* of any login */
 	PEER_GATEWAY,
 	PEER_RESOLVER,
 };
@@ -22,6 +22,7 @@ enum peer_role {
 struct peer {
 	enum peer_role role;
 	struct address remote;
+	bool is_own; /* the login that runs this command */
 	struct address local; /* the one of ours that it talks to */
 	u8 protocol; /* IP's number; 0 for a gateway */
 	int remote_port, local_port; /* or DAISY_UNKNOWN_PORT */
@@ -29,6 +30,13 @@ struct peer {
 };
 
 size_t peers_find(struct peer peers[PEERS_MAX]);
+bool is_logged_in(const struct address *address);
+
+/* Read the address that is the first word of @text, without a zone such as %eth0. */
+bool address_scan(const char *text, struct address *address);
+
+/* Whether @peer has connections to this host, and none of them to one of @ports. */
+bool peer_avoids_ports(const struct peer *peer, const struct daisy_ports *ports);
 
 /* Might the packets of @peer pass through a device that @attachment names? When in doubt, yes. */
 bool peer_uses_device(const struct peer *peer, const struct daisy_attachment *attachment);

@@ -135,12 +135,15 @@ static int read_all(struct intake *intake, struct source *sources, size_t count)
 		files = given_files(sources + i, count - i);
 		/* A sole source is refused by its reader, which can tell why it is empty. */
 		options.may_be_empty = files > 1 || (sources[i].role == SOURCE_LIST &&
-						     count_role(sources, count, SOURCE_LIST) > 1);
+						     (options.list_may_be_empty ||
+						      count_role(sources, count, SOURCE_LIST) > 1));
 		if (read_given(intake, sources + i, files, &options))
 			return -1;
 	}
 	if (choices_check(&intake->choices, forgives, &intake->input->unmet))
 		return -1;
+	if (!stats->accepted && options.list_may_be_empty)
+		return 0;
 	if (!stats->accepted)
 		return fail("the list is empty: no source holds a key; check them");
 	stats->accepted -= intake->senders;
@@ -235,7 +238,7 @@ static int finish(struct intake *intake, struct input *input)
 	    suffix_screen_finish(intake->screen, &input->suffixes, &input->withheld))
 		return -1;
 	stored = input->list.count + list_ranges(&input->list);
-	if (!stored)
+	if (!stored && input->stats.accepted)
 		return fail("the list is empty: no key is in %llu of the sources; lower --min-sources",
 			    options->min_sources);
 	/* Values can cut a range into more pieces than there were lines. */

@@ -157,7 +157,8 @@ void notes_of_build(struct buffer *notes, const struct build_options *options,
 		add_number(notes, "approx", options->request.approx);
 	}
 	add_number(notes, "entries", (double)input->listed);
-	add_number(notes, ALLOWED_NOTE, (double)input->allowed);
+	if (options->allow.count)
+		add_number(notes, ALLOWED_NOTE, (double)input->allowed);
 	add_unless_zero(notes, WITHHELD_NOTE, (double)input->withheld.count);
 	if (input->withheld.count)
 		add_each(notes, "suffix", &input->suffixes);

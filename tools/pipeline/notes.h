@@ -15,10 +15,11 @@
  *	format= column= value-column= where= min-sources= variant= radius= approx=
  *					those that were given
  *	entries=N			the sum of listed
- *	allowed=N			entries that --allow gave
+ *	allowed=N			entries that --allow gave, if it was given
  *	withheld=N			public suffixes that were left out, if any; and then
  *	suffix=NAME			for each that downloads were allowed
  *	learned=N			keys in the sample, with --learn
+ *	size=				see sizes.h
  *	private=RANGES			as an image cannot be searched by range
  */
 #ifndef DAISY_PIPELINE_NOTES_H

@@ -91,10 +91,12 @@ int output_check(const struct build_output *output, const struct build_options *
 }
 
 /* A plan without stores. Nothing is hashed, so the seed can stay zero. */
-int build_empty_image(enum daisy_key_type type, struct buffer *image)
+int build_empty_image(enum daisy_key_type type, const struct buffer *notes, struct buffer *image)
 {
 	const struct list none = { .key_type = type };
-	const struct contents contents = { .list = &none, .exceptions = &none };
+	const struct contents contents = { .list = &none,
+					   .exceptions = &none,
+					   .notes = notes ? *notes : (struct buffer){} };
 	const struct plan_request request = {};
 	struct blueprint plan;
 	struct plan_job job;

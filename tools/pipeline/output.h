@@ -22,7 +22,7 @@ void output_free(struct build_output *output);
 int output_check(const struct build_output *output, const struct build_options *options);
 
 /* An image that matches nothing, for a filter of live entries alone. */
-int build_empty_image(enum daisy_key_type type, struct buffer *image);
+int build_empty_image(enum daisy_key_type type, const struct buffer *notes, struct buffer *image);
 
 static inline bool image_is_empty(const struct daisy_image_header *header)
 {

@@ -30,6 +30,9 @@ static void write_notes(struct build *build, const struct build_order *order)
 	for (size_t i = 0; i < order->count && order->sources[i].role == SOURCE_LIST; i++)
 		notes_of_source(&build->contents.notes, &order->sources[i]);
 	notes_of_build(&build->contents.notes, order->options, &build->input);
+	for (size_t i = 0; i < order->count && order->sources[i].role <= SOURCE_ALLOW; i++)
+		notes_of_size(&build->contents.notes, &order->sources[i], &order->options->input,
+			      &order->former_sizes);
 }
 
 int build_open(struct build *build, const struct build_order *order)
@@ -45,6 +48,7 @@ int build_open(struct build *build, const struct build_order *order)
 			"--learn belongs to load and apply; here, give what 'daisyctl traffic NAME' prints to --traffic and --protect");
 	input->sample = order->sample;
 	how.force_feed = order->force_feed;
+	how.list_may_be_empty = order->may_be_empty;
 	how.known_suffixes = order->known_suffixes;
 	/* Someone may be typing the list. */
 	if (!isatty(STDIN_FILENO) || strcmp(order->sources->name, "-") != 0)
@@ -60,6 +64,8 @@ int build_open(struct build *build, const struct build_order *order)
 	build->contents.relisted = &input->relisted;
 	build->contents.protected = &input->protected;
 	write_notes(build, order);
+	if (!input->stats.accepted)
+		return 0;
 	has_traffic = input->traffic.count || options->traffic.count || options->traffic_weights;
 	if (plan_job_init(&build->job, &options->request, &build->contents,
 			  has_traffic ? &input->traffic : NULL))
@@ -80,8 +86,11 @@ static int make_image(struct build *build, const struct build_options *options,
 {
 	const struct plan_request *request = &options->request;
 	struct build_output output;
-	int status = output_make(&output, &build->job) ?: output_check(&output, options);
+	int status;
 
+	if (!build->input.stats.accepted)
+		return build_empty_image(options->input.key_type, &build->contents.notes, image);
+	status = output_make(&output, &build->job) ?: output_check(&output, options);
 	if (!status) {
 		if (!request->layout && (request->fpr || request->memory))
 			report_note("chose %s: %s", layout_names[output.plan.layout],

@@ -4,7 +4,7 @@
 #define DAISY_PIPELINE_PIPELINE_H
 
 #include "list/numbers.h"
-#include "pipeline/build_options.h"
+#include "pipeline/sizes.h"
 
 struct build_order {
 	const struct build_options *options;
@@ -13,7 +13,9 @@ struct build_order {
 	const struct list *sample; /* for --learn, which needs one, if only an empty one */
 	bool force_feed; /* take a list with many bad lines */
 	bool accept_image; /* a sole local source may be a finished image */
+	bool may_be_empty; /* its image then takes no option */
 	struct former_labels former;
+	struct sizes former_sizes;
 	/*
 	 * For a build that nobody attends: the only public suffixes that a download
 	 * may list. NULL takes them all, as the operator does by hand. Such a build

@@ -3,6 +3,7 @@
 #include "base/report.h"
 #include "host/images.h"
 #include "host/kernel.h"
+#include "reconcile/sessions.h"
 #include "reconcile/update.h"
 #include "state/force.h"
 #include "state/saved_entries.h"
@@ -22,10 +23,7 @@ static int find_filter(const char *name, const char *folder, struct daisy_status
 
 static bool admits_only(const struct record *record)
 {
-	for (size_t i = 0; i < record->attachment_count; i++)
-		if (record->attachments[i].action == DAISY_ACTION_ALLOW_ONLY)
-			return true;
-	return false;
+	return any_admits_only(record->attachments, record->attachment_count);
 }
 
 /* A list of enemies must not become one of friends, so then its own attachments go with it. */
@@ -125,7 +123,8 @@ int run_snapshot(const struct state *state, bool is_periodic)
 		if (find_filter(names.items[i], folder.text, &filter))
 			err = -1;
 		else if (filter.image.generation)
-			err |= saved_entries_write(folder.text, &filter) |
+			err |= sessions_review(folder.text, filter.name) |
+			       saved_entries_write(folder.text, &filter) |
 			       saved_sample_write(folder.text, &filter, is_periodic);
 		report_about(NULL);
 	}

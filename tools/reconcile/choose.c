@@ -11,6 +11,7 @@
 #include "base/names.h"
 #include "base/report.h"
 #include "host/images.h"
+#include "host/kernel.h"
 #include "inspect/drift.h"
 #include "pipeline/notes.h"
 #include "reconcile/choose.h"
@@ -35,7 +36,8 @@ struct attempt {
 void choice_free(struct choice *choice)
 {
 	image_free(choice->image);
-	free(choice->list.inputs);
+	stored_list_free(&choice->list);
+	text_list_free_kept(&choice->spared);
 	*choice = (struct choice){};
 }
 
@@ -92,7 +94,7 @@ static bool reuse_stored(const struct chooser *chooser, struct choice *choice)
 	const struct wanted recorded = wanted_by_record(&job->record, &job->run->state);
 
 	if (!lists_have_same_inputs(stored, &choice->list) || stored->builder != BUILDER_VERSION ||
-	    !image_file_is_sound(path.text))
+	    (job->run->accepts && stored->withheld.count) || !image_file_is_sound(path.text))
 		return false;
 	if (difference_between(&job->now, &recorded).loads) {
 		choice->image = image_from_file(path.text);
@@ -103,10 +105,13 @@ static bool reuse_stored(const struct chooser *chooser, struct choice *choice)
 	}
 	choice->list.fingerprint = stored->fingerprint;
 	choice->list.built = stored->built;
+	stored_list_copy_findings(&choice->list, stored);
 	return true;
 }
 
-static struct daisy_image *build(const struct chooser *chooser)
+/* Leaves what it found in @list. */
+static struct daisy_image *build(const struct chooser *chooser, const struct text_list *suffixes,
+				 struct stored_list *list)
 {
 	const struct job *job = chooser->job;
 	struct inputs *inputs = chooser->inputs;
@@ -117,25 +122,69 @@ static struct daisy_image *build(const struct chooser *chooser)
 		.attachments = chooser->wanted.attachments,
 		.attachment_count = chooser->wanted.attachment_count,
 	};
-	struct build_order order = {};
+	struct build_order order = { .known_suffixes = suffixes };
 	struct build_result result = {};
 	struct list sample = {};
 	struct image_meta meta;
 	int err = former_labels_find(&outlook, &meta, &order.former);
 
+	/* What was forced is the new norm. */
+	if (!(inputs->force & GUARD_FEED))
+		order.former_sizes = sizes_of_meta(&meta);
 	if (!err && options->learn) {
 		order.sample = &sample;
 		err = saved_sample_for_build(inputs->folder, &job->now, options->input.key_type,
 					     &sample);
 	}
 	err = err ?: inputs_build(inputs, &order, &result);
+	swap(list->suffixes, result.suffixes);
+	swap(list->withheld, result.withheld);
+	swap(list->unmet, result.unmet);
 	build_result_free_lists(&result);
+	free(order.former_sizes.marks);
 	list_free(&sample);
 	meta_free(&meta);
 	if (err)
 		return NULL;
 	return image_from_buffer(&result.image,
 				 inputs->count ? inputs->items->source->name : job->now.name);
+}
+
+static bool is_blocked_below(const char *filter, const char *suffix)
+{
+	char *name = xasprintf("no-such-name.%s", suffix);
+	const struct daisy_entry key = { name, strlen(name) };
+	struct daisy_explanation answer;
+	bool is_blocked = !daisy_client_explain(kernel(), DAISY_NAMED(filter), &key, &answer) &&
+			  answer.value;
+
+	free(name);
+	return is_blocked;
+}
+
+/* Only the operator lets a download list a public suffix. */
+static struct daisy_image *build_with_suffixes(const struct chooser *chooser,
+					       struct stored_list *list)
+{
+	const struct job *job = chooser->job;
+	const struct stored_list *stored = &job->record.list;
+	struct daisy_image *image =
+		build(chooser, job->run->accepts ? NULL : &stored->suffixes, list);
+	struct text_list in_force = {};
+
+	/* An earlier form of the record does not say which it has, but the kernel can. */
+	for (size_t i = 0; !stored->builder && i < list->withheld.count; i++)
+		if (is_blocked_below(job->now.name, list->withheld.items[i]))
+			text_list_keep(&in_force, xstrdup(list->withheld.items[i]));
+	if (in_force.count) {
+		image_free(image);
+		image = build(chooser, &in_force, list);
+	}
+	text_list_free_kept(&in_force);
+	for (size_t i = 0; i < list->withheld.count; i++)
+		report_warning("left out %s, a public suffix that a download newly lists; 'daisyctl apply' accepts it",
+			       list->withheld.items[i]);
+	return image;
 }
 
 static int find_image(const struct chooser *chooser, struct choice *choice)
@@ -146,11 +195,10 @@ static int find_image(const struct chooser *chooser, struct choice *choice)
 	inputs_describe(chooser->inputs, &choice->list);
 	if (reuse_stored(chooser, choice))
 		return 0;
-	choice->image = build(chooser);
+	choice->image = build_with_suffixes(chooser, &choice->list);
 	if (!choice->image)
 		return -1;
 	/* Again, now that the sources' entries are counted. */
-	free(choice->list.inputs);
 	inputs_describe(chooser->inputs, &choice->list);
 	header = choice->image->header;
 	if (chooser->inputs->filter->may_be_image && !choice->list.inputs->entries)
@@ -162,6 +210,19 @@ static int find_image(const struct chooser *chooser, struct choice *choice)
 		 (size_t)choice->image->size);
 	choice->list.fingerprint = fingerprint_add(choice->list.recipe, identity);
 	return 0;
+}
+
+/* Those whom the missing source names would be shut out. */
+static int check_all_are_admitted(const struct chooser *chooser)
+{
+	const struct source *missing = inputs_find_missing(chooser->inputs);
+	const struct record *record = &chooser->job->record;
+
+	if (!missing || any_admits_only(record->attachments, record->attachment_count) ||
+	    !any_admits_only(chooser->wanted.attachments, chooser->wanted.attachment_count))
+		return 0;
+	return fail("allow-only is not attached while %s is missing; mend or remove that source",
+		    missing->name);
 }
 
 static int judge(struct chooser *chooser, struct choice *choice)
@@ -179,9 +240,11 @@ static int judge(struct chooser *chooser, struct choice *choice)
 	/* What is in force was judged when it came. */
 	if (lists_have_same_inputs(chooser->inputs->list, &choice->list))
 		terms.force |= GUARD_FEED;
-	if (chooser->inputs->list->is_partial &&
-	    choice->list.input_count > chooser->inputs->list->input_count)
-		terms.force |= GUARD_GROWTH;
+	/* A download's news must come in unattended. The operator's own slip is refused. */
+	if (!job->run->accepts && !inputs_have_edit(chooser->inputs))
+		terms.spared = &choice->spared;
+	if (check_all_are_admitted(chooser))
+		return -1;
 	refusals = guard_difference(&choice->difference, &terms);
 	chooser->refusals |= refusals;
 	return refusals ? -1 : 0;

@@ -11,6 +11,7 @@ struct choice {
 	struct stored_list list;
 	struct daisy_image *image; /* NULL if the kernel has it */
 	bool is_new; /* so the image is not on disk yet */
+	struct text_list spared; /* the logins that it would cut without an allowance */
 	struct difference difference; /* which the guards accept */
 };
 

@@ -77,6 +77,7 @@ int difference_follow_up(const struct difference *difference)
 	struct daisy_status after;
 
 	warn_of_spared(difference);
+	warn_of_one_family(difference);
 	/* Only the module knows what an attachment covers. */
 	if (difference->added && filter_status_or_none(difference->now->name, &after))
 		return -1;

@@ -56,6 +56,8 @@ struct terms {
 	u32 confirm_ms; /* the kernel undoes it after this time, unless it is confirmed */
 	const char *state_folder; /* for the owner's note */
 	const struct daisy_image *previous; /* the last list, if the kernel does not have it */
+	struct text_list
+		*spared; /* if not NULL, gets the logins that would be cut, and none is refused */
 	const char *saved_in; /* a folder whose live entries the filter is about to get */
 };
 

@@ -85,6 +85,7 @@ static int take_file(const struct inputs *inputs, struct filter_input *input,
 		return fail("%s has changed, and the last apply was refused or undone; see that it is right, and run 'daisyctl apply'",
 			    file.name);
 	memcpy(newest->digest, file.digest, sizeof(newest->digest));
+	input->has_writer = file.has_writer;
 	if (!input->is_copied || !strcmp(newest->digest, input->good.digest))
 		return 0;
 	return draft_copy(inputs, input, file, newest->digest) ?: open_fresh(input);
@@ -236,6 +237,7 @@ static struct source source_in_use(const struct inputs *inputs, struct filter_in
 	if (input->is_copied)
 		source.copy = text_list_keep(paths, xstrdup(copy.text));
 	source.download = input->use_fresh ? input->bytes : NULL;
+	source.has_writer = input->use_fresh && input->has_writer;
 	return source;
 }
 
@@ -275,6 +277,29 @@ bool inputs_are_outdated(const struct inputs *inputs)
 	return false;
 }
 
+bool inputs_have_edit(const struct inputs *inputs)
+{
+	struct filter_input *input;
+
+	for_each_input(input, inputs)
+	{
+		const struct source_copy *last = recorded(inputs, input);
+
+		if (!source_is_download(input->source) && input->source->role <= SOURCE_ALLOW &&
+		    strcmp(copy_in_use(input)->digest, last ? last->digest : "") != 0)
+			return true;
+	}
+	return false;
+}
+
+const struct source *inputs_find_missing(const struct inputs *inputs)
+{
+	struct filter_input *input;
+
+	for_each_input(input, inputs) if (!exists(copy_in_use(input))) return input->source;
+	return NULL;
+}
+
 int inputs_build(struct inputs *inputs, struct build_order *order, struct build_result *result)
 {
 	struct text_list paths = {};
@@ -286,7 +311,7 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 	*result = (struct build_result){};
 	order->options = &inputs->filter->recipe.options;
 	if (!inputs->count)
-		return build_empty_image(order->options->input.key_type, &result->image);
+		return build_empty_image(order->options->input.key_type, NULL, &result->image);
 	order->sources = source = xcalloc(inputs->count, sizeof(*source));
 	order->force_feed = inputs->force & GUARD_FEED;
 	order->accept_image = inputs->filter->may_be_image;
@@ -296,6 +321,8 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 		if (!exists(copy_in_use(input)))
 			continue;
 		*source = source_in_use(inputs, input, &paths);
+		/* The operator may remove their last entry. A download has the guard "feed". */
+		order->may_be_empty |= source->role == SOURCE_LIST && !source_is_download(source);
 		source++->continues = continues;
 		continues = true;
 	}
@@ -323,7 +350,8 @@ void inputs_describe(const struct inputs *inputs, struct stored_list *list)
 {
 	struct filter_input *input;
 
-	*list = (struct stored_list){ .recipe = inputs->filter->recipe_hash };
+	list->recipe = inputs->filter->recipe_hash;
+	list->input_count = 0;
 	for_each_input(input, inputs)
 	{
 		if (exists(copy_in_use(input)))

@@ -14,6 +14,7 @@ struct filter_input {
 	struct source_copy good; /* the last that made an image */
 	struct source_copy fresh; /* one that differs from @good, if any */
 	bool use_fresh;
+	bool has_writer; /* see struct source */
 	char *error; /* why its newest version is not in use */
 
 	/* The fresh copy has no name in the folder until it counts, so a kill leaves nothing. */
@@ -49,9 +50,13 @@ void input_fall_back(struct filter_input *input, char *error);
 
 /* These go by each @use_fresh. */
 bool inputs_are_outdated(const struct inputs *inputs);
+/* Whether the operator has changed a file of their own since the list in force. */
+bool inputs_have_edit(const struct inputs *inputs);
+/* The first source that is left out, as it has never answered; or NULL. */
+const struct source *inputs_find_missing(const struct inputs *inputs);
 /* The sources and options of @order are set here. */
 int inputs_build(struct inputs *inputs, struct build_order *order, struct build_result *result);
-/* All of @list but for its image. The caller frees its inputs. */
+/* Set the inputs of @list, and what follows from them. */
 void inputs_describe(const struct inputs *inputs, struct stored_list *list);
 /* Give the fresh copies their names. */
 int inputs_store(struct inputs *inputs);

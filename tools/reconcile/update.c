@@ -8,6 +8,7 @@
 #include "reconcile/choose.h"
 #include "reconcile/guard/guards.h"
 #include "reconcile/removal.h"
+#include "reconcile/sessions.h"
 #include "reconcile/update.h"
 #include "state/saved_entries.h"
 #include "state/saved_sample.h"
@@ -114,9 +115,10 @@ static int choose_held(struct update *update)
 	struct choice *choice = &update->choice;
 	struct wanted wanted = update->chooser.wanted;
 
-	choice->list = *held;
-	choice->list.inputs = NULL;
-	choice->list.input_count = 0;
+	choice->list =
+		(struct stored_list){ held->fingerprint, held->built,	   held->recipe,
+				      held->builder,	 held->is_partial, held->omits_files };
+	stored_list_copy_findings(&choice->list, held);
 	for (size_t i = 0; i < held->input_count; i++)
 		*list_add_input(&choice->list, 0) = held->inputs[i];
 	wanted.owner = wanted_by_record(&job->record, &job->run->state).owner;
@@ -204,6 +206,7 @@ static int carry_out(struct update *update)
 		      record_begin(&draft, &next, job->folder.text,
 				   is_trial ? RECORD_TRIAL : RECORD_PRESENT);
 	err = err ?: predecessor_hand_over(&update->predecessor, job);
+	err = err ?: sessions_spare(job->folder.text, job->now.name, &update->choice.spared);
 	if (!err && is_trial)
 		err = begin_trial(job, &draft);
 	err = err ?: job_commit(job, difference, &terms);
@@ -242,6 +245,8 @@ static int make_change(struct update *update, const struct downloads *downloads)
 		err = predecessor_find(&update->predecessor, job, update->filter->was);
 	if (err)
 		return err;
+	if (!run->dry_run)
+		job->trouble |= sessions_review(job->folder.text, job->now.name);
 	prepare(update, downloads);
 	if (job->record.held)
 		err = choose_held(update);

@@ -146,7 +146,8 @@ static int make_paths_absolute(struct config *config, struct recipe *recipe, con
 		if (is_url(name) || is_feed_name(name) || *name == '/')
 			continue;
 		if (strstr(name, "://"))
-			return fail("%s: only http and https URLs can be read", name);
+			return fail("only http and https URLs can be read, not %.*s",
+				    (int)strcspn(name, ":"), name);
 		*input = text_list_keep(&config->texts, xasprintf("%s/%s", folder, name));
 	}
 	return 0;
@@ -203,15 +204,6 @@ static u64 add_texts(u64 hash, const struct text_list *texts)
 	for (size_t i = 0; i < texts->count; i++)
 		hash = fingerprint_add(hash, texts->items[i]);
 	return hash;
-}
-
-u64 fingerprint_add_reading(u64 hash, const struct source_reading *reading)
-{
-	const char *texts[] = { reading->member ?: "", reading->format ?: "", reading->column ?: "",
-				reading->value_column ?: "" };
-
-	hash = add_texts(hash, &(struct text_list){ texts, ARRAY_SIZE(texts) });
-	return add_texts(hash, &reading->where);
 }
 
 static void set_hashes(struct filter_config *filter)

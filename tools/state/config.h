@@ -52,8 +52,6 @@ int config_from_lines(struct config *config, const char *name, const struct text
 /* Report each local file that is not there. */
 int config_check_files(const struct config *config);
 
-u64 fingerprint_add_reading(u64 hash, const struct source_reading *reading);
-
 const struct filter_config *config_find(const struct config *config, const char *name);
 void config_free(struct config *config);
 

@@ -11,7 +11,6 @@ enum guard {
 	GUARD_LOCKOUT = 1 << 1,
 	GUARD_RATE = 1 << 2,
 	GUARD_CONFIG = 1 << 3,
-	GUARD_GROWTH = BIT(4), /* a part of GUARD_FEED; it has no name, as only apply waives it */
 };
 
 /* Adds "feed,rate" to an unsigned int of guards. */

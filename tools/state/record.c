@@ -88,11 +88,30 @@ void health_free(struct health *health)
 	*health = (struct health){};
 }
 
+static void copy_texts(struct text_list *to, const struct text_list *from)
+{
+	text_list_free_kept(to);
+	for (size_t i = 0; i < from->count; i++)
+		text_list_keep(to, xstrdup(from->items[i]));
+}
+
+void stored_list_copy_findings(struct stored_list *to, const struct stored_list *from)
+{
+	copy_texts(&to->suffixes, &from->suffixes);
+	copy_texts(&to->withheld, &from->withheld);
+	copy_texts(&to->unmet, &from->unmet);
+}
+
+void stored_list_free(struct stored_list *list)
+{
+	stored_list_copy_findings(list, &(struct stored_list){});
+	free(list->inputs);
+	*list = (struct stored_list){};
+}
+
 void record_set_section(struct record *record, const struct text_list *lines)
 {
-	text_list_free_kept(&record->section);
-	for (size_t i = 0; i < lines->count; i++)
-		text_list_keep(&record->section, xstrdup(lines->items[i]));
+	copy_texts(&record->section, lines);
 }
 
 static struct daisy_attachment *add_attachment(struct record *record)
@@ -114,7 +133,7 @@ void record_free(struct record *record)
 {
 	text_list_free_kept(&record->section);
 	free(record->attachments);
-	free(record->list.inputs);
+	stored_list_free(&record->list);
 	health_free(&record->health);
 	*record = (struct record){};
 }
@@ -124,6 +143,12 @@ static const char *option_own_text(const char *text, void *field)
 {
 	free(*(char **)field);
 	*(char **)field = xstrdup(text);
+	return NULL;
+}
+
+static const char *option_own_texts(const char *text, void *field)
+{
+	text_list_keep(field, xstrdup(text));
 	return NULL;
 }
 
@@ -150,6 +175,9 @@ static const struct option_row record_rows[] = {
 	IN_RECORD("builder", option_integer, list.builder),
 	IN_RECORD("partial", option_flag, list.is_partial),
 	IN_RECORD("omits-files", option_flag, list.omits_files),
+	IN_RECORD("suffix", option_own_texts, list.suffixes),
+	IN_RECORD("withheld", option_own_texts, list.withheld),
+	IN_RECORD("unmet", option_own_texts, list.unmet),
 	IN_RECORD("applied", option_integer, health.applied),
 	IN_RECORD("failure", option_own_text, health.failure),
 	{}
@@ -181,7 +209,10 @@ static void add_values(struct buffer *fields, const struct option_row *rows, con
 {
 	for (const struct option_row *row = rows; row->name; row++) {
 		const void *field = (const char *)owner + row->offset;
+		const struct text_list *texts = field;
 
+		for (size_t i = 0; row->parse == option_own_texts && i < texts->count; i++)
+			field_add_text(fields, row->name, texts->items[i]);
 		if (row->parse == option_own_text)
 			field_add_text(fields, row->name, *(char *const *)field);
 		else if (row->parse == option_flag && *(const bool *)field)
@@ -377,7 +408,8 @@ static bool is_needed(const char *file, const void *context)
 		if (!strcmp(file, file_names[i]) || !strcmp(file, health_names[i] ?: "") ||
 		    is_named_by(&records[i].list, file))
 			return true;
-	return !strcmp(file, SAVED_SAMPLE) || !strcmp(file, PAUSE_FILE) || saved_entries_owns(file);
+	return !strcmp(file, SAVED_SAMPLE) || !strcmp(file, PAUSE_FILE) ||
+	       !strcmp(file, SESSIONS_FILE) || saved_entries_owns(file);
 }
 
 int record_sweep(const char *folder)

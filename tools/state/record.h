@@ -6,6 +6,7 @@
  *	attach=--action drop ...	for each of its attachments
  *	held= awaits-apply= removed=
  *	image= built= recipe= builder= partial= omits-files=
+ *	suffix= withheld= unmet=	for each of those
  *	input=ID			for each file that the image is built from, and then its
  *	digest= confirmed= changed= entries=
  *	applied= failure=
@@ -23,6 +24,8 @@
 #include "input/source/source.h"
 #include "libdaisy/client.h"
 #include "state/state.h"
+
+#define SESSIONS_FILE "sessions"
 
 /* Times are seconds since the epoch. */
 
@@ -45,6 +48,10 @@ struct stored_list {
 	bool omits_files; /* local ones are not among the inputs */
 	struct source_copy *inputs;
 	size_t input_count;
+	/* These own their texts: see struct build_result. */
+	struct text_list suffixes;
+	struct text_list withheld;
+	struct text_list unmet;
 };
 
 struct source_health {
@@ -125,6 +132,10 @@ struct source_copy *list_add_input(struct stored_list *list, u64 id);
 const struct source_copy *list_find_input(const struct stored_list *list, u64 id);
 struct source_health *health_add(struct health *health, const char *name);
 void health_free(struct health *health);
+
+/* Give @to what the build of @from found. */
+void stored_list_copy_findings(struct stored_list *to, const struct stored_list *from);
+void stored_list_free(struct stored_list *list);
 
 /* Are they built from the same bytes by the same options? */
 bool lists_have_same_inputs(const struct stored_list *a, const struct stored_list *b);

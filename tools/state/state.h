@@ -15,6 +15,7 @@
  *	feed-HEX	a source's last good copy, by its digest
  *	live*		the live entries: see saved_entries.h
  *	sample		the sample of traffic: see saved_sample.h
+ *	sessions	address=, for each login that is spared
  *	paused		until=SECONDS, or 0 for no end
  *
  * New content gets a new name, and counts from the moment that a new record is

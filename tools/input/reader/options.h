@@ -34,6 +34,7 @@ struct input_options {
 	bool mixed; /* host names among addresses are no mistake */
 	bool force_feed;
 	bool may_be_empty; /* a sound source without entries is no error */
+	bool list_may_be_empty; /* nor is it if all of them are so */
 	bool quiet; /* no warnings and notes; errors are still reported */
 };
 

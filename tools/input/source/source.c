@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "base/fingerprint.h"
 #include "base/report.h"
 #include "base/url.h"
 #include "input/source/fetch.h"
@@ -10,6 +11,18 @@
 #include "input/source/steady.h"
 
 #define CHUNK_SIZE (64U << 10)
+
+u64 fingerprint_add_reading(u64 hash, const struct source_reading *reading)
+{
+	const char *const texts[] = { reading->member, reading->format, reading->column,
+				      reading->value_column };
+
+	for (size_t i = 0; i < ARRAY_SIZE(texts); i++)
+		hash = fingerprint_add(hash, texts[i] ?: "");
+	for (size_t i = 0; i < reading->where.count; i++)
+		hash = fingerprint_add(hash, reading->where.items[i]);
+	return hash;
+}
 
 bool source_is_remote(const struct source *source)
 {
@@ -90,6 +103,7 @@ static bool must_be_steady(const struct source *source)
 static int source_open(struct source *source)
 {
 	bool remote = source->download || (!source->copy && source_is_remote(source));
+	int writers;
 
 	if (is_in_memory(source))
 		source->fd = open_text(source);
@@ -102,9 +116,11 @@ static int source_open(struct source *source)
 	source->hash = daisy_sip_start(0, 0);
 	source->size = 0;
 	source->tail = 0;
-	return must_be_steady(source) ?
-		       steady_begin(source->fd, source_title(source), &source->opened) :
-		       0;
+	writers = must_be_steady(source) ?
+			  steady_begin(source->fd, source_title(source), &source->opened) :
+			  0;
+	source->has_writer |= writers > 0;
+	return min(writers, 0);
 }
 
 void source_close(struct source *source)

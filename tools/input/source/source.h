@@ -56,6 +56,7 @@ struct source {
 	/* Of the bytes as stored, once all are read. It tells changes, not forgeries. */
 	char digest[SOURCE_DIGEST_SIZE];
 	struct source_size listed; /* set by whoever parses it */
+	bool has_writer; /* a program that has fallen silent still had it open */
 
 	/* Private. @head is what source_read_image() looked at and put back. */
 	bool is_open;
@@ -72,6 +73,8 @@ static inline const char *source_location(const struct source *source)
 {
 	return source->location ?: source->name;
 }
+
+u64 fingerprint_add_reading(u64 hash, const struct source_reading *reading);
 
 bool source_is_remote(const struct source *source);
 

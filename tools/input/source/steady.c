@@ -37,10 +37,10 @@ static int take_as_it_is(int fd, const char *title, struct stat *before)
 {
 	if (fstat(fd, before))
 		return fail("cannot read %s: %m", title);
-	if (is_being_written(fd, before, DOUBT_SECONDS))
-		report_warning("a program still has %s open for writing, so it may be incomplete",
-			       title);
-	return 0;
+	if (!is_being_written(fd, before, DOUBT_SECONDS))
+		return 0;
+	report_warning("a program still has %s open for writing, so it may be incomplete", title);
+	return 1;
 }
 
 int steady_begin(int fd, const char *title, struct stat *before)

@@ -5,7 +5,10 @@
 
 #include <sys/stat.h>
 
-/* Wait for a program that is writing the file to finish, and note its state in @before. */
+/*
+ * Wait for a program that is writing the file to finish, and note its state in
+ * @before. Returns 1 if it has fallen silent, but still has the file open.
+ */
 int steady_begin(int fd, const char *title, struct stat *before);
 
 /* Refuse a file that has changed since. One that was replaced by a rename has not. */

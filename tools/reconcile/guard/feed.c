@@ -1,113 +1,172 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The guard "feed": a list must not shrink or grow out of all proportion. */
-#include "base/names.h"
+/*
+ * The guard "feed": a download must neither collapse nor grow out of all
+ * proportion. What the operator does to their own sources is no concern of it.
+ */
+#include <time.h>
+
 #include "base/report.h"
 #include "base/units.h"
-#include "reconcile/guard/collapse.h"
+#include "pipeline/notes.h"
 #include "reconcile/guard/guards.h"
 
+/* A short list halves in the ordinary course of things, and a small one grows tenfold. */
+#define LOSS_MIN 20
 #define GROWTH_LIMIT 10
+#define GROWTH_MIN4 0x1p16 /* a /16 */
+#define GROWTH_MIN6 0x1p88 /* a /40 */
 
-/* How large a list is. */
-struct extent {
-	enum daisy_key_type key_type;
-	u64 stored; /* keys and ranges after merging, without inserts */
-	u64 written; /* entries before merging; 0 if the image does not say */
-	bool has_quorum; /* so that much of what is written is not stored */
-	double addresses4;
-	double addresses6;
-};
-
-static struct extent extent_of(const struct daisy_image_header *header,
-			       const struct image_meta *meta)
+int meta_of_former(const struct outlook *outlook, struct image_meta *meta)
 {
-	u64 keys = le32_to_cpu(header->keys), inserted = le64_to_cpu(header->inserted);
-	struct extent extent = {
-		.key_type = header->key_type,
-		.stored = keys - min(keys, inserted) + le32_to_cpu(header->ranges),
-		.addresses4 = real_from_image(header->covered4),
-		.addresses6 = real_from_image(header->covered6),
-	};
+	struct daisy_status status;
 
-	parse_integer(meta_note(meta, "entries", NULL) ?: "0", &extent.written);
-	extent.has_quorum = meta_number(meta, "min-sources") > 1;
-	return extent;
+	*meta = (struct image_meta){};
+	if (outlook->previous)
+		meta_of_image(outlook->previous, meta);
+	else if (outlook->now->image.generation)
+		return meta_of_filter(outlook->now->name, &status, meta);
+	return 0;
+}
+
+struct sizes sizes_of_meta(const struct image_meta *meta)
+{
+	struct sizes sizes = {};
+
+	for (const char *note = NULL; (note = meta_note(meta, SIZE_NOTE, note));)
+		sizes_take_note(&sizes, note);
+	return sizes;
+}
+
+/* A publisher that joins neighbours into prefixes has fewer entries, and has lost nothing. */
+static bool covers_half(const struct source_size *old, const struct source_size *new)
+{
+	return new->addresses4 + new->addresses6 > 0 && 2 * new->addresses4 >= old->addresses4 &&
+	       2 * new->addresses6 >= old->addresses6;
+}
+
+static int check_loss(const struct size_mark *old, const struct size_mark *new)
+{
+	const u64 before = old->size.entries, after = new->size.entries;
+
+	if (2 * after >= before || covers_half(&old->size, &new->size))
+		return 0;
+	/* Each exception that goes blocks somebody, however few they are. */
+	if (after && before - after < LOSS_MIN && new->kind == SIZE_OF_LIST)
+		return 0;
+	return fail("%s lost over half of its entries%s, from %llu to %llu; check it, or pass --force=feed",
+		    new->name, old->until ? " within a week" : "", before, after);
+}
+
+static int check_growth(const char *name, const char *family, double old, double new, double least)
+{
+	if (new <= least || new <= GROWTH_LIMIT * old)
+		return 0;
+	return fail("%s covers over ten times as many %s addresses as before, %.6g against %.6g; check it, or pass --force=feed",
+		    name, family, new, old);
+}
+
+static int compare(const struct size_mark *old, const struct size_mark *new)
+{
+	const struct source_size *before = &old->size, *after = &new->size;
+
+	if (new->kind == SIZE_OF_OWN)
+		return 0;
+	if (new->kind == SIZE_OF_UNFINISHED)
+		return after->entries >= before->entries ?
+			       0 :
+			       fail("%s has lost entries, and a program still has it open for writing; try again when it is complete, or pass --force=feed",
+				    new->name);
+	if (check_loss(old, new))
+		return -1;
+	if (old->until)
+		return 0;
+	return check_growth(new->name, "IPv4", before->addresses4, after->addresses4, GROWTH_MIN4) ?:
+		       check_growth(new->name, "IPv6", before->addresses6, after->addresses6,
+				    GROWTH_MIN6);
+}
+
+static int check_source(const struct sizes *old, const struct size_mark *new)
+{
+	const u64 now = time(NULL);
+
+	for (size_t i = old->count; i--;)
+		if (old->marks[i].id == new->id && size_is_recent(&old->marks[i], now) &&
+		    compare(&old->marks[i], new))
+			return -1;
+	return 0;
 }
 
 /*
- * No one count can be trusted alone. Dropping duplicates shrinks the written
- * one, filling gaps shrinks the stored one, and cutting a run of neighbouring
- * prefixes short shrinks neither the stored one nor anything but the coverage.
+ * An image from before the marks spelt its sources' names otherwise. One stands
+ * for the source that is at its place now, if that is of the same feed or host.
  */
-static int check_loss(const struct extent *old, const struct extent *new)
+static int check_by_place(const struct image_meta *old, const char *source,
+			  const struct size_mark *new)
 {
-	bool known = old->written && new->written && !old->has_quorum && !new->has_quorum;
-	u64 before = known ? old->written : old->stored, after = known ? new->written : new->stored;
+	const char *listed = source ? meta_source_note(old, source, "listed") : NULL;
+	struct size_mark mark = {};
 
-	if (2 * after >= before)
+	if (!source || new->kind != SIZE_OF_LIST ||
+	    strncmp(meta_source_name(old, source), new->name, strcspn(new->name, "#(") + 1) != 0)
 		return 0;
-	if (2 * new->stored >= old->stored && 2 * new->addresses4 >= old->addresses4 &&
-	    2 * new->addresses6 >= old->addresses6)
-		return 0;
-	return fail("the list lost over half of its entries, from %llu to %llu; check the feed, or "
-		    "pass --force=feed",
-		    before, after);
+	if (!listed && source == meta_note(old, "source", NULL) &&
+	    !meta_note(old, "source", source))
+		listed = meta_note(old, "entries", NULL);
+	parse_integer(listed ?: "0", &mark.size.entries);
+	if (!meta_source_note(old, source, "listed"))
+		return check_loss(&mark, new);
+	parse_real(meta_source_note(old, source, "listed4") ?: "0", &mark.size.addresses4);
+	parse_real(meta_source_note(old, source, "listed6") ?: "0", &mark.size.addresses6);
+	return compare(&mark, new);
 }
 
-/* A family that is new to the list is measured against the other. */
-static int check_growth(const char *family, double old, double old_of_other, double new)
+static int check_sources(const struct image_meta *old_meta, const struct image_meta *new_meta)
 {
-	double baseline = old > 0 ? old : old_of_other;
+	struct sizes old = sizes_of_meta(old_meta), new = sizes_of_meta(new_meta);
+	const char *source = meta_note(old_meta, "source", NULL);
+	int err = 0;
 
-	if (baseline <= 0 || new <= GROWTH_LIMIT * baseline)
-		return 0;
-	return fail("the list covers over ten times as many %s addresses as before, %.10g against "
-		    "%.10g; check the feed, or pass --force=feed",
-		    family, new, old);
+	for (const struct size_mark *mark = new.marks; mark < new.marks + new.count; mark++) {
+		if (mark->until)
+			continue;
+		err |= old.count ? check_source(&old, mark) :
+				   check_by_place(old_meta, source, mark);
+		source = source ? meta_note(old_meta, "source", source) : NULL;
+	}
+	free(old.marks);
+	free(new.marks);
+	return err;
 }
 
-static int compare(const struct daisy_image_header *header, const struct image_meta *old_meta,
-		   const struct extent *new, const struct image_meta *new_meta, unsigned int force)
+/* An image from before the note does not tell whose its exceptions are. */
+static int check_allowed(const struct outlook *outlook, const struct image_meta *old,
+			 const struct image_meta *new)
 {
-	struct extent old = extent_of(header, old_meta);
-	u64 emptied;
+	const u32 exceptions = le32_to_cpu(outlook->now->image.header.exceptions);
+	const bool had = meta_note(old, DOWNLOAD_NOTE, NULL) ?
+				 meta_number(old, ALLOWED_NOTE) > 0 :
+				 exceptions > le32_to_cpu(outlook->image->header->exceptions);
 
-	/* Another kind of key is another list, not a broken edition of this one. */
-	if (old.key_type != new->key_type)
+	if (!had || meta_note(new, ALLOWED_NOTE, NULL) || !meta_note(new, DOWNLOAD_NOTE, NULL))
 		return 0;
-	if (guard_each_source(old_meta, new_meta, &emptied))
-		return -1;
-	old.written -= min(emptied, old.written - !!old.written);
-	if (check_loss(&old, new))
-		return -1;
-	if (force & GUARD_GROWTH)
-		return 0;
-	return check_growth("IPv4", old.addresses4, old.addresses6, new->addresses4) ?:
-		       check_growth("IPv6", old.addresses6, old.addresses4, new->addresses6);
+	return fail(
+		"this would drop the exceptions of an earlier --allow, as load remembers no option; give --allow again, or pass --force=feed to go without");
 }
 
 int guard_feed(const struct outlook *outlook, unsigned int force)
 {
-	const struct daisy_image_header *old_header = NULL;
-	struct image_meta old_meta = {}, new_meta;
-	struct daisy_status status;
-	struct extent new;
+	struct image_meta old, new;
 	int err;
 
 	if (force & GUARD_FEED || !outlook->image)
 		return 0;
-	if (outlook->now->image.generation) {
-		if (meta_of_filter(outlook->now->name, &status, &old_meta))
-			return -1;
-		old_header = &status.image.header;
-	} else if (outlook->previous) {
-		meta_of_image(outlook->previous, &old_meta);
-		old_header = outlook->previous->header;
-	}
-	meta_of_image(outlook->image, &new_meta);
-	new = extent_of(outlook->image->header, &new_meta);
-	err = old_header ? compare(old_header, &old_meta, &new, &new_meta, force) : 0;
-	meta_free(&old_meta);
-	meta_free(&new_meta);
+	if (meta_of_former(outlook, &old))
+		return -1;
+	meta_of_image(outlook->image, &new);
+	err = check_sources(&old, &new);
+	if (outlook->is_by_hand)
+		err |= check_allowed(outlook, &old, &new);
+	meta_free(&old);
+	meta_free(&new);
 	return err;
 }

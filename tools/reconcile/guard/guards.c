@@ -91,6 +91,46 @@ static size_t count_concerned(const struct difference *difference)
 	return difference->loads ? difference->count : difference->added;
 }
 
+static bool brings_allow_only(const struct difference *difference, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (difference->after[i]->action == DAISY_ACTION_ALLOW_ONLY)
+			return true;
+	return false;
+}
+
+/* A section is checked when it is applied, and one that is older than this rule goes on. */
+static int check_no_exceptions(const struct difference *difference, const struct outlook *outlook)
+{
+	struct image_meta meta;
+	bool has_allow;
+
+	if (!outlook->is_by_hand || !brings_allow_only(difference, count_concerned(difference)))
+		return 0;
+	if (outlook->image)
+		meta_of_image(outlook->image, &meta);
+	else if (meta_of_former(outlook, &meta))
+		return -1;
+	has_allow = meta_number(&meta, ALLOWED_NOTE) > 0;
+	meta_free(&meta);
+	return has_allow ?
+		       fail("under allow-only, --allow would shut out what it names; give those keys as a source, or to shut them out write !KEY in one") :
+		       0;
+}
+
+void warn_of_one_family(const struct difference *difference)
+{
+	struct daisy_status status;
+	const char *family;
+
+	if (!brings_allow_only(difference, count_concerned(difference)) ||
+	    filter_status_or_none(difference->now->name, &status))
+		return;
+	family = sole_family(&status.image.header);
+	if (family)
+		report_warning(SOLE_FAMILY_FORMAT, family);
+}
+
 unsigned int guard_difference(const struct difference *difference, const struct terms *terms)
 {
 	struct daisy_attachment *attachments = difference_attachments(difference);
@@ -99,6 +139,8 @@ unsigned int guard_difference(const struct difference *difference, const struct 
 		.image = difference->loads ? difference->wanted.image : NULL,
 		.attachments = difference_moves_attachments(difference) ? attachments : NULL,
 		.attachment_count = count_concerned(difference),
+		.is_by_hand = !difference->wanted.owner.state,
+		.spared = difference->added ? NULL : terms->spared,
 		.previous = terms->previous,
 		.saved_in = terms->saved_in,
 	};
@@ -108,7 +150,8 @@ unsigned int guard_difference(const struct difference *difference, const struct 
 		if (guard_feed(&outlook, terms->force) |
 		    guard_label_numbers(&outlook, terms->force))
 			refusals |= GUARD_FEED;
-		if (check_successors(difference) | guard_fit(&outlook, terms->force))
+		if (check_successors(difference) | check_no_exceptions(difference, &outlook) |
+		    guard_fit(&outlook, terms->force))
 			refusals |= GUARD_RATE;
 		if (guard_lockout(&outlook, terms->force))
 			refusals |= GUARD_LOCKOUT;

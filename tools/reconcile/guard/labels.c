@@ -21,13 +21,7 @@ static u32 room_in_marks(const struct outlook *outlook)
 int former_labels_find(const struct outlook *outlook, struct image_meta *meta,
 		       struct former_labels *former)
 {
-	const struct daisy_loaded *loaded = &outlook->now->image;
-	struct daisy_status status;
-
-	*meta = (struct image_meta){};
-	if (outlook->previous)
-		meta_of_image(outlook->previous, meta);
-	else if (loaded->generation && meta_of_filter(outlook->now->name, &status, meta))
+	if (meta_of_former(outlook, meta))
 		return -1;
 	*former = (struct former_labels){ meta->labels, meta->label_count,
 					  min_t(u32, room_in_marks(outlook) ?: U32_MAX,

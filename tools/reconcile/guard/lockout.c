@@ -265,15 +265,23 @@ static int object(const struct peer_verdict *verdict, const struct peer *peer,
 		  const struct daisy_attachment *attachment, unsigned int force)
 {
 	static const char *const roles[] = {
-		[PEER_SSH_CLIENT] = "your SSH client",
+		[PEER_SSH_CLIENT] = "somebody who is logged in",
 		[PEER_GATEWAY] = "the default gateway",
 		[PEER_RESOLVER] = "the resolver",
 	};
 	char remote[INET6_ADDRSTRLEN], culprit[INET6_ADDRSTRLEN];
+	const char *role = peer->is_own ? "your SSH client" : roles[peer->role];
 	const char *name = verdict->outlook->now->name;
+	struct text_list *spared = verdict->outlook->spared;
 
 	spell(&peer->remote, remote);
 	spell(verdict->address, culprit);
+	/* To allow an address of our own would let everybody in. */
+	if (peer->role == PEER_SSH_CLIENT && !(force & GUARD_LOCKOUT) && spared &&
+	    verdict->address == &peer->remote) {
+		text_list_keep(spared, xstrdup(remote));
+		return 0;
+	}
 	if (peer->role == PEER_SSH_CLIENT && !(force & GUARD_LOCKOUT)) {
 		char remedy[128];
 
@@ -286,30 +294,65 @@ static int object(const struct peer_verdict *verdict, const struct peer *peer,
 		else
 			snprintf(remedy, sizeof(remedy), "add %s to an 'allow = FILE'", culprit);
 		return fail("this would lock out %s, %s (%s); first %s, or pass --force=lockout",
-			    roles[peer->role], remote, attachment_format(attachment).text, remedy);
+			    role, remote, attachment_format(attachment).text, remedy);
 	}
-	report_warning("this cuts off %s, %s; 'daisyctl allow %s %s' lets it through",
-		       roles[peer->role], remote, name, culprit);
+	report_warning("this cuts off %s, %s; 'daisyctl allow %s %s' lets it through", role, remote,
+		       name, culprit);
 	return 0;
+}
+
+/* Somebody else's login does not say which port it came by. */
+static bool is_by_another_port(const struct daisy_attachment *attachment, const struct peer *peer)
+{
+	const struct daisy_policy policy = attachment_policy(attachment);
+
+	return peer->role == PEER_SSH_CLIENT && !peer->is_own && policy.ports.count &&
+	       attachment->hook != DAISY_HOOK_OUTPUT && peer_avoids_ports(peer, &policy.ports);
+}
+
+/* Sets *@cutter to the first attachment that would drop @peer, or to NULL. */
+static int find_cutter(const struct outlook *outlook, const struct peer *peer, bool thorough,
+		       struct peer_verdict *verdict, const struct daisy_attachment **cutter)
+{
+	const struct daisy_attachment *attachments;
+	size_t count = outlook_attachments(outlook, &attachments);
+
+	*cutter = NULL;
+	for (size_t i = 0; !*cutter && i < count; i++) {
+		*verdict =
+			(struct peer_verdict){ outlook, address_at_stake(&attachments[i], peer) };
+		if (!verdict->address)
+			continue;
+		if (find_verdict(verdict, thorough) || heed_labels(verdict, &attachments[i]))
+			return -1;
+		if (verdict->affected && drops(&attachments[i], peer, verdict) &&
+		    !is_by_another_port(&attachments[i], peer))
+			*cutter = &attachments[i];
+	}
+	return 0;
+}
+
+/* One that was cut off on purpose must hold up no later change, and must not be let in again. */
+static bool is_cut_already(const struct outlook *outlook, const struct peer *peer)
+{
+	const struct daisy_attachment *cutter;
+	struct peer_verdict verdict;
+
+	return peer->role == PEER_SSH_CLIENT && (!peer->is_own || outlook->spared) &&
+	       !outlook->now->is_paused &&
+	       !find_cutter(&(struct outlook){ outlook->now }, peer, false, &verdict, &cutter) &&
+	       cutter;
 }
 
 static int check_peer(const struct outlook *outlook, const struct peer *peer, unsigned int force)
 {
 	bool thorough = peer->role == PEER_SSH_CLIENT && !(force & GUARD_LOCKOUT);
-	const struct daisy_attachment *attachments;
-	size_t count = outlook_attachments(outlook, &attachments);
+	const struct daisy_attachment *cutter;
+	struct peer_verdict verdict;
 
-	for (size_t i = 0; i < count; i++) {
-		struct peer_verdict verdict = { outlook, address_at_stake(&attachments[i], peer) };
-
-		if (!verdict.address)
-			continue;
-		if (find_verdict(&verdict, thorough) || heed_labels(&verdict, &attachments[i]))
-			return -1;
-		if (verdict.affected && drops(&attachments[i], peer, &verdict))
-			return object(&verdict, peer, &attachments[i], force);
-	}
-	return 0;
+	if (find_cutter(outlook, peer, thorough, &verdict, &cutter))
+		return -1;
+	return cutter && !is_cut_already(outlook, peer) ? object(&verdict, peer, cutter, force) : 0;
 }
 
 /* What the user's firewall makes of a match is beyond our sight, so this can only warn. */
@@ -347,7 +390,7 @@ int guard_lockout(const struct outlook *outlook, unsigned int force)
 	count = peers_find(peers);
 	for (size_t i = 0; i < count; i++)
 		if (check_peer(outlook, &peers[i], force) ||
-		    (peers[i].role == PEER_SSH_CLIENT && check_firewall(outlook, &peers[i])))
+		    (peers[i].is_own && check_firewall(outlook, &peers[i])))
 			return -1;
 	return 0;
 }

@@ -4,7 +4,7 @@
 #include "host/attachment.h"
 #include "host/gaps.h"
 #include "host/kernel.h"
-#include "reconcile/difference.h"
+#include "reconcile/guard/guards.h"
 #include "reconcile/status/checks.h"
 #include "state/owner.h"
 
@@ -125,6 +125,11 @@ void check_enforcement(struct overview *overview, const struct filter_view *view
 		check_difference(overview, view);
 	check_used(overview, view);
 	check_timers(overview, filter);
+	if (any_admits_only(filter->attachments, filter->attachment_count) &&
+	    sole_family(&filter->image.header))
+		problems_add(&overview->problems, PROBLEM_NOTE, filter->name,
+			     xasprintf(SOLE_FAMILY_FORMAT, sole_family(&filter->image.header)),
+			     xstrdup("if those whom it admits have addresses of both, add the others"));
 	for (size_t i = 0; i < filter->attachment_count; i++)
 		check_attachment(overview, filter->name, &filter->attachments[i]);
 	check_room(overview, filter);

@@ -7,6 +7,7 @@
 #include "base/url.h"
 #include "input/source/sources.h"
 #include "inspect/describe.h"
+#include "reconcile/sessions.h"
 #include "reconcile/status/checks.h"
 #include "state/owner.h"
 #include "state/saved_entries.h"
@@ -160,6 +161,31 @@ static void check_updates(struct overview *overview, const struct filter_view *v
 		check_own_files(overview, view);
 }
 
+static void check_left_out(struct overview *overview, const struct filter_view *view,
+			   const char *folder)
+{
+	const struct stored_list *list = &view->record.list;
+	const char *name = view->kernel.name;
+	struct text_list spared;
+
+	if (list->withheld.count)
+		problems_add(&overview->problems, PROBLEM_WITHHELD, name,
+			     xasprintf("a download newly lists the public suffix %s%s, which is left out; to block all below it, apply by hand",
+				       list->withheld.items[0],
+				       list->withheld.count > 1 ? " and others" : ""),
+			     xstrdup(overview->apply_command));
+	for (size_t i = 0; i < list->unmet.count; i++)
+		problems_add(&overview->problems, PROBLEM_NOTE, name, xstrdup(list->unmet.items[i]),
+			     xstrdup("see whether that value is still right"));
+	sessions_read(folder, &spared);
+	for (size_t i = 0; i < spared.count; i++)
+		problems_add(&overview->problems, PROBLEM_NOTE, name,
+			     xasprintf("it would block %s, which is spared while a session from there lasts",
+				       spared.items[i]),
+			     xstrdup("to keep it welcome, add it to [never block]"));
+	text_list_free_kept(&spared);
+}
+
 static void add_hold(struct overview *overview, const struct filter_view *view)
 {
 	problems_add(&overview->problems, PROBLEM_HELD, view->kernel.name,
@@ -194,7 +220,7 @@ static void check_saved_entries(struct overview *overview, const struct daisy_st
 			     xstrdup("'daisyctl snapshot' tries again, and names the limit to raise"));
 	if (health.damaged)
 		problems_add(&overview->problems, PROBLEM_BANS_MISSING, filter->name,
-			     xstrdup("its saved bans were damaged on disk, and are lost"),
+			     xstrdup("its saved bans were damaged on disk, and some are lost"),
 			     xasprintf("ban them again, then: rm %s", damaged));
 	if (filter->live_count && health.saved && since(overview, health.saved) > SNAPSHOT_OVERDUE)
 		problems_add(&overview->problems, PROBLEM_BANS_UNSAVED, filter->name,
@@ -238,6 +264,7 @@ void check_upkeep(struct overview *overview, const struct filter_view *view)
 			add_hold(overview, view);
 		else
 			check_updates(overview, view);
+		check_left_out(overview, view, folder.text);
 		check_stored_image(overview, view, folder.text);
 		check_saved_entries(overview, filter, folder.text);
 	} else if (filter->image.generation && !*filter->image.owner &&

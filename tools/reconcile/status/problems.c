@@ -18,6 +18,7 @@ const char *const problem_kind_names[PROBLEM_KINDS] = {
 	[PROBLEM_UNFINISHED] = "unfinished",
 	[PROBLEM_UPDATE_FAILED] = "update-failed",
 	[PROBLEM_SOURCE_FAILING] = "source-failing",
+	[PROBLEM_WITHHELD] = "withheld",
 	[PROBLEM_STALE] = "stale",
 	[PROBLEM_HELD] = "held",
 	[PROBLEM_REPLACED] = "replaced",
