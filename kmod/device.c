@@ -163,8 +163,13 @@ static void answer(const struct subject *subject, const struct daisy_key *keys, 
 	if (daisy_live_any(&filter->live))
 		overlay_live(subject, keys, count, answers);
 
-	for (u32 i = 0; i < count; i++)
+	rcu_read_lock();
+	for (u32 i = 0; i < count; i++) {
+		if (answers[i] && daisy_is_never_blocked(filter, subject->edition, &keys[i]))
+			answers[i] = DAISY_ANSWER_MISS;
 		matches += answers[i] != DAISY_ANSWER_MISS;
+	}
+	rcu_read_unlock();
 	daisy_count(filter->counters, DAISY_LOOKUPS, count);
 	daisy_count(filter->counters, DAISY_MATCHES, matches);
 }

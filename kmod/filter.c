@@ -9,12 +9,14 @@
 
 #include "filter.h"
 #include "module.h"
+#include "packet/policy.h"
 
 #define FILTER_BYTES roundup_pow_of_two(sizeof(struct daisy_filter))
 
 struct daisy_net {
 	DECLARE_HASHTABLE(by_name, 5);
 	struct list_head filters;
+	struct daisy_filter __rcu *never[2]; /* of addresses, and of domains */
 	u64 last_number;
 	u64 last_generation;
 };
@@ -88,7 +90,8 @@ static struct daisy_filter *filter_alloc(void)
 	return filter;
 }
 
-struct daisy_filter *daisy_filter_create(const char *name, struct netlink_ext_ack *extack)
+struct daisy_filter *daisy_filter_create(struct net *net, const char *name,
+					 struct netlink_ext_ack *extack)
 {
 	int err = daisy_charge(FILTER_BYTES, extack);
 	struct daisy_filter *filter;
@@ -101,6 +104,8 @@ struct daisy_filter *daisy_filter_create(const char *name, struct netlink_ext_ac
 		return ERR_PTR(-ENOMEM);
 	}
 	strscpy(filter->name, name, sizeof(filter->name));
+	if (!daisy_name_is_reserved(name))
+		filter->never = daisy_net(net)->never;
 	return filter;
 }
 
@@ -129,10 +134,17 @@ void daisy_filter_end_sample(struct daisy_filter *filter)
 		daisy_sample_retire(sample);
 }
 
+static bool is_never_of_names(const struct daisy_filter *filter)
+{
+	return !strcmp(filter->name, DAISY_NEVER_BLOCK_NAMES);
+}
+
 void daisy_filter_list(struct daisy_filter *filter, struct net *net)
 {
 	struct daisy_net *home = daisy_net(net);
 
+	if (daisy_name_is_reserved(filter->name))
+		rcu_assign_pointer(home->never[is_never_of_names(filter)], filter);
 	filter->net = net;
 	filter->number = ++home->last_number;
 	list_add_tail(&filter->in_net, &home->filters);
@@ -143,6 +155,8 @@ void daisy_filter_unlist(struct daisy_filter *filter)
 {
 	struct daisy_edition *edition = daisy_filter_edition(filter);
 
+	if (daisy_name_is_reserved(filter->name))
+		RCU_INIT_POINTER(daisy_net(filter->net)->never[is_never_of_names(filter)], NULL);
 	hash_del_rcu(&filter->in_names);
 	list_del(&filter->in_net);
 	filter->net = NULL;
@@ -179,11 +193,26 @@ void daisy_filter_start_summary(struct daisy_filter *filter)
 		daisy_filter_reset_summary(filter);
 }
 
+/* Packets ask it, and its false positives would let strangers in: just as under allow-only. */
+static bool suits_never(const struct daisy_filter *filter, const struct daisy_edition *edition)
+{
+	const struct daisy_image_facts facts = daisy_facts_of(&edition->image);
+	const struct daisy_policy policy = {
+		.action = DAISY_ACTION_ALLOW_ONLY,
+		.match = is_never_of_names(filter) ? DAISY_MATCH_DNS : DAISY_MATCH_SRC,
+	};
+
+	return !daisy_misfit(&policy, &facts);
+}
+
 int daisy_filter_check_edition(struct daisy_filter *filter, const struct daisy_edition *edition,
 			       struct netlink_ext_ack *extack)
 {
 	int err = filter->rules ? daisy_edition_check_rule(edition, extack) : 0;
 
+	if (edition && daisy_name_is_reserved(filter->name) && !suits_never(filter, edition))
+		return daisy_refuse(extack, -EPROTOTYPE,
+				    "this name is for an exact list of its own key type");
 	if (err || !daisy_live_any(&filter->live) ||
 	    key_type_of(daisy_filter_edition(filter)) == key_type_of(edition))
 		return err;
@@ -244,7 +273,7 @@ struct daisy_filter *daisy_filter_add_rule(struct net *net, const char *name,
 	if (err)
 		return ERR_PTR(err);
 	if (!filter) {
-		filter = daisy_filter_create(name, extack);
+		filter = daisy_filter_create(net, name, extack);
 		if (IS_ERR(filter))
 			return filter;
 		daisy_filter_list(filter, net);

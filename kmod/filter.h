@@ -25,6 +25,8 @@ struct daisy_filter {
 
 	struct daisy_sample __rcu *sample; /* of its traffic, or NULL */
 	bool paused;
+	/* The namespace's two lists of what is never blocked; NULL in those themselves. */
+	struct daisy_filter __rcu **never;
 
 	char name[DAISY_NAME_SIZE];
 	struct hlist_node in_names;
@@ -91,16 +93,37 @@ static inline u32 daisy_verdict_answer(const struct daisy_edition *edition,
 	return daisy_edition_is_map(edition) ? DAISY_ANSWER_BANNED : DAISY_ANSWER_MATCH;
 }
 
-/* Under RCU: the whole filter's answer, and in *@verdict whether a live entry gave it. */
+/* Under RCU. Ask only once @key is about to match or be turned away, so that a miss pays nothing. */
+static __always_inline bool daisy_is_never_blocked(const struct daisy_filter *filter,
+						   const struct daisy_edition *edition,
+						   const struct daisy_key *key)
+{
+	const enum daisy_key_type type = edition->image.traits.key_type;
+	struct daisy_filter *never;
+
+	if (!filter->never || !daisy_never_block_name(type))
+		return false;
+	never = rcu_dereference(filter->never[type == DAISY_KEY_DOMAIN]);
+	edition = never ? rcu_dereference(never->edition) : NULL;
+	return edition && (daisy_lookup(&edition->image, key) ||
+			   daisy_filter_verdict(never, edition, key) == DAISY_VERDICT_ALLOW);
+}
+
+/* Under RCU: the whole filter's answer, and in *@verdict whether it overrides the image's. */
 static __always_inline u32 daisy_filter_answer(struct daisy_filter *filter,
 					       const struct daisy_edition *edition,
 					       const struct daisy_key *key,
 					       enum daisy_verdict *verdict)
 {
+	u32 answer;
+
 	*verdict = daisy_filter_verdict(filter, edition, key);
-	if (*verdict)
-		return daisy_verdict_answer(edition, *verdict);
-	return daisy_lookup(&edition->image, key);
+	answer = *verdict ? daisy_verdict_answer(edition, *verdict) :
+			    daisy_lookup(&edition->image, key);
+	if (!answer || !daisy_is_never_blocked(filter, edition, key))
+		return answer;
+	*verdict = DAISY_VERDICT_ALLOW;
+	return DAISY_ANSWER_MISS;
 }
 
 /* The rest need daisy_lock. */
@@ -128,7 +151,8 @@ void daisy_filter_end_sample(struct daisy_filter *filter);
 struct list_head *daisy_filters_of(struct net *net);
 
 /* A new filter, which nobody can find until it is listed. Returns an error pointer on failure. */
-struct daisy_filter *daisy_filter_create(const char *name, struct netlink_ext_ack *extack);
+struct daisy_filter *daisy_filter_create(struct net *net, const char *name,
+					 struct netlink_ext_ack *extack);
 void daisy_filter_list(struct daisy_filter *filter, struct net *net);
 /* This retires it and its edition. It must have no attachments, and nothing to undo. */
 void daisy_filter_unlist(struct daisy_filter *filter);

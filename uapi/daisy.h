@@ -64,6 +64,14 @@
 #define DAISY_GENL_NAME "daisy"
 #define DAISY_GENL_VERSION 2
 
+/*
+ * Two names that only netlink takes, for exact images of addresses and of domains.
+ * What such an image matches, or a live allowance there covers, counts as allowed
+ * in every other filter of the namespace. EXPLAIN tells of one filter alone.
+ */
+#define DAISY_NEVER_BLOCK "@never-block"
+#define DAISY_NEVER_BLOCK_NAMES "@never-block-names"
+
 enum daisy_command {
 	DAISY_CMD_UNSPEC,
 

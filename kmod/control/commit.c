@@ -233,7 +233,9 @@ int daisy_commit(struct daisy_transaction *transaction)
 	struct daisy_filter *present = daisy_filter_find(transaction->net, transaction->name);
 	struct plan plan = {
 		.transaction = transaction,
-		.filter = present ?: daisy_filter_create(transaction->name, transaction->extack),
+		.filter = present ?:
+				    daisy_filter_create(transaction->net, transaction->name,
+							transaction->extack),
 	};
 	int err;
 

@@ -80,7 +80,7 @@ const char *daisy_nl_name(const struct daisy_request *request)
 {
 	const struct nlattr *name = request->attrs[DAISY_A_NAME];
 
-	if (daisy_name_is_valid(nla_data(name), nla_len(name)))
+	if (daisy_name_is_possible(nla_data(name), nla_len(name)))
 		return nla_data(name);
 	return ERR_PTR(daisy_refuse(request->extack, -EINVAL, DAISY_NAME_RULE));
 }

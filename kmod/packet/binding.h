@@ -42,6 +42,9 @@ static inline void daisy_binding_ask(const struct daisy_binding *binding,
 	    (found->answer > edition->image.traits.answers ||
 	     !test_bit(found->answer, binding->chosen)))
 		found->answer = DAISY_MISS;
+	if (!daisy_ignores_misses(&binding->policy) && !found->answer && !found->live &&
+	    daisy_is_never_blocked(filter, edition, found->key))
+		found->live = DAISY_VERDICT_ALLOW;
 }
 
 /*

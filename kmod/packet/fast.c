@@ -41,7 +41,9 @@ static __always_inline unsigned int look_closer(struct daisy_attached *attachmen
 	found.live = daisy_filter_verdict(attachment->filter, binding->edition, &key);
 	if (found.live)
 		found.answer = daisy_verdict_answer(binding->edition, found.live);
-	return found.answer ? daisy_act(attachment, &binding->policy, &packet, &found) : NF_ACCEPT;
+	if (!found.answer || daisy_is_never_blocked(attachment->filter, binding->edition, &key))
+		return NF_ACCEPT;
+	return daisy_act(attachment, &binding->policy, &packet, &found);
 }
 
 /* Apart from the hooks, so that a miss builds nothing on the stack. */

@@ -10,7 +10,7 @@ static void check_filter(const struct filter_config *filter)
 {
 	struct config accepted = {};
 
-	assert(daisy_name_is_valid(filter->name, DAISY_NAME_SIZE));
+	assert(daisy_name_is_possible(filter->name, DAISY_NAME_SIZE));
 	for (size_t i = 0; i < filter->sources.count; i++) {
 		const struct source *source = &filter->sources.items[i];
 

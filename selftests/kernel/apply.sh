@@ -178,7 +178,7 @@ test_the_ssh_client_is_not_locked_out() {
 	lines '[bad]' 'source = a.txt' 'attach = drop' >daisy.conf
 	apply 2
 	holds err force=lockout
-	holds err "add $A to an 'allow = FILE'"
+	holds err "add $A to \[never block]"
 	exits 2 daisyctl info bad
 	apply 0 --force=lockout
 	drops $A

@@ -5,6 +5,7 @@
 #include "base/memory_limit.h"
 #include "base/report.h"
 #include "daisyctl/cli/command.h"
+#include "host/never.h"
 
 static const struct {
 	const struct command *command;
@@ -81,6 +82,21 @@ static const struct command *find_command(const char *name)
 	return NULL;
 }
 
+/* Those that would change or use the filter that their first operand names. */
+static bool needs_ordinary_filter(const struct command *command)
+{
+	static const struct command *const changers[] = {
+		&load_command,	&create_command, &destroy_command, &attach_command, &ban_command,
+		&allow_command, &unban_command,	 &forget_command,  &insert_command, &remove_command,
+		&pause_command, &resume_command, &serve_command,   &query_command,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(changers); i++)
+		if (command == changers[i])
+			return true;
+	return false;
+}
+
 static int run_command(const struct command *command, char **words)
 {
 	/* Static, as whatever the settings point to lives until the exit. */
@@ -91,6 +107,11 @@ static int run_command(const struct command *command, char **words)
 		memcpy(call.settings, command->defaults, command->settings_size);
 	if (arguments_parse(command, words, &call))
 		return -1;
+	if (call.count && daisy_name_is_reserved(call.operands[0]) &&
+	    needs_ordinary_filter(command))
+		return fail("'%s' stands for the section " NEVER_BLOCK_TITLE
+			    " of daisy.conf; edit that and run 'daisyctl apply', or ask 'daisyctl why KEY'",
+			    call.operands[0]);
 	return command->run(&call);
 }
 

@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
 #include "host/kernel.h"
+#include "query/name.h"
 #include "reconcile/guard/guards.h"
 #include "state/owner.h"
 #include "state/record.h"
@@ -67,7 +68,7 @@ static int for_named_or_all(const struct invocation *call,
 		report_note("no filter is loaded");
 	for (size_t i = 0; i < count; i++) {
 		report_about(filters[i].name);
-		if (filters[i].image.generation)
+		if (filters[i].image.generation && !daisy_name_is_reserved(filters[i].name))
 			err |= act(call, &filters[i]);
 	}
 	report_about(NULL);

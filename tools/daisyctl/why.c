@@ -65,6 +65,12 @@ static void print_verdict(const struct survey *survey)
 		{ is_match, "is not blocked, although it matches" },
 	};
 
+	for (size_t i = 0; i < survey->count; i++) {
+		if (!survey->findings[i].answer.is_never_blocked)
+			continue;
+		print_line(0, "%s is never blocked, as [never block] holds it", survey->key);
+		return;
+	}
 	for (size_t i = 0; i < ARRAY_SIZE(verdicts); i++) {
 		char *names = names_where(survey, verdicts[i].holds);
 

@@ -109,7 +109,7 @@ static int read_given(struct intake *intake, struct source *files, size_t count,
 	input->stats.accepted += own->accepted;
 	input->stats.skipped += own->skipped;
 	input->stats.rejected += own->rejected;
-	if (!own->accepted && !options->quiet)
+	if (!own->accepted && !options->quiet && !(options->mixed && own->skipped))
 		report_warning("%s is empty: it holds no keys", files->feed ?: source_title(files));
 	return add_voter(intake);
 }
@@ -142,7 +142,7 @@ static int read_all(struct intake *intake, struct source *sources, size_t count)
 	}
 	if (choices_check(&intake->choices, forgives, &intake->input->unmet))
 		return -1;
-	if (!stats->accepted && options.list_may_be_empty)
+	if (!stats->accepted && (options.list_may_be_empty || (options.mixed && stats->skipped)))
 		return 0;
 	if (!stats->accepted)
 		return fail("the list is empty: no source holds a key; check them");

@@ -96,6 +96,8 @@ static int judge(const struct reader *reader)
 	if (is_meant && reader->stray && !reader->options->mixed &&
 	    (!empty || reader->role != ROLE_LIST || reader->source->text))
 		return fail("%s", reader->stray);
+	if (empty && !bad && reader->options->mixed && stats->skipped > reader->skipped[KIND_RULE])
+		return 0;
 	if (empty && !bad && reader->options->may_be_empty &&
 	    (reader->unselected || stats->skipped == reader->skipped[KIND_RULE]))
 		return 0;

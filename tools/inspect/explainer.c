@@ -2,6 +2,7 @@
 #include "base/report.h"
 #include "host/attachment.h"
 #include "host/kernel.h"
+#include "host/never.h"
 #include "inspect/explainer.h"
 #include "inspect/keys.h"
 #include "query/domain.h"
@@ -9,9 +10,14 @@
 
 int explainer_open_filter(struct explainer *explainer, const char *name)
 {
+	struct daisy_status never;
+	const char *never_name;
+
 	*explainer = (struct explainer){};
 	if (filter_refuse_path(name) || meta_of_filter(name, &explainer->status, &explainer->meta))
 		return -1;
+	never_name = daisy_never_block_name(explainer->status.image.header.key_type);
+	explainer->has_never = never_name && !daisy_client_get(kernel(), never_name, &never);
 	return filter_require_image(&explainer->status);
 }
 
@@ -58,6 +64,22 @@ static int ask_image(const struct daisy_image *image, struct daisy_key key,
 	return 0;
 }
 
+/* To every filter it is a live allowance, but one without an entry. */
+static int heed_never(const struct explainer *explainer, const struct daisy_key *key,
+		      struct daisy_explanation *answer)
+{
+	u8 address[16];
+	const struct daisy_entry question = key_to_wire(key, address);
+	const int held = explainer->has_never ?
+				 never_ask(explainer->status.image.header.key_type, &question) :
+				 0;
+
+	answer->is_never_blocked = held > 0;
+	if (answer->is_never_blocked)
+		answer->live = (struct daisy_entry){ .verdict = DAISY_VERDICT_ALLOW };
+	return min(held, 0);
+}
+
 int explainer_ask(const struct explainer *explainer, const struct daisy_key *key,
 		  struct daisy_explanation *answer)
 {
@@ -65,11 +87,12 @@ int explainer_ask(const struct explainer *explainer, const struct daisy_key *key
 	u8 address[16];
 
 	if (explainer->image)
-		return ask_image(explainer->image, *key, answer);
+		return ask_image(explainer->image, *key, answer) ?:
+			       (image_matches(answer) ? heed_never(explainer, key, answer) : 0);
 	question = key_to_wire(key, address);
 	question.has_score = key_score_field(&explainer->status.image.header);
-	return kernel_check(daisy_client_explain(kernel(), filter_target(&explainer->status),
-						 &question, answer));
+	return kernel_check(daisy_client_explain(kernel(), filter_target(&explainer->status), &question, answer)) ?:
+		       heed_never(explainer, key, answer);
 }
 
 bool match_is_exact(const struct explainer *explainer, const struct daisy_explanation *answer)

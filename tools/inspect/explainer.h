@@ -10,6 +10,7 @@ struct explainer {
 	struct daisy_status status; /* of a file, only the header */
 	struct image_meta meta;
 	struct daisy_image *image; /* NULL if the kernel is asked */
+	bool has_never; /* [never block] has keys of its type */
 };
 
 /* End with explainer_close(), after a failure too. */

@@ -6,6 +6,7 @@
 #include "inspect/finding.h"
 #include "inspect/keys.h"
 #include "inspect/live_entry.h"
+#include "query/name.h"
 
 static enum reason reason_for_match(const struct finding *finding)
 {
@@ -99,6 +100,9 @@ int finding_ask(struct finding *finding, const char *text)
 	finding->key = key_format(header->key_type, key);
 	for (size_t i = 0; i < status->attachment_count; i++)
 		finding->effects[i] = effect_of(&status->attachments[i], finding);
+	if (finding->answer.is_never_blocked)
+		return explainer_open_filter(&finding->never,
+					     daisy_never_block_name(header->key_type));
 	if (finding->answer.live.verdict)
 		finding->live_key = live_entry_format(&finding->answer.live, header->key_type);
 	return 0;
@@ -124,6 +128,12 @@ void finding_explain(struct finding *finding)
 {
 	const struct daisy_status *status = &finding->subject.status;
 
+	if (finding->answer.is_never_blocked) {
+		origin_find(&finding->origin, &finding->never.status.image.header,
+			    &finding->never.meta, &finding->parsed.key, false);
+		finding->reason = REASON_NEVER_BLOCK;
+		return;
+	}
 	if (finding->answer.stage != DAISY_STAGE_NONE)
 		origin_find(&finding->origin, &status->image.header, &finding->subject.meta,
 			    &finding->parsed.key, finding->answer.stage == DAISY_STAGE_EXCEPTION);
@@ -136,6 +146,7 @@ void finding_free(struct finding *finding)
 {
 	origin_free(&finding->origin);
 	explainer_close(&finding->subject);
+	explainer_close(&finding->never);
 	free(finding->key);
 	free(finding->live_key);
 	free(finding->remedy);

@@ -9,6 +9,7 @@
 
 enum reason {
 	REASON_NO_MATCH,
+	REASON_NEVER_BLOCK,
 	REASON_BAN,
 	REASON_ALLOW,
 	REASON_EXCEPTION,
@@ -34,6 +35,7 @@ enum effect {
 
 struct finding {
 	struct explainer subject;
+	struct explainer never; /* if that is the reason; @origin is then in its sources */
 	struct entry parsed;
 	struct daisy_explanation answer;
 	enum effect effects[DAISY_ATTACHMENTS_MAX];

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "daisy.h"
+#include "query/name.h"
 #include "remedies.h"
 #include "transport.h"
 
@@ -118,6 +119,11 @@ int daisy_request_start(struct daisy_client *client, enum daisy_command command,
 	status = daisy_client_connect(client);
 	if (status)
 		return status;
+
+	/* An older module would only call the name a bad one. */
+	if (target && daisy_name_is_reserved(target->name) &&
+	    daisy_client_module_is_outdated(client))
+		return daisy_client_fail(client, EOPNOTSUPP, REMEDY_OLD_MODULE);
 
 	*request = nlmsg_alloc_size(REQUEST_ROOM);
 	if (!*request)

@@ -50,8 +50,11 @@ int recipe_resolve(const struct recipe *recipe, const struct catalogue *catalogu
 	const char **name;
 
 	for (size_t i = 0;; i++) {
-		if (i == recipe->sources.count)
+		if (i == recipe->sources.count) {
+			for (size_t j = 0; j < recipe->hosts.count; j++)
+				sources_add_host(sources, recipe->hosts.items[j]);
 			sources_add_entries(sources, &recipe->entries, SOURCE_LIST);
+		}
 		name = recipe_input(&copy, i, &role);
 		if (!name)
 			break;

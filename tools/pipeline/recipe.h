@@ -10,6 +10,7 @@ struct recipe {
 	struct text_list sources;
 	struct build_options options;
 	struct text_list entries; /* keys in place of a file */
+	struct text_list hosts; /* whose addresses are listed */
 };
 
 /*

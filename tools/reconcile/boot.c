@@ -4,6 +4,7 @@
 #include "host/images.h"
 #include "host/kernel.h"
 #include "reconcile/sessions.h"
+#include "query/name.h"
 #include "reconcile/update.h"
 #include "state/force.h"
 #include "state/saved_entries.h"
@@ -90,22 +91,31 @@ static void work(const struct run *run, const char *name, const void *context)
 	job_close(&job);
 }
 
+static void restore_apart(const struct run *run, const char *name)
+{
+	const char *death;
+
+	report_about(name);
+	death = work_apart(run, name, work, NULL);
+	if (death) {
+		report_error("it was not restored: %s", death);
+		tell(run, name, CHANGE_FAILED, NULL);
+	}
+	report_about(NULL);
+}
+
+/* [never block] comes first, so as to hold from the first packet that any filter sees. */
 int run_restore(const struct run *run)
 {
 	struct text_list names;
 	int err = state_list(&run->state.filters, &names);
 
-	for (size_t i = 0; i < names.count; i++) {
-		const char *death;
-
-		report_about(names.items[i]);
-		death = work_apart(run, names.items[i], work, NULL);
-		if (death) {
-			report_error("it was not restored: %s", death);
-			tell(run, names.items[i], CHANGE_FAILED, NULL);
-		}
-		report_about(NULL);
-	}
+	for (size_t i = 0; i < names.count; i++)
+		if (daisy_name_is_reserved(names.items[i]))
+			restore_apart(run, names.items[i]);
+	for (size_t i = 0; i < names.count; i++)
+		if (!daisy_name_is_reserved(names.items[i]))
+			restore_apart(run, names.items[i]);
 	text_list_free_kept(&names);
 	return err;
 }

@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "host/images.h"
 #include "host/kernel.h"
+#include "host/never.h"
 #include "host/sample.h"
 #include "reconcile/guard/guards.h"
 #include "reconcile/job.h"
@@ -215,6 +216,8 @@ int job_commit(struct job *job, const struct difference *difference, const struc
 		if (err)
 			return err;
 		job->trouble |= difference_follow_up(difference);
+	} else if (difference->loads && never_pretend(job->now.name, difference->wanted.image)) {
+		return -1;
 	}
 	tell_difference(job->run, difference, &turnover);
 	return 0;

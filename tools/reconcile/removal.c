@@ -6,6 +6,7 @@
 
 #include "base/report.h"
 #include "host/kernel.h"
+#include "reconcile/guard/guards.h"
 #include "reconcile/removal.h"
 #include "state/entry_file.h"
 #include "state/saved_entries.h"
@@ -116,6 +117,8 @@ static int remove_opened(struct job *job, const char *successor)
 		tell(run, job->now.name, CHANGE_KEPT, "until an apply without --confirm-within");
 		return 0;
 	}
+	if (is_ours && guard_never(&job->now, NULL, terms.force, NULL))
+		return -1;
 	terms.confirm_ms = is_trial ? run->confirm_ms : job_time_to_settle(job);
 	if (is_trial && !run->dry_run)
 		err = write_trial(job);

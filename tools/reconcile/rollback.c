@@ -80,7 +80,7 @@ static int with_job(const struct run *run, const char *name, int (*step)(struct 
 	struct job job = { .lock = -1 };
 	int err = 0;
 
-	if (daisy_name_is_valid(name, DAISY_NAME_SIZE))
+	if (daisy_name_is_possible(name, DAISY_NAME_SIZE))
 		err = job_open_locked(&job, run, name) ?: -job.is_damaged;
 	if (!err && !job.record.list.fingerprint)
 		err = fail("%s has no filter '%s'; only apply keeps an earlier list, load does not",

@@ -10,6 +10,7 @@
 #include "base/child.h"
 #include "base/report.h"
 #include "host/kernel.h"
+#include "host/never.h"
 #include "reconcile/removal.h"
 #include "reconcile/update.h"
 #include "state/force.h"
@@ -17,6 +18,7 @@
 struct turn {
 	const struct filter_config *filter;
 	bool is_done;
+	bool changes_kernel;
 	struct buffer changes; /* which wait for those of the filters before it */
 	enum change_kind worst;
 };
@@ -28,6 +30,7 @@ struct schedule {
 	size_t told;
 	struct downloads downloads;
 	bool has_all; /* no accepted filter is left out */
+	bool is_halted; /* [never block] is not in force, and the other edits may rest on it */
 };
 
 static void add_turn(struct schedule *schedule, const struct filter_config *filter)
@@ -71,10 +74,14 @@ static struct turn *next_ready(const struct schedule *schedule)
 
 		for (size_t i = 0; is_ready && i < sources->count; i++)
 			is_ready =
-				!source_is_remote(&sources->items[i]) ||
+				schedule->is_halted || !source_is_remote(&sources->items[i]) ||
 				downloads_find(&schedule->downloads, &sources->items[i])->has_ended;
 		if (is_ready)
 			return turn;
+		/* In an apply these come first, and the guards of the others must see them. */
+		if (!turn->is_done && schedule->run->accepts &&
+		    daisy_name_is_reserved(turn->filter->name))
+			break;
 	}
 	return NULL;
 }
@@ -84,6 +91,7 @@ static void keep_change(const struct change *change, void *context)
 	struct turn *turn = context;
 
 	buffer_append(&turn->changes, change, sizeof(*change));
+	turn->changes_kernel |= change->kind > CHANGE_ACCEPT && change->kind < CHANGE_UNCHANGED;
 	turn->worst = max(turn->worst, change->kind);
 }
 
@@ -99,19 +107,56 @@ static void work(const struct run *run, const char *name, const void *context)
 	update_filter(run, assignment->filter, assignment->downloads);
 }
 
+/* Look at the filter of a turn that failed. Its messages were given then. */
+static bool failed_job_passes(const struct schedule *schedule, const struct turn *turn,
+			      bool (*test)(const struct job *job, const struct turn *turn))
+{
+	struct messages unwanted = {};
+	struct job job;
+	bool passes;
+
+	if (turn->worst < CHANGE_OUTDATED)
+		return true;
+	messages_collect(&unwanted);
+	passes = !job_open(&job, schedule->run, turn->filter->name) && test(&job, turn);
+	messages_discard(&unwanted);
+	job_close(&job);
+	return passes;
+}
+
+/* Whether the section as it is written has a whole list, be that an old one. */
+static bool is_accepted(const struct job *job, const struct turn *turn)
+{
+	const struct record *record = &job->record;
+	struct config accepted = {};
+	bool is_same;
+
+	if (!job->now.image.generation || !record->list.fingerprint || record->list.is_partial)
+		return false;
+	is_same = !config_from_lines(&accepted, job->now.name, &record->section) &&
+		  accepted.filters->hash == turn->filter->hash;
+	config_free(&accepted);
+	return is_same || turn->worst != CHANGE_FAILED;
+}
+
 static void take_turn(struct schedule *schedule, struct turn *turn)
 {
 	const struct assignment assignment = { turn->filter, &schedule->downloads };
-	const char *name = turn->filter->name, *death;
+	const char *name = turn->filter->name, *death = NULL;
 	struct run run = *schedule->run;
 
 	run.tell = keep_change;
 	run.context = turn;
 	report_about(name);
-	death = work_apart(&run, name, work, &assignment);
+	if (schedule->is_halted)
+		tell(&run, name, CHANGE_KEPT, "as it is, until " NEVER_BLOCK_TITLE " is in force");
+	else
+		death = work_apart(&run, name, work, &assignment);
 	if (death)
 		update_has_died(&run, name, death);
 	report_about(NULL);
+	if (run.accepts && daisy_name_is_reserved(name))
+		schedule->is_halted |= !failed_job_passes(schedule, turn, is_accepted);
 	turn->is_done = true;
 
 	for (; schedule->told < schedule->count && schedule->turns[schedule->told].is_done;
@@ -143,6 +188,7 @@ static int update_all(struct schedule *schedule)
 	*downloads =
 		(struct downloads){ run->state.downloads.text, run->dry_run ? scratch.text : NULL };
 	want_downloads(schedule);
+	never_rehearse_in(downloads->scratch);
 	kernel_disconnect();
 	downloads_start(downloads);
 	do {
@@ -150,29 +196,13 @@ static int update_all(struct schedule *schedule)
 			take_turn(schedule, turn);
 	} while (downloads_wait(downloads));
 
+	never_rehearse_in(NULL);
 	if (run->dry_run)
 		err = state_sweep(scratch.text, NULL, NULL);
 	else if (schedule->has_all)
 		err = state_sweep(downloads->cache, is_wanted_download, downloads);
 	downloads_free(downloads);
 	return err;
-}
-
-/* Look at the filter of a turn that failed. Its messages were given then. */
-static bool failed_job_passes(const struct schedule *schedule, const struct turn *turn,
-			      bool (*test)(const struct job *job, const struct turn *turn))
-{
-	struct messages unwanted = {};
-	struct job job;
-	bool passes;
-
-	if (turn->worst < CHANGE_OUTDATED)
-		return true;
-	messages_collect(&unwanted);
-	passes = !job_open(&job, schedule->run, turn->filter->name) && test(&job, turn);
-	messages_discard(&unwanted);
-	job_close(&job);
-	return passes;
 }
 
 /* At work all the same, with every source and attachment. */
@@ -213,32 +243,51 @@ static int list_known(const struct state *state, struct text_list *names)
 	return 0;
 }
 
+static void remove_one(const struct run *run, const struct config *config, const char *name,
+		       const char *unready)
+{
+	report_about(name);
+	if (unready) {
+		report_warning("not destroyed, as [%s] may be its successor and is not fully in force; mend or remove that section, and apply again",
+			       daisy_name_is_reserved(unready) ? "never block" : unready);
+		tell(run, name, CHANGE_KEPT, NULL);
+	} else if (remove_filter(run, name, successor_of(config, name))) {
+		tell(run, name, CHANGE_FAILED, NULL);
+	}
+	report_about(NULL);
+}
+
 /* Removals come last, and wait for any filter that may be a successor, so as to leave no gap. */
 static int remove_unconfigured(const struct schedule *schedule, const struct config *config)
 {
 	const struct run *run = schedule->run;
 	const char *unready = NULL;
+	bool others_change = false;
+	struct run last = *run;
 	struct text_list names;
 	int err = list_known(&run->state, &names);
 
 	for (size_t i = schedule->count; i--;)
 		if (!failed_job_passes(schedule, &schedule->turns[i], is_in_force))
 			unready = schedule->turns[i].filter->name;
+	if (schedule->is_halted)
+		unready = DAISY_NEVER_BLOCK;
 	for (size_t i = 0; !err && i < names.count; i++) {
 		const char *name = names.items[i];
 
-		if (config_find(config, name))
+		if (config_find(config, name) || daisy_name_is_reserved(name))
 			continue;
-		report_about(name);
-		if (unready) {
-			report_warning("not destroyed, as [%s] may be its successor and is not fully in force; mend or remove that section, and apply again",
-				       unready);
-			tell(run, name, CHANGE_KEPT, NULL);
-		} else if (remove_filter(run, name, successor_of(config, name))) {
-			tell(run, name, CHANGE_FAILED, NULL);
-		}
-		report_about(NULL);
+		remove_one(run, config, name, unready);
+		others_change = true;
 	}
+	/* A dry run has left the filters that it would change, so by those it can only warn. */
+	for (size_t i = 0; i < schedule->count; i++)
+		others_change |= schedule->turns[i].changes_kernel;
+	if (run->dry_run && others_change)
+		last.force |= GUARD_LOCKOUT;
+	for (size_t i = 0; !err && i < names.count; i++)
+		if (!config_find(config, names.items[i]) && daisy_name_is_reserved(names.items[i]))
+			remove_one(&last, config, names.items[i], unready);
 	text_list_free_kept(&names);
 	return err;
 }
@@ -282,21 +331,23 @@ static struct path absolute_path(const char *path)
 static int guard_config(const struct run *run, const struct config *config, const struct path *path,
 			struct path accepted)
 {
-	size_t known = 0, staying = 0;
+	size_t known = 0, staying = 0, real = 0;
 	struct text_list names;
 
 	if (run->force & GUARD_CONFIG)
 		return 0;
 	if (list_known(&run->state, &names))
 		return -1;
-	for (size_t i = 0; i < names.count; i++, known++)
+	for (size_t i = 0; i < names.count; i++, known++) {
 		staying += !!config_find(config, names.items[i]);
+		real += !daisy_name_is_reserved(names.items[i]);
+	}
 	text_list_free_kept(&names);
 	if (!known)
 		return 0;
-	if (!config->count)
+	if (!config->count || (real && daisy_name_is_reserved(config->filters->name)))
 		return fail("%s has no filter, so this would destroy all %zu; if that is meant, pass --force=config",
-			    path->text, known);
+			    path->text, config->count ? real : known);
 	/* An earlier form of the folder does not say, and then only the same filters tell. */
 	if (*accepted.text ? !strcmp(accepted.text, path->text) :
 			     staying == known || !strcmp(path->text, CONFIG_PATH))
@@ -320,7 +371,12 @@ int run_apply(const struct run *run, const struct config *config, const char *gi
 	    state_write_config_path(&run->state, &path))
 		return -1;
 	for (size_t i = 0; i < config->count; i++)
-		if (is_chosen(run, config->filters[i].name))
+		if (is_chosen(run, config->filters[i].name) &&
+		    daisy_name_is_reserved(config->filters[i].name))
+			add_turn(&schedule, &config->filters[i]);
+	for (size_t i = 0; i < config->count; i++)
+		if (is_chosen(run, config->filters[i].name) &&
+		    !daisy_name_is_reserved(config->filters[i].name))
 			add_turn(&schedule, &config->filters[i]);
 	return carry_out(&schedule, config);
 }

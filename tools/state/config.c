@@ -1,17 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <ctype.h>
 #include <strings.h>
 #include <sys/stat.h>
 
 #include "base/fingerprint.h"
+#include "base/names.h"
 #include "base/report.h"
 #include "base/url.h"
 #include "host/attachment.h"
+#include "host/never.h"
 #include "input/source/ini.h"
-#include "query/name.h"
 #include "state/config.h"
+#include "state/entry_check.h"
 #include "state/force.h"
 
 #define FILTERS_MAX 1024
+
+/* All [never block] sections together. Only at the end is it known what each feed holds. */
+struct never_section {
+	const char *place; /* of the first */
+	struct text_list entries[DAISY_KEY_TYPES];
+	struct text_list sources; /* with absolute paths */
+	struct text_list hosts;
+};
 
 struct config_parser {
 	struct config *config;
@@ -19,7 +30,10 @@ struct config_parser {
 	const char *folder;
 	struct filter_config *filter; /* NULL outside a good section */
 	bool in_feed;
+	bool in_never;
 	bool seen_section;
+	bool is_trusted; /* the lines are our own: they may have reserved names, and were checked */
+	struct never_section never;
 	struct text_list feed_lines; /* of all [feed] sections, as in struct filter_config */
 };
 
@@ -46,27 +60,43 @@ static void keep_line(struct config_parser *parser, char *line)
 		     parser->in_feed ? &parser->feed_lines : &parser->filter->lines);
 }
 
+static const char *keep_place(struct config_parser *parser, unsigned int line)
+{
+	return text_list_keep(&parser->config->texts, xasprintf("%s:%u", parser->path, line));
+}
+
 static int add_filter(struct config_parser *parser, const char *name, unsigned int line)
 {
 	struct config *config = parser->config;
 	const struct filter_config *namesake = config_find(config, name);
+	const bool is_reserved = parser->is_trusted && daisy_name_is_reserved(name);
 
-	if (!daisy_name_is_valid(name, DAISY_NAME_SIZE))
+	if (!is_reserved && !daisy_name_is_valid(name, DAISY_NAME_SIZE))
 		return fail("[%s]: " DAISY_NAME_RULE, name);
 	if (namesake)
 		return fail("[%s] comes twice, first at %s; join the two, or rename one", name,
 			    namesake->place);
-	if (config->count == FILTERS_MAX)
+	if (!is_reserved && config->count == FILTERS_MAX)
 		return fail("a configuration holds at most %d filters", FILTERS_MAX);
 
 	config->filters =
 		xreallocarray(config->filters, config->count + 1, sizeof(*parser->filter));
 	parser->filter = &config->filters[config->count++];
 	*parser->filter = (struct filter_config){
-		.place = text_list_keep(&config->texts, xasprintf("%s:%u", parser->path, line)),
+		.place = keep_place(parser, line),
+		.recipe.options.input.mixed = is_reserved,
 	};
 	snprintf(parser->filter->name, sizeof(parser->filter->name), "%s", name);
 	return 0;
+}
+
+/* With a blank between the words, as [neverblock] is a name that a filter may have. */
+static bool is_never_section(const char *name)
+{
+	struct slice rest = slice_trim(slice_of(name));
+
+	return slice_take(&rest, "never") && rest.len && isblank((u8)*rest.at) &&
+	       slice_is(slice_trim(rest), "block");
 }
 
 static int take_section(void *context, const char *name, unsigned int line)
@@ -77,6 +107,11 @@ static int take_section(void *context, const char *name, unsigned int line)
 	parser->seen_section = true;
 	parser->filter = NULL;
 	parser->in_feed = false;
+	parser->in_never = is_never_section(name);
+	if (parser->in_never) {
+		parser->never.place = parser->never.place ?: keep_place(parser, line);
+		return 0;
+	}
 	if (feed ? catalogue_add(&parser->config->catalogue, feed, parser->path, line) :
 		   add_filter(parser, name, line))
 		return -1;
@@ -106,12 +141,57 @@ static int add_attachment(struct filter_config *filter, const char *value)
 	return 0;
 }
 
+static int make_path_absolute(struct config *config, const char **input, const char *folder)
+{
+	const char *name = *input;
+
+	if (!strcmp(name, "-"))
+		return fail("'-' cannot be read again; name a file or a URL");
+	if (is_url(name) || is_feed_name(name) || *name == '/')
+		return 0;
+	if (strstr(name, "://"))
+		return fail("only http and https URLs can be read, not %.*s",
+			    (int)strcspn(name, ":"), name);
+	*input = text_list_keep(&config->texts, xasprintf("%s/%s", folder, name));
+	return 0;
+}
+
+static int take_never_setting(struct config_parser *parser, const char *name, const char *value)
+{
+	struct never_section *never = &parser->never;
+	struct text_list *list;
+	int err;
+
+	if (!*value)
+		return fail("'%s' needs a value", name);
+	value = text_list_keep(&parser->config->texts, xstrdup(value));
+	if (!strcasecmp(name, "entry")) {
+		const enum daisy_key_type type = entry_guess_type(value);
+
+		list = &never->entries[type];
+		err = entry_check(value, (struct input_options){ .key_type = type });
+	} else if (!strcasecmp(name, "source")) {
+		list = &never->sources;
+		err = make_path_absolute(parser->config, &value, parser->folder);
+	} else if (!strcasecmp(name, "resolve")) {
+		list = &never->hosts;
+		err = host_check(value);
+	} else {
+		return fail(NEVER_BLOCK_TITLE " takes only entry, source and resolve, not '%s'",
+			    name);
+	}
+	option_texts(value, list);
+	return err;
+}
+
 static int take_setting(void *context, const char *name, const char *value)
 {
 	struct config_parser *parser = context;
 	struct filter_config *filter = parser->filter;
 	const struct option_row *row;
 
+	if (parser->in_never)
+		return take_never_setting(parser, name, value);
 	if (!filter && !parser->in_feed)
 		return parser->seen_section ? -1 : fail("'%s' must follow a [NAME] line", name);
 	keep_line(parser, xasprintf("%s=%s", name, value));
@@ -120,6 +200,19 @@ static int take_setting(void *context, const char *name, const char *value)
 	value = text_list_keep(&parser->config->texts, xstrdup(value));
 	if (!strcasecmp(name, "attach"))
 		return add_attachment(filter, value);
+	if (!strcasecmp(name, "resolve")) {
+		option_texts(value, &filter->recipe.hosts);
+		return daisy_name_is_reserved(filter->name) ?
+			       0 :
+			       fail("'resolve' belongs in " NEVER_BLOCK_TITLE);
+	}
+	if (!strcasecmp(name, "entry") && !parser->is_trusted) {
+		const char *place = report_about(NULL);
+
+		report_about(place);
+		option_texts(text_list_keep(&parser->config->texts, xstrdup(place)),
+			     &filter->entry_places);
+	}
 
 	row = option_find(filter_rows, name);
 	if (row)
@@ -138,19 +231,26 @@ static int make_paths_absolute(struct config *config, struct recipe *recipe, con
 {
 	const char **input;
 
-	for (size_t i = 0; (input = recipe_input(recipe, i, NULL)); i++) {
-		const char *name = *input;
-
-		if (!strcmp(name, "-"))
-			return fail("'-' cannot be read again; name a file or a URL");
-		if (is_url(name) || is_feed_name(name) || *name == '/')
-			continue;
-		if (strstr(name, "://"))
-			return fail("only http and https URLs can be read, not %.*s",
-				    (int)strcspn(name, ":"), name);
-		*input = text_list_keep(&config->texts, xasprintf("%s/%s", folder, name));
-	}
+	for (size_t i = 0; (input = recipe_input(recipe, i, NULL)); i++)
+		if (make_path_absolute(config, input, folder))
+			return -1;
 	return 0;
+}
+
+/* Only at the section's end, as "key =" may follow them. A /0 is left to the guard. */
+static int check_entries(const struct filter_config *filter)
+{
+	struct input_options options = build_input_options(&filter->recipe.options);
+	int err = 0;
+
+	options.force_feed = true;
+	for (size_t i = 0; !err && i < filter->entry_places.count; i++) {
+		const char *subject = report_about(filter->entry_places.items[i]);
+
+		err = entry_check(filter->recipe.entries.items[i], options);
+		report_about(subject);
+	}
+	return err;
 }
 
 static int check_attachments(const struct filter_config *filter)
@@ -255,7 +355,8 @@ static int complete_filter(struct config_parser *parser, struct filter_config *f
 {
 	struct recipe *recipe = &filter->recipe;
 
-	if (!recipe->sources.count && !recipe->entries.count && has_list_options(&recipe->options))
+	if (!recipe->sources.count && !recipe->entries.count && !recipe->hosts.count &&
+	    has_list_options(&recipe->options))
 		return fail(
 			"there is no source for these options; add source = FILE or source = URL, "
 			"or for an empty filter keep only key and attach");
@@ -270,7 +371,7 @@ static int complete_filter(struct config_parser *parser, struct filter_config *f
 		return -1;
 	set_hashes(filter);
 	add_feed_lines(filter, &parser->feed_lines);
-	return build_options_check(&recipe->options);
+	return build_options_check(&recipe->options) ?: check_entries(filter);
 }
 
 static int about_each(struct config_parser *parser,
@@ -280,7 +381,9 @@ static int about_each(struct config_parser *parser,
 
 	for (size_t i = 0; i < parser->config->count; i++) {
 		struct filter_config *filter = &parser->config->filters[i];
-		char *place = xasprintf("%s: [%s]", filter->place, filter->name);
+		char *place = xasprintf("%s: [%s]", filter->place,
+					daisy_name_is_reserved(filter->name) ? "never block" :
+									       filter->name);
 		const char *subject = report_about(place);
 
 		err |= visit(parser, filter);
@@ -290,11 +393,71 @@ static int about_each(struct config_parser *parser,
 	return err;
 }
 
+/* Only a feed can say beforehand what it holds. One of neither type is refused among addresses. */
+static bool may_hold(const struct catalogue *catalogue, const char *source,
+		     enum daisy_key_type type)
+{
+	const char *name = is_feed_name(source) ? strchr(source, ':') + 1 : NULL;
+	const struct feed *feed;
+	char *bare;
+
+	if (!name)
+		return true;
+	bare = xasprintf("%.*s", (int)strcspn(name, "/"), name);
+	feed = catalogue_find(catalogue, bare);
+	free(bare);
+	if (feed && !feed->key)
+		return true;
+	return (feed && !strcmp(feed->key, key_type_names[DAISY_KEY_DOMAIN])) ==
+	       (type == DAISY_KEY_DOMAIN);
+}
+
+static int take_each(struct config_parser *parser, const char *name, const struct text_list *values)
+{
+	int err = 0;
+
+	for (size_t i = 0; !err && i < values->count; i++)
+		err = take_setting(parser, name, values->items[i]);
+	return err;
+}
+
+/* An ordinary filter, so that it is stored, refreshed and restored like any other. */
+static int add_never_filter(struct config_parser *parser, enum daisy_key_type type)
+{
+	const struct never_section *never = &parser->never;
+	const struct text_list hosts = type == DAISY_KEY_IP ? never->hosts : (struct text_list){};
+	struct text_list sources = {};
+	int err;
+
+	for (size_t i = 0; i < never->sources.count; i++)
+		if (may_hold(&parser->config->catalogue, never->sources.items[i], type))
+			option_texts(never->sources.items[i], &sources);
+	if (!sources.count && !hosts.count && !never->entries[type].count)
+		return 0;
+	parser->is_trusted = true;
+	parser->path = parser->folder = "/";
+	err = take_section(parser, daisy_never_block_name(type), 0) ||
+	      take_setting(parser, "key", key_type_names[type]) ||
+	      take_setting(parser, "layout", "exact") || take_each(parser, "source", &sources) ||
+	      take_each(parser, "resolve", &hosts) ||
+	      take_each(parser, "entry", &never->entries[type]);
+	if (!err)
+		parser->filter->place = never->place;
+	free(sources.items);
+	return -err;
+}
+
 static int finish(struct config_parser *parser, int err)
 {
 	err = err ?: catalogue_finish(&parser->config->catalogue);
+	err = err ?: add_never_filter(parser, DAISY_KEY_IP);
+	err = err ?: add_never_filter(parser, DAISY_KEY_DOMAIN);
 	err = err ?: about_each(parser, complete_filter);
 	free(parser->feed_lines.items);
+	for (size_t type = 0; type < DAISY_KEY_TYPES; type++)
+		free(parser->never.entries[type].items);
+	free(parser->never.sources.items);
+	free(parser->never.hosts.items);
 	return err;
 }
 
@@ -306,7 +469,7 @@ static int parse_file(void *context, const char *text, size_t size, const char *
 
 	if (strchr(folder, '\n'))
 		return fail("the path of %s holds a line feed; move the file", path);
-	*parser = (struct config_parser){ parser->config, path, folder,
+	*parser = (struct config_parser){ parser->config, path, folder, .never = parser->never,
 					  .feed_lines = parser->feed_lines };
 	return ini_visit(text, size, path, &visitor, parser);
 }
@@ -345,7 +508,7 @@ static int take_line(struct config_parser *parser, const struct text_list *lines
 
 int config_from_lines(struct config *config, const char *name, const struct text_list *lines)
 {
-	struct config_parser parser = { config, "the accepted configuration" };
+	struct config_parser parser = { config, "the accepted configuration", .is_trusted = true };
 	int err = 0;
 
 	for (size_t at = 0; !err && at < lines->count; at++)
@@ -388,6 +551,8 @@ void config_free(struct config *config)
 		sources_free(&config->filters[i].sources);
 		free(config->filters[i].recipe.sources.items);
 		free(config->filters[i].recipe.entries.items);
+		free(config->filters[i].recipe.hosts.items);
+		free(config->filters[i].entry_places.items);
 		free(config->filters[i].lines.items);
 		build_options_free(&config->filters[i].recipe.options);
 		free(config->filters[i].attachments);

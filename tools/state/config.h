@@ -12,6 +12,7 @@
 struct filter_config {
 	char name[DAISY_NAME_SIZE];
 	const char *place; /* the file and line of its section */
+	struct text_list entry_places; /* likewise, of each entry that is yet to be checked */
 	struct recipe recipe; /* with absolute paths */
 	struct sources sources; /* the files that it stands for */
 	bool may_be_image; /* one local source, and no build options */
@@ -34,7 +35,7 @@ struct filter_config {
 
 /* Start from all zeros, and end with config_free() whatever happened. */
 struct config {
-	struct filter_config *filters;
+	struct filter_config *filters; /* [never block] makes up to two, which come last */
 	size_t count;
 	struct catalogue catalogue;
 	struct text_list texts; /* which the filters borrow */

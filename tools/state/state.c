@@ -158,7 +158,7 @@ bool state_is_unfinished(const struct state *state)
 
 static int has_filter_name(const struct dirent *entry)
 {
-	return daisy_name_is_valid(entry->d_name, DAISY_NAME_SIZE);
+	return daisy_name_is_possible(entry->d_name, DAISY_NAME_SIZE);
 }
 
 int state_list(const struct path *parent, struct text_list *names)

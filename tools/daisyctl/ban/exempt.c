@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "daisyctl/ban/exempt.h"
 #include "host/kernel.h"
+#include "host/never.h"
 #include "inspect/keys.h"
 #include "inspect/live_entry.h"
 #include "query/domain.h"
+#include "query/lookup.h"
 
 /* Asking about one key costs as much as listing this many entries. */
 #define ENTRIES_PER_QUESTION 32
@@ -53,12 +55,16 @@ int exemptions_open(struct exemptions *exemptions, const struct daisy_status *fi
 {
 	*exemptions = (struct exemptions){ filter };
 	entry_file_init(&exemptions->allowances, filter->image.header.key_type);
+	if (never_fetch(filter->image.header.key_type, &exemptions->never))
+		return -1;
 	return filter->live_count / ENTRIES_PER_QUESTION < count ? learn_all(exemptions) : 0;
 }
 
 void exemptions_close(struct exemptions *exemptions)
 {
 	entry_file_free(&exemptions->allowances);
+	inventory_free(&exemptions->never_contents);
+	image_free(exemptions->never);
 }
 
 /* Widen @entry until it is an allowance. */
@@ -86,7 +92,47 @@ static bool find_allowance(struct exemptions *exemptions, struct daisy_entry *en
 	return false;
 }
 
+static bool never_holds_range(struct exemptions *exemptions, const struct daisy_entry *ban)
+{
+	char *text = live_entry_format(ban, DAISY_KEY_IP);
+	struct interval rest;
+	struct entry range;
+	struct walk *walk;
+	bool is_held = false;
+	const char *wrong = entry_parse(&range, DAISY_KEY_IP, text, strlen(text));
+
+	free(text);
+	if (wrong)
+		return false;
+	if (!exemptions->never_contents.image)
+		free(inventory_of_image(&exemptions->never_contents, exemptions->never));
+	rest = (struct interval){ address_number(&range.key), address_number(&range.last) };
+	walk = inventory_walk(&exemptions->never_contents, range.key.form);
+	for (; !is_held && !walk->ended && daisy_ip6_compare(walk->now.first, rest.first) <= 0;
+	     walk_next(walk)) {
+		is_held = daisy_ip6_compare(walk->now.last, rest.last) >= 0;
+		if (daisy_ip6_compare(walk->now.last, rest.first) >= 0)
+			rest.first = ip6_next(walk->now.last);
+	}
+	walk_free(walk);
+	return is_held;
+}
+
 /* Each reason sets *@why if it exempts all of @ban. */
+static void check_never(struct exemptions *exemptions, const struct daisy_entry *ban, char **why)
+{
+	const bool is_address = exemptions->allowances.key_type == DAISY_KEY_IP;
+	struct daisy_key key = daisy_key_bytes(ban->key, ban->length);
+
+	if (!exemptions->never ||
+	    (is_address && !daisy_address_read(&key, ban->key, ban->length)) ||
+	    !daisy_lookup(exemptions->never, &key))
+		return;
+	if (!is_address || prefix_of(ban) == 8 * ban->length || never_holds_range(exemptions, ban))
+		*why = xstrdup(NEVER_BLOCK_TITLE
+			       " holds it, which beats a ban; 'daisyctl why KEY' names the line");
+}
+
 static int check_allowances(struct exemptions *exemptions, const struct daisy_entry *ban,
 			    char **why)
 {
@@ -115,7 +161,8 @@ int exemptions_check(struct exemptions *exemptions, const struct daisy_entry *ba
 	while (count--) {
 		free(*why);
 		*why = NULL;
-		if (check_allowances(exemptions, &bans[count], why))
+		check_never(exemptions, &bans[count], why);
+		if (!*why && check_allowances(exemptions, &bans[count], why))
 			return -1;
 		if (!*why)
 			break;

@@ -3,6 +3,7 @@
 #ifndef DAISY_DAISYCTL_BAN_EXEMPT_H
 #define DAISY_DAISYCTL_BAN_EXEMPT_H
 
+#include "inspect/contents/inventory.h"
 #include "state/entry_file.h"
 
 struct exemptions {
@@ -10,6 +11,8 @@ struct exemptions {
 	struct entry_file allowances; /* those that are known so far */
 	bool has_prefix[129]; /* the lengths among them */
 	bool knows_all;
+	struct daisy_image *never; /* the list of [never block], or NULL */
+	struct inventory never_contents; /* read once a range needs it */
 };
 
 /* For about @count questions. Close it whatever this returns. */

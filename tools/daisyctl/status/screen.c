@@ -7,6 +7,7 @@
 #include "base/units.h"
 #include "daisyctl/status/screen.h"
 #include "host/attachment.h"
+#include "host/never.h"
 #include "inspect/describe.h"
 
 /* The table fills the page, which leaves room for the longest name. */
@@ -19,17 +20,25 @@ static const char *plural(size_t count)
 	return count == 1 ? "" : "s";
 }
 
+static const char *title_of(const char *name)
+{
+	if (!daisy_name_is_reserved(name))
+		return name;
+	return strcmp(name, DAISY_NEVER_BLOCK) ? NEVER_BLOCK_TITLE " names" : NEVER_BLOCK_TITLE;
+}
+
 static void print_verdict(const struct overview *overview)
 {
-	size_t faults = overview->problems.faults;
+	size_t faults = overview->problems.faults, count = 0;
 
+	for (size_t i = 0; i < overview->count; i++)
+		count += !daisy_name_is_reserved(overview->filters[i].kernel.name);
 	if (faults) {
 		print_styled(stdout, STYLE_RED, "Needs attention:");
 		printf(" %zu problem%s\n", faults, plural(faults));
-	} else if (overview->count) {
+	} else if (count) {
 		print_styled(stdout, STYLE_GREEN, "OK:");
-		printf(" %zu filter%s, in force and fresh\n", overview->count,
-		       plural(overview->count));
+		printf(" %zu filter%s, in force and fresh\n", count, plural(count));
 	} else {
 		print_styled(stdout, STYLE_YELLOW, "Nothing is blocked:");
 		puts(" no filter is loaded or configured");
@@ -60,8 +69,8 @@ static void print_filter(const struct filter_view *view)
 	const struct daisy_status *filter = &view->kernel;
 	const struct daisy_image_header *header = &filter->image.header;
 
-	print_styled(stdout, STYLE_BOLD, filter->name);
-	printf("%*s", NAME_WIDTH - (int)strlen(filter->name), "");
+	print_styled(stdout, STYLE_BOLD, title_of(filter->name));
+	printf("%*s", NAME_WIDTH - (int)strlen(title_of(filter->name)), "");
 	if (!filter->image.generation) {
 		printf(ROW "  ", "-", "-", "-", "-", "-");
 		print_styled(stdout, STYLE_RED, "not loaded");
@@ -76,6 +85,8 @@ static void print_filter(const struct filter_view *view)
 		print_attachment(&filter->attachments[i]);
 	if (filter->rules)
 		printf("  in %u firewall rule%s\n", filter->rules, plural(filter->rules));
+	else if (daisy_name_is_reserved(filter->name))
+		puts("  no filter blocks these");
 	else if (!filter->attachment_count)
 		puts("  not attached");
 	else if (only_counts(filter))
@@ -92,7 +103,7 @@ static void print_problem(const struct problem *problem)
 {
 	bool is_note = problem->kind == PROBLEM_NOTE;
 	char *title = xasprintf("%s%s%s:", is_note ? "Note" : "Problem",
-				*problem->filter ? " with " : "", problem->filter);
+				*problem->filter ? " with " : "", title_of(problem->filter));
 
 	putchar('\n');
 	print_styled(stdout, is_note ? STYLE_YELLOW : STYLE_RED, title);

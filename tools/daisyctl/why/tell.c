@@ -3,6 +3,7 @@
 #include "base/units.h"
 #include "daisyctl/why/tell.h"
 #include "host/attachment.h"
+#include "query/name.h"
 
 struct wording {
 	const char *name; /* in JSON */
@@ -11,6 +12,7 @@ struct wording {
 
 static const struct wording reasons[] = {
 	[REASON_NO_MATCH] = { "no-match", "no match" },
+	[REASON_NEVER_BLOCK] = { "never-block", "never blocked, as [never block] holds it" },
 	[REASON_BAN] = { "ban", "banned by a live entry" },
 	[REASON_ALLOW] = { "allow", "allowed by a live entry" },
 	[REASON_EXCEPTION] = { "exception", "an exception in the image, which never matches" },
@@ -40,7 +42,9 @@ static u64 seconds_left(const struct finding *finding)
 
 static const char *label_of(const struct finding *finding)
 {
-	return finding->live_key ? NULL : meta_label(&finding->subject.meta, finding->answer.value);
+	return finding->answer.live.verdict ?
+		       NULL :
+		       meta_label(&finding->subject.meta, finding->answer.value);
 }
 
 static void print_live_entry(const struct finding *finding)
@@ -97,6 +101,12 @@ void print_finding(const char *title, const struct finding *finding)
 		print_live_entry(finding);
 	for (size_t i = 0; i < origin->count; i++)
 		print_place(&origin->places[i]);
+	if (finding->answer.is_never_blocked && !origin->count && !origin->doubt_count)
+		print_line(2,
+			   "it has left that list, and is spared while somebody is logged in from it");
+	if (finding->answer.is_never_blocked && image_matches(&finding->answer) &&
+	    !daisy_name_is_reserved(finding->subject.status.name))
+		print_line(2, "without that, the image would match");
 	if (label_of(finding))
 		print_line(2, "its value is %s", label_of(finding));
 	for (size_t i = 0; i < origin->doubt_count; i++)

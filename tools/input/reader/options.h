@@ -31,7 +31,7 @@ struct input_options {
 	bool scores; /* each key has a score: --model caller */
 	bool strict;
 	bool lenient; /* a build took these sources, which are only read again */
-	bool mixed; /* host names among addresses are no mistake */
+	bool mixed; /* keys of another kind are no mistake, even if there are no others */
 	bool force_feed;
 	bool may_be_empty; /* a sound source without entries is no error */
 	bool list_may_be_empty; /* nor is it if all of them are so */

@@ -14,6 +14,7 @@
 #include "base/units.h"
 #include "input/source/downloads.h"
 #include "input/source/fetch.h"
+#include "input/source/resolve.h"
 
 struct about {
 	char digest[SOURCE_DIGEST_SIZE];
@@ -57,7 +58,9 @@ bool downloads_own(const struct downloads *downloads, const char *file)
 
 void downloads_want(struct downloads *downloads, const struct source *source, bool use_cache)
 {
-	struct download wanted = { .url = source_location(source), .headers = source->headers };
+	struct download wanted = { .url = source_location(source),
+				   .host = source->host,
+				   .headers = source->headers };
 	struct download *download;
 
 	if (!source_is_remote(source))
@@ -128,7 +131,11 @@ static int fetch_to(const struct download *download, const char *path, struct ab
 
 	if (file_begin(&draft, path, 0600))
 		return -1;
-	result = fetch_url(download->url, &download->headers, draft.stream, &about->validators);
+	if (download->host)
+		result = resolve_host(download->host, draft.stream);
+	else
+		result = fetch_url(download->url, &download->headers, draft.stream,
+				   &about->validators);
 	if (!result)
 		return file_commit(&draft) ?: file_digest(path, about->digest);
 	file_discard(&draft);

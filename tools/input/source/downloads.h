@@ -15,6 +15,7 @@
 struct download {
 	char id[SOURCE_DIGEST_SIZE];
 	const char *url;
+	const char *host; /* to look up instead; then it must be cached */
 	struct text_list headers;
 	u64 interval;
 	bool is_cached;

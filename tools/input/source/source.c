@@ -26,7 +26,7 @@ u64 fingerprint_add_reading(u64 hash, const struct source_reading *reading)
 
 bool source_is_remote(const struct source *source)
 {
-	return is_url(source_location(source));
+	return source->host || is_url(source_location(source));
 }
 
 bool source_is_download(const struct source *source)

@@ -43,6 +43,7 @@ struct source {
 	const char *copy; /* a file to read in its place, such as a cached download */
 	FILE *download; /* or one without a name, which is borrowed; it may become @copy */
 	const char *text; /* the lines of "entry =", read from here unless there is a @copy */
+	const char *host; /* of "resolve =": its addresses are downloaded from the DNS */
 	bool was_download; /* for a @copy that is read again, and no longer has its origin */
 	enum source_role role;
 	struct source_reading reading;

@@ -5,6 +5,7 @@
 #include "base/report.h"
 #include "base/url.h"
 #include "input/source/country.h"
+#include "input/source/resolve.h"
 #include "input/source/sources.h"
 
 #define FEED_PREFIX "feed:"
@@ -148,6 +149,13 @@ void sources_add_entries(struct sources *sources, const struct text_list *entrie
 				     xasprintf("%.*s", (int)text.size, (const char *)text.data));
 	append(sources, &source);
 	buffer_free(&text);
+}
+
+void sources_add_host(struct sources *sources, const char *host)
+{
+	const char *name = text_list_keep(&sources->texts, xasprintf(RESOLVE_PREFIX "%s", host));
+
+	append(sources, &(struct source){ .name = name, .host = host, .reading.format = "plain" });
 }
 
 void sources_free(struct sources *sources)

@@ -20,6 +20,9 @@ int sources_add(struct sources *sources, const char *name, enum source_role role
 /* One source for all of @entries, each of which is a line of a plain list. */
 void sources_add_entries(struct sources *sources, const struct text_list *entries,
 			 enum source_role role);
+/* The addresses of @host, which is borrowed. */
+void sources_add_host(struct sources *sources, const char *host);
+
 void sources_free(struct sources *sources);
 
 #endif

@@ -155,6 +155,9 @@ unsigned int guard_difference(const struct difference *difference, const struct 
 			refusals |= GUARD_RATE;
 		if (guard_lockout(&outlook, terms->force))
 			refusals |= GUARD_LOCKOUT;
+		if (outlook.image &&
+		    guard_never(outlook.now, outlook.image, terms->force, terms->spared))
+			refusals |= GUARD_LOCKOUT;
 	}
 	free(attachments);
 	return refusals;

@@ -20,6 +20,10 @@ struct outlook {
 	const struct daisy_image *previous;
 	const char *saved_in;
 
+	/* Or the filter stays as it is, and the addresses of [never block] become these, or none. */
+	bool changes_never;
+	const struct daisy_image *never;
+
 	/* Keys to ban, allow, forget, insert or remove. */
 	enum daisy_command command;
 	const struct daisy_entry *entries;
@@ -34,6 +38,9 @@ struct sizes sizes_of_meta(const struct image_meta *meta);
 int guard_feed(const struct outlook *outlook, unsigned int force);
 /* Also warns if the gateway or a resolver would be cut off. */
 int guard_lockout(const struct outlook *outlook, unsigned int force);
+/* The same for all other filters, if @now is [never block]. @image is NULL for its removal. */
+int guard_never(const struct daisy_status *now, const struct daisy_image *image, unsigned int force,
+		struct text_list *spared);
 
 /* Warn if an attachment comes to let off private addresses that the image lists. */
 void warn_of_spared(const struct difference *difference);

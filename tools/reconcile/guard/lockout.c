@@ -11,6 +11,7 @@
 #include "host/attachment.h"
 #include "host/images.h"
 #include "host/kernel.h"
+#include "host/never.h"
 #include "host/peers.h"
 #include "query/change.h"
 #include "query/lookup.h"
@@ -178,6 +179,24 @@ static int find_verdict(struct peer_verdict *verdict, bool thorough)
 	return apply_entries(verdict, now.stage == DAISY_STAGE_EXCEPTION, thorough);
 }
 
+static int heed_never(struct peer_verdict *verdict)
+{
+	const struct outlook *outlook = verdict->outlook;
+	const struct daisy_entry key = { verdict->address->bytes, verdict->address->size };
+	int held = never_ask(DAISY_KEY_IP, &key);
+
+	if (held < 0)
+		return -1;
+	if (outlook->changes_never) {
+		verdict->affected = held;
+		if (!outlook->never || held == NEVER_LISTED)
+			held = outlook->never && image_answer(outlook->never, verdict->address);
+	}
+	if (held)
+		verdict->live = DAISY_VERDICT_ALLOW;
+	return 0;
+}
+
 static bool is_listed(const struct peer_verdict *verdict)
 {
 	return verdict->live ? verdict->live == DAISY_VERDICT_BAN : verdict->answer;
@@ -292,7 +311,7 @@ static int object(const struct peer_verdict *verdict, const struct peer *peer,
 		else if (attachment->action == DAISY_ACTION_ALLOW_ONLY)
 			snprintf(remedy, sizeof(remedy), "add %s to a source", culprit);
 		else
-			snprintf(remedy, sizeof(remedy), "add %s to an 'allow = FILE'", culprit);
+			snprintf(remedy, sizeof(remedy), "add %s to " NEVER_BLOCK_TITLE, culprit);
 		return fail("this would lock out %s, %s (%s); first %s, or pass --force=lockout",
 			    role, remote, attachment_format(attachment).text, remedy);
 	}
@@ -323,7 +342,8 @@ static int find_cutter(const struct outlook *outlook, const struct peer *peer, b
 			(struct peer_verdict){ outlook, address_at_stake(&attachments[i], peer) };
 		if (!verdict->address)
 			continue;
-		if (find_verdict(verdict, thorough) || heed_labels(verdict, &attachments[i]))
+		if (find_verdict(verdict, thorough) || heed_never(verdict) ||
+		    heed_labels(verdict, &attachments[i]))
 			return -1;
 		if (verdict->affected && drops(&attachments[i], peer, verdict) &&
 		    !is_by_another_port(&attachments[i], peer))
@@ -368,7 +388,7 @@ static int check_firewall(const struct outlook *outlook, const struct peer *clie
 		used |= attachments[i].mask != 0;
 	if (!used)
 		return 0;
-	if (find_verdict(&verdict, false))
+	if (find_verdict(&verdict, false) || heed_never(&verdict))
 		return -1;
 	if (verdict.affected && is_listed(&verdict))
 		report_warning("your SSH client, %s, matches; see that the firewall rules that use "

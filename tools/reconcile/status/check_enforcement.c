@@ -5,6 +5,7 @@
 #include "host/gaps.h"
 #include "host/kernel.h"
 #include "reconcile/guard/guards.h"
+#include "query/name.h"
 #include "reconcile/status/checks.h"
 #include "state/owner.h"
 
@@ -13,7 +14,9 @@ static void check_loaded(struct overview *overview, const struct filter_view *vi
 	const char *name = view->kernel.name;
 
 	problems_add(&overview->problems, PROBLEM_NOT_LOADED, name,
-		     xstrdup(view->is_managed ?
+		     xstrdup(daisy_name_is_reserved(name) ?
+				     "[never block] is configured but not loaded, so its keys can be blocked" :
+			     view->is_managed ?
 				     "it is configured but not loaded, so it blocks nothing" :
 				     "a firewall rule names it, but no list is loaded, so that rule matches nothing"),
 		     view->is_managed ? xstrdup(overview->apply_command) :
@@ -50,7 +53,7 @@ static void check_used(struct overview *overview, const struct filter_view *view
 
 	/* An outdated module does not count its readers. */
 	if (view->record.attachment_count || filter->attachment_count || filter->rules ||
-	    filter->readers || kernel_is_outdated() ||
+	    filter->readers || daisy_name_is_reserved(filter->name) || kernel_is_outdated() ||
 	    (type != DAISY_KEY_IP && type != DAISY_KEY_DOMAIN))
 		return;
 	problems_add(&overview->problems, PROBLEM_NOT_ATTACHED, filter->name,

@@ -5,6 +5,7 @@
 #include "base/report.h"
 #include "base/units.h"
 #include "base/url.h"
+#include "input/source/resolve.h"
 #include "input/source/sources.h"
 #include "inspect/describe.h"
 #include "reconcile/sessions.h"
@@ -43,6 +44,7 @@ static void check_source(struct overview *overview, const char *filter,
 				       overview->apply_command));
 	/* A bare URL does not say how often it should change. */
 	else if (source->is_remote && source->changed &&
+		 strncmp(source->name, RESOLVE_PREFIX, strlen(RESOLVE_PREFIX)) != 0 &&
 		 unchanged > max(FROZEN_INTERVALS * (source->interval ?: DAY), FROZEN_MIN))
 		problems_add(&overview->problems, source->interval ? PROBLEM_STALE : PROBLEM_NOTE,
 			     filter,
