@@ -92,6 +92,14 @@ test_a_missing_file_is_found() {
 	refused 'gone.txt' '[feed mine]' 'url = gone.txt' '[a]' 'source = feed:mine'
 }
 
+test_options_that_no_list_could_meet_are_found() {
+	refused 'would shut out' '[a]' 'source = a.txt' 'allow = a.txt' 'attach = allow-only'
+	refused 'lets a stranger in' '[a]' 'source = a.txt' 'fpr = 1e-3' 'attach = allow-only'
+	exits 0 daisyctl apply --check daisy.conf --force=rate
+	refused 'near needs' '[a]' 'source = a.txt' 'layout = near'
+	refused "no --format 'txet'" '[a]' 'source = a.txt' 'format = txet'
+}
+
 test_conf_d_is_read_after_the_file() {
 	mkdir conf.d
 	printf '%s\n' '[a]' 'source = feed:mine' >daisy.conf

@@ -109,6 +109,10 @@ test_allow_only_waits_for_all_of_its_sources() {
 	exits 2 daisyctl info in
 	offer partners 11 3
 	apply 0
+	lines "allow = $FEEDS/partners" >>daisy.conf
+	apply 2
+	holds err 'would shut out'
+	matches in 1 11.0.0.2
 }
 
 test_a_new_public_suffix_waits_for_the_operator() {

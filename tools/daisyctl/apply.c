@@ -9,6 +9,7 @@
 #include "daisyctl/cli/command.h"
 #include "host/kernel.h"
 #include "reconcile/run.h"
+#include "state/check.h"
 
 struct settings {
 	struct run run;
@@ -153,7 +154,7 @@ static int apply(const struct invocation *call)
 	int err = config_read(&config, path) ?: check_only(&settings->run.only, &config, path);
 
 	if (!err)
-		err = settings->check ? config_check_files(&config) :
+		err = settings->check ? config_check(&config, call->force) :
 					apply_config(call, &config, path);
 	config_free(&config);
 	return err;

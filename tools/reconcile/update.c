@@ -10,6 +10,7 @@
 #include "reconcile/removal.h"
 #include "reconcile/sessions.h"
 #include "reconcile/update.h"
+#include "state/check.h"
 #include "state/saved_entries.h"
 #include "state/saved_sample.h"
 
@@ -241,6 +242,8 @@ static int make_change(struct update *update, const struct downloads *downloads)
 
 	if (job->now.image.generation && !job_owns_loaded(job))
 		report_note("the image in the kernel did not come from this configuration");
+	if (!err && run->accepts)
+		err = filter_check_policy(update->filter);
 	if (!err && edits)
 		err = predecessor_find(&update->predecessor, job, update->filter->was);
 	if (err)

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 #include "base/fingerprint.h"
 #include "base/names.h"
@@ -374,19 +373,22 @@ static int complete_filter(struct config_parser *parser, struct filter_config *f
 	return build_options_check(&recipe->options) ?: check_entries(filter);
 }
 
-static int about_each(struct config_parser *parser,
-		      int (*visit)(struct config_parser *parser, struct filter_config *filter))
+char *filter_place(const struct filter_config *filter)
+{
+	return xasprintf("%s: [%s]", filter->place,
+			 daisy_name_is_reserved(filter->name) ? "never block" : filter->name);
+}
+
+static int complete_each(struct config_parser *parser)
 {
 	int err = 0;
 
 	for (size_t i = 0; i < parser->config->count; i++) {
 		struct filter_config *filter = &parser->config->filters[i];
-		char *place = xasprintf("%s: [%s]", filter->place,
-					daisy_name_is_reserved(filter->name) ? "never block" :
-									       filter->name);
+		char *place = filter_place(filter);
 		const char *subject = report_about(place);
 
-		err |= visit(parser, filter);
+		err |= complete_filter(parser, filter);
 		report_about(subject);
 		free(place);
 	}
@@ -452,7 +454,7 @@ static int finish(struct config_parser *parser, int err)
 	err = err ?: catalogue_finish(&parser->config->catalogue);
 	err = err ?: add_never_filter(parser, DAISY_KEY_IP);
 	err = err ?: add_never_filter(parser, DAISY_KEY_DOMAIN);
-	err = err ?: about_each(parser, complete_filter);
+	err = err ?: complete_each(parser);
 	free(parser->feed_lines.items);
 	for (size_t type = 0; type < DAISY_KEY_TYPES; type++)
 		free(parser->never.entries[type].items);
@@ -516,33 +518,6 @@ int config_from_lines(struct config *config, const char *name, const struct text
 	if (finish(&parser, err) || !config_find(config, name))
 		return fail("what was accepted for it cannot be used; run 'daisyctl apply'");
 	return 0;
-}
-
-/* What only root may see is taken to be there, as checking needs no root. */
-static int check_files(struct config_parser *parser, struct filter_config *filter)
-{
-	int err = 0;
-
-	for (size_t i = 0; i < filter->sources.count; i++) {
-		const struct source *source = &filter->sources.items[i];
-		const char *path = source_location(source);
-		struct stat file;
-
-		if (source->text || source_is_remote(source))
-			continue;
-		if (stat(path, &file))
-			err |= errno == EACCES ? 0 : fail("cannot open %s: %m", path);
-		else if (!S_ISREG(file.st_mode))
-			err = fail("%s is not a regular file, so it cannot be read again", path);
-	}
-	return err;
-}
-
-int config_check_files(const struct config *config)
-{
-	struct config copy = *config;
-
-	return about_each(&(struct config_parser){ &copy }, check_files);
 }
 
 void config_free(struct config *config)

@@ -50,8 +50,8 @@ int config_parse(struct config *config, const char *text, size_t size, const cha
 /* The filter @name alone, from its stored @lines. */
 int config_from_lines(struct config *config, const char *name, const struct text_list *lines);
 
-/* Report each local file that is not there. */
-int config_check_files(const struct config *config);
+/* "FILE:LINE: [NAME]", for messages and then to free(). */
+char *filter_place(const struct filter_config *filter);
 
 const struct filter_config *config_find(const struct config *config, const char *name);
 void config_free(struct config *config);
