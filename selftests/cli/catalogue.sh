@@ -156,6 +156,7 @@ test_mistakes_in_a_section_are_named_by_line() {
 }
 
 test_a_filter_may_be_called_feed() {
+	touch a
 	configure '[feed]' 'source = a' '[feeds]' 'source = feed:late' '[feed late]' 'url = a'
 	exits 0 daisyctl apply --check daisy.conf
 }

@@ -147,7 +147,7 @@ test_an_unconfirmed_attachment_undoes_itself() {
 	drops 192.0.2.7
 	passes 192.0.2.8
 	exits 2 daisyctl confirm undone
-	holds err 'attach again'
+	holds err 'make the change again'
 }
 
 test_inserts_stop_at_the_capacity_and_can_be_saved() {

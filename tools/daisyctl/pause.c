@@ -23,6 +23,15 @@ static int remember(const struct daisy_status *filter, u64 seconds)
 	return fail("that holds now, but not after a reboot");
 }
 
+static bool serves_firewall(const struct daisy_status *filter)
+{
+	bool marks = false;
+
+	for (size_t i = 0; i < filter->attachment_count; i++)
+		marks |= filter->attachments[i].mask != 0;
+	return marks || filter->rules;
+}
+
 static int pause_filter(const struct invocation *call, const struct daisy_status *filter)
 {
 	const u64 seconds = *(const u64 *)call->settings;
@@ -36,6 +45,9 @@ static int pause_filter(const struct invocation *call, const struct daisy_status
 		print_line(0, "%s: paused for %s", filter->name, format_duration(seconds).text);
 	else
 		print_line(0, "%s: paused until 'daisyctl resume'", filter->name);
+	if (serves_firewall(filter))
+		report_warning(
+			"it now matches nothing for your firewall either, so a rule that admits by it admits nobody");
 	return remember(filter, seconds ?: PAUSE_ENDLESS);
 }
 

@@ -21,8 +21,8 @@ static void check_module(struct overview *overview)
 	else if (kernel_is_outdated())
 		problems_add(&overview->problems, PROBLEM_OLD_MODULE, NULL,
 			     xstrdup("the running module is older than daisyctl; it enforces its "
-				     "filters, but lacks newer features and fixes"),
-			     xstrdup("upgrade daisy-dkms too, and reboot"));
+				     "filters, but takes no new attachment and no newer kind of image"),
+			     xstrdup("systemctl reload daisy, or reboot"));
 }
 
 static bool has_our_module(const char *release)
