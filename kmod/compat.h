@@ -18,6 +18,13 @@
 #define DAISY_VMALLOC_MAY_FAIL __GFP_RETRY_MAYFAIL
 #endif
 
+/* The first arguments of a lookup among TCP's sockets. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 18, 0)
+#define DAISY_TCP_SOCKETS(net) (net), (net)->ipv4.tcp_death_row.hashinfo
+#else
+#define DAISY_TCP_SOCKETS(net) (net)
+#endif
+
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
 #define DAISY_KFUNC __used noinline
 #else

@@ -10,6 +10,8 @@ static const struct {
 } parts[] = {
 	{ daisy_memory_init, daisy_memory_exit },
 	{ daisy_core_init, daisy_core_exit },
+	{ daisy_places_init, daisy_places_exit },
+	{ daisy_lifeline_init, daisy_lifeline_exit },
 	{ daisy_filters_init, daisy_filters_exit },
 	{ daisy_netdev_events_init, daisy_netdev_events_exit },
 	{ daisy_flows_init, daisy_flows_exit },

@@ -276,6 +276,7 @@ enum daisy_attribute {
 	DAISY_A_PAUSED, /* flag */
 	DAISY_A_MEMORY, /* u64: all the bytes of the quota that the filter takes */
 	DAISY_A_READERS, /* u32: descriptors of /dev/daisy that are bound to its name */
+	DAISY_A_STANDING, /* u8: enum daisy_standing */
 	__DAISY_A_COUNT
 };
 
@@ -470,6 +471,24 @@ enum daisy_stage {
 	DAISY_STAGE_RANGE, /* yes, exactly */
 	DAISY_STAGE_STORE, /* yes, at the image's rate of false positives */
 };
+
+/* How much it counts that an image matches an address, under "drop" and "reject". */
+enum daisy_standing {
+	DAISY_STANDING_OWN, /* the operator's word: dropped */
+	DAISY_STANDING_FOREIGN, /* a download's, or nobody's: dropped, but for the host's DNS and downloads */
+	DAISY_STANDING_PRIVATE, /* spared, unless DAISY_ATTACH_BLOCK_PRIVATE */
+	/* Foreign, and spared: */
+	DAISY_STANDING_HOST, /* an address of this host */
+	DAISY_STANDING_GATEWAY,
+	DAISY_STANDING_NETWORK, /* one range holds the whole of a network that the host is on */
+	__DAISY_STANDING_COUNT
+};
+
+/*
+ * The SO_PRIORITY of a TCP socket that fetches a list. Like a mark it takes privilege,
+ * but no routing rule or firewall goes by it. Its low bits mean "best effort".
+ */
+#define DAISY_DOWNLOAD_PRIORITY 0x5a150000
 
 /*
  * XDP

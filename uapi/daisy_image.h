@@ -166,6 +166,8 @@ enum daisy_section_type {
 	 * decides.
 	 */
 	DAISY_SECTION_RELISTED = 10,
+	/* Optional: which addresses are the operator's own word. See daisy_standing.h. */
+	DAISY_SECTION_STANDING = 11,
 
 	/* Stores are numbered from 0 in the order of their sections. */
 	DAISY_SECTION_BLOOM = 0x100,

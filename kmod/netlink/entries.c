@@ -2,6 +2,7 @@
 /* The commands that carry keys: INSERT, REMOVE, the LIVE ones, and EXPLAIN. */
 #include <linux/slab.h>
 
+#include "../packet/places.h"
 #include "request.h"
 
 #define KEY BIT(DAISY_A_ENTRY_KEY)
@@ -306,6 +307,7 @@ int daisy_nl_explain(struct daisy_request *request)
 	const struct daisy_edition *edition = request->edition;
 	struct sk_buff *reply = request->reply;
 	struct change asked = {};
+	enum daisy_standing standing;
 	enum daisy_stage stage;
 	u32 answer;
 	int err;
@@ -314,11 +316,15 @@ int daisy_nl_explain(struct daisy_request *request)
 	if (err)
 		return err;
 	answer = daisy_explain(&edition->image, &asked.key, &stage);
+	rcu_read_lock();
+	standing = daisy_standing(request->net, &edition->image, &asked.key);
+	rcu_read_unlock();
 
 	if (nla_put_u64_64bit(reply, DAISY_A_GENERATION, edition->generation, DAISY_A_PAD) ||
 	    nla_put_u8(reply, DAISY_A_STAGE, stage) ||
 	    (answer && nla_put_u32(reply, DAISY_A_VALUE, answer)) ||
-	    (daisy_is_private(&asked.key) && nla_put_flag(reply, DAISY_A_PRIVATE)))
+	    nla_put_u8(reply, DAISY_A_STANDING, standing) ||
+	    (standing == DAISY_STANDING_PRIVATE && nla_put_flag(reply, DAISY_A_PRIVATE)))
 		return -EMSGSIZE;
 	return put_live_cover(request, &asked.key);
 }

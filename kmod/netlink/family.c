@@ -5,6 +5,7 @@
 #include <net/sock.h>
 
 #include "../module.h"
+#include "../packet/places.h"
 #include "request.h"
 
 /* What is done for a handler before it runs. */
@@ -137,6 +138,7 @@ static int run(const struct command *command, struct daisy_request *request)
 
 	if (err)
 		return err;
+	daisy_places_watch(request->net);
 	INIT_LIST_HEAD(&request->loose);
 	err = run_in_context(command, request);
 	/* Under the lock, the handler could not wait for room itself. */

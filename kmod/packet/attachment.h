@@ -32,6 +32,7 @@ struct daisy_attached {
 	unsigned int hook_count;
 	bool holds_conntrack;
 	bool holds_logger;
+	bool holds_lifeline;
 	size_t memory;
 	struct daisy_counters handed_over; /* to the filter, on being detached */
 

@@ -7,6 +7,7 @@
 #define DAISY_PACKET_BINDING_H
 
 #include "../filter.h"
+#include "places.h"
 #include "policy.h"
 
 struct daisy_binding {
@@ -31,6 +32,15 @@ struct daisy_binding *daisy_binding_create(const struct daisy_policy *policy, u3
 struct daisy_binding *daisy_binding_get(struct daisy_binding *binding);
 void daisy_binding_put(struct daisy_binding *binding);
 
+/* Once @found has its answer. */
+static inline void daisy_binding_weigh(const struct daisy_binding *binding, const struct net *net,
+				       struct daisy_finding *found)
+{
+	found->standing = found->answer && !found->live && daisy_heeds_standing(&binding->policy) ?
+				  daisy_standing(net, &binding->edition->image, found->key) :
+				  DAISY_STANDING_OWN;
+}
+
 /* A live ban has no label, and holds whichever are chosen. */
 static inline void daisy_binding_ask(const struct daisy_binding *binding,
 				     struct daisy_filter *filter, struct daisy_finding *found)
@@ -53,14 +63,17 @@ static inline void daisy_binding_ask(const struct daisy_binding *binding,
  */
 static inline const struct daisy_policy *daisy_binding_consult(const struct daisy_binding *binding,
 							       struct daisy_filter *filter,
+							       const struct net *net,
 							       struct daisy_finding *found)
 {
 	const struct daisy_binding *outgoing = rcu_dereference(binding->outgoing);
 
 	daisy_binding_ask(binding, filter, found);
+	daisy_binding_weigh(binding, net, found);
 	if (likely(!outgoing) || daisy_decide(&binding->policy, found) >= DAISY_DROP)
 		return &binding->policy;
 	daisy_binding_ask(outgoing, filter, found);
+	daisy_binding_weigh(outgoing, net, found);
 	return &outgoing->policy;
 }
 

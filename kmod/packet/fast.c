@@ -43,6 +43,7 @@ static __always_inline unsigned int look_closer(struct daisy_attached *attachmen
 		found.answer = daisy_verdict_answer(binding->edition, found.live);
 	if (!found.answer || daisy_is_never_blocked(attachment->filter, binding->edition, &key))
 		return NF_ACCEPT;
+	daisy_binding_weigh(binding, attachment->net, &found);
 	return daisy_act(attachment, &binding->policy, &packet, &found);
 }
 

@@ -66,7 +66,7 @@ static bool would_drop(struct daisy_attached *attachment, const struct nf_conn *
 	daisy_address_read(&key, (const u8 *)address,
 			   nf_ct_l3num(flow) == NFPROTO_IPV4 ? sizeof(address->in) :
 							       sizeof(address->in6));
-	policy = daisy_binding_consult(binding, attachment->filter, &found);
+	policy = daisy_binding_consult(binding, attachment->filter, attachment->net, &found);
 
 	if (found.live == DAISY_VERDICT_ALLOW) {
 		WRITE_ONCE(attachment->review.rests_on_allowance, true);

@@ -5,6 +5,7 @@
 #include "flows.h"
 #include "hooks.h"
 #include "judge.h"
+#include "lifeline.h"
 #include "ports.h"
 
 /*
@@ -81,6 +82,12 @@ static void plan_ip_hooks(struct daisy_attached *attachment)
 			  PRIORITY_AFTER_FIREWALL);
 }
 
+static bool may_drop_answers(const struct daisy_policy *policy)
+{
+	return daisy_heeds_standing(policy) && policy->protocol != DAISY_PROTOCOL_TCP &&
+	       policy->hook != DAISY_HOOK_FORWARD && policy->hook != DAISY_HOOK_OUTPUT;
+}
+
 int daisy_hooks_add(struct daisy_attached *attachment)
 {
 	const struct nf_hook_ops ingress = {
@@ -94,6 +101,10 @@ int daisy_hooks_add(struct daisy_attached *attachment)
 
 	plan_ip_hooks(attachment);
 	err = daisy_devices_start(&attachment->devices, &ingress);
+	if (!err && may_drop_answers(&attachment->policy)) {
+		err = daisy_lifeline_get(attachment->net);
+		attachment->holds_lifeline = !err;
+	}
 	if (!err)
 		err = nf_register_net_hooks(attachment->net, attachment->hooks,
 					    attachment->hook_count);
@@ -105,5 +116,8 @@ int daisy_hooks_add(struct daisy_attached *attachment)
 void daisy_hooks_remove(struct daisy_attached *attachment)
 {
 	nf_unregister_net_hooks(attachment->net, attachment->hooks, attachment->hook_count);
+	if (attachment->holds_lifeline)
+		daisy_lifeline_put(attachment->net);
+	attachment->holds_lifeline = false;
 	daisy_devices_close(&attachment->devices);
 }

@@ -2,6 +2,7 @@
 #include <net/netfilter/nf_log.h>
 
 #include "judge.h"
+#include "lifeline.h"
 #include "ports.h"
 #include "queries.h"
 #include "spare.h"
@@ -34,6 +35,15 @@ static void log_packet(struct daisy_attached *attachment, const struct daisy_pac
 		      named ? key->bytes : (const u8 *)"");
 }
 
+/* Add what only the packet can tell. */
+static enum daisy_outcome decide(const struct daisy_policy *policy,
+				 const struct daisy_packet *packet, struct daisy_finding *found)
+{
+	found->loopback = daisy_is_loopback(packet);
+	found->is_lifeline = found->standing == DAISY_STANDING_FOREIGN && daisy_is_lifeline(packet);
+	return daisy_decide(policy, found);
+}
+
 unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_policy *policy,
 		       const struct daisy_packet *packet, struct daisy_finding *found)
 {
@@ -42,8 +52,7 @@ unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_pol
 
 	if (daisy_filter_is_paused(attachment->filter))
 		return NF_ACCEPT;
-	found->loopback = daisy_is_loopback(packet);
-	outcome = daisy_decide(policy, found);
+	outcome = decide(policy, packet, found);
 	if (outcome == DAISY_DROP_UNLESS_ESSENTIAL)
 		outcome = daisy_is_essential(packet, &attachment->zones) ? DAISY_SPARE : DAISY_DROP;
 	if (outcome == DAISY_DROP && (found->loopback || !packet->state->in) &&
@@ -82,10 +91,11 @@ static unsigned int judge(struct daisy_attached *attachment, const struct daisy_
 		found.key = key;
 		if (!packet->passed_xdp)
 			daisy_attachment_sample(attachment, binding, key);
-		policy = daisy_binding_consult(binding, attachment->filter, &found);
+		policy =
+			daisy_binding_consult(binding, attachment->filter, attachment->net, &found);
 	}
 	/* One that XDP would have dropped has not been there: the program is missing. */
-	if (packet->passed_xdp && daisy_decide(policy, &found) != DAISY_DROP)
+	if (packet->passed_xdp && decide(policy, packet, &found) != DAISY_DROP)
 		return NF_ACCEPT;
 	daisy_count(attachment->counters, reading ? DAISY_UNPARSED : DAISY_LOOKUPS, 1);
 	if (packet->may_be_reply &&

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "../query/lookup.h"
-#include "../query/private.h"
 #include "policy.h"
 
 /* A probe is a hash and a read, some 5 ns even from the cache. */
@@ -214,25 +213,36 @@ enum daisy_misfit daisy_rule_misfit(const struct daisy_image *image)
 	return daisy_misfit(&rule, &facts);
 }
 
-bool daisy_is_private(const struct daisy_key *key)
-{
-	u8 address[sizeof(key->ip6)];
-
-	return key->form != DAISY_FORM_BYTES &&
-	       daisy_private_range_of(address, daisy_address_write(address, key));
-}
-
 static enum daisy_outcome allow_only(const struct daisy_policy *policy,
 				     const struct daisy_finding *found)
 {
+	if (found->live == DAISY_VERDICT_BAN)
+		return found->loopback && daisy_matches_addresses(policy) ? DAISY_SPARE :
+									    DAISY_DROP;
 	if (found->live)
-		return found->live == DAISY_VERDICT_BAN ? DAISY_DROP : DAISY_IGNORE;
+		return DAISY_IGNORE;
 	if (found->answer)
 		return DAISY_IGNORE;
 	if (found->loopback)
 		return DAISY_SPARE;
 	return found->key && daisy_spares_replies(policy) ? DAISY_DROP_UNLESS_ESSENTIAL :
 							    DAISY_DROP;
+}
+
+static bool spares_address(const struct daisy_policy *policy, const struct daisy_finding *found)
+{
+	if (found->live)
+		return found->loopback;
+	switch (found->standing) {
+	case DAISY_STANDING_OWN:
+		return false;
+	case DAISY_STANDING_FOREIGN:
+		return found->loopback || found->is_lifeline;
+	case DAISY_STANDING_PRIVATE:
+		return found->loopback || daisy_spares_private(policy);
+	default:
+		return true;
+	}
 }
 
 enum daisy_outcome daisy_decide(const struct daisy_policy *policy,
@@ -246,9 +256,8 @@ enum daisy_outcome daisy_decide(const struct daisy_policy *policy,
 		return DAISY_IGNORE;
 	if (!daisy_blocks_matches(policy))
 		return DAISY_NOTE;
-	if (!found->live && daisy_spares_private(policy) && daisy_is_private(found->key))
-		return DAISY_SPARE;
-	return DAISY_DROP;
+	return daisy_matches_addresses(policy) && spares_address(policy, found) ? DAISY_SPARE :
+										  DAISY_DROP;
 }
 
 u32 daisy_mark_for(const struct daisy_policy *policy, const struct daisy_finding *found)

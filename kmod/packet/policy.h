@@ -86,10 +86,15 @@ static inline bool daisy_needs_conntrack(const struct daisy_policy *policy)
 	return daisy_spares_replies(policy) || (policy->only_new && !daisy_sees_only_syn(policy));
 }
 
+/* Whether it matters whose word a match is. */
+static inline bool daisy_heeds_standing(const struct daisy_policy *policy)
+{
+	return daisy_blocks_matches(policy) && daisy_matches_addresses(policy);
+}
+
 static inline bool daisy_spares_private(const struct daisy_policy *policy)
 {
-	return daisy_blocks_matches(policy) && daisy_matches_addresses(policy) &&
-	       !(policy->flags & DAISY_ATTACH_BLOCK_PRIVATE);
+	return daisy_heeds_standing(policy) && !(policy->flags & DAISY_ATTACH_BLOCK_PRIVATE);
 }
 
 static inline bool daisy_sees_forwarded(const struct daisy_policy *policy)
@@ -200,6 +205,8 @@ struct daisy_finding {
 	enum daisy_verdict live;
 	bool is_buried; /* under more headers than are read, so that any key could hide there */
 	bool loopback; /* it travels by the loopback device */
+	bool is_lifeline; /* it is this host's own DNS or download; matters to a foreign listing */
+	enum daisy_standing standing; /* of a match in the image */
 };
 
 enum daisy_outcome {
@@ -213,9 +220,6 @@ enum daisy_outcome {
 
 enum daisy_outcome daisy_decide(const struct daisy_policy *policy,
 				const struct daisy_finding *found);
-
-/* Whether @key is an address of query/private.h. */
-bool daisy_is_private(const struct daisy_key *key);
 
 /* After DAISY_NOTE: what the bits of the policy's mask become. */
 u32 daisy_mark_for(const struct daisy_policy *policy, const struct daisy_finding *found);

@@ -9,7 +9,7 @@
 
 #define CHECKSUM_FROM offsetof(struct daisy_image_header, version)
 #define CHECKSUM_STEP (1U << 20)
-#define SINGLE_SECTIONS (DAISY_SECTION_RELISTED + 1)
+#define SINGLE_SECTIONS (DAISY_SECTION_STANDING + 1)
 
 static u32 checksum(const u8 *data, size_t size)
 {
@@ -209,6 +209,19 @@ static const char *open_all_ranges(struct daisy_image *image, const struct daisy
 			   section[DAISY_SECTION_EXCEPTED_RANGES]);
 }
 
+/* Unknown bits are let be, as a reader may pass over the whole section. */
+static const char *open_standing(struct daisy_image *image, struct daisy_span section)
+{
+	if (!section.data)
+		return NULL;
+	image->standing = daisy_take(&section, sizeof(*image->standing));
+	if (!image->standing || image->traits.key_type != DAISY_KEY_IP)
+		return "the image's section of standing is cut short, or its keys are not addresses";
+	return section.size ?
+		       open_ranges(image, &image->own_ranges, &image->has_own_ranges, section) :
+		       NULL;
+}
+
 static const char *open_tables(struct daisy_image *image, const struct daisy_span *section)
 {
 	const char *why;
@@ -274,6 +287,7 @@ static const char *open_sections(struct daisy_image *image, const struct directo
 	why = why ?: open_classes(image, section[DAISY_SECTION_CLASSES]);
 	why = why ?: open_model(image, section[DAISY_SECTION_MODEL]);
 	why = why ?: open_all_ranges(image, section);
+	why = why ?: open_standing(image, section[DAISY_SECTION_STANDING]);
 	why = why ?: open_tables(image, section);
 	why = why ?: check_names_are_alone(image);
 	image->path = choose_path(image);

@@ -3,6 +3,7 @@
 #ifndef DAISY_QUERY_IMAGE_H
 #define DAISY_QUERY_IMAGE_H
 
+#include "../../uapi/daisy_standing.h"
 #include "hashes.h"
 #include "model.h"
 #include "ranges.h"
@@ -37,6 +38,10 @@ struct daisy_image {
 	struct daisy_hashes relisted;
 	struct daisy_hashes suffixes;
 	struct daisy_hashes pinned;
+
+	const struct daisy_standing_header *standing; /* or NULL */
+	bool has_own_ranges;
+	struct daisy_ranges own_ranges;
 
 	struct daisy_span labels;
 	struct daisy_span notes;

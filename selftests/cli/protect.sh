@@ -67,7 +67,8 @@ test_a_map_keeps_its_labels() {
 }
 
 test_the_budget_holds_with_many_more_protected_keys_than_listed_ones() {
-	scatter 1 500 >list
+	# Private addresses of an own list are kept exactly, which would take a part of the budget.
+	scatter 1 700 | grep -vE '^(0|10|100|127|169|172|192|198|22[4-9]|2[3-5].)\.' | sed -n 1,500p >list
 	scatter 10000 50000 >vital
 	build --layout ribbon --memory 1600 --fpr 0.5 --protect vital
 	(($(stat -c %s image) <= 1600))

@@ -128,11 +128,11 @@ test_allow_only_wants_a_tiny_rate_also_on_reload() {
 }
 
 test_sparing_a_listed_range_is_said() {
-	exits 0 load 192.0.2.7 10.20.30.0/24 192.168.7.7 fe80::/64
+	exits 0 load 192.0.2.7 10.0.0.0/8 192.168.0.0/16 100.64.7.7 fe80::/64
 	lacks err spares
 	exits 0 daisyctl attach bad
 	holds err 'spares.* 10.0.0.0/8 192.168.0.0/16 fe80::/10;'
-	exits 0 load 192.0.2.7 172.0.0.0/8 fd00::1 --force=feed
+	exits 0 load 192.0.2.7 172.0.0.0/8 fc00::/7 --force=feed
 	holds err 'spares.* 172.16.0.0/12 fc00::/7;'
 	exits 0 load 192.0.2.7 172.32.0.0/12 fe00::1
 	lacks err spares

@@ -179,7 +179,8 @@ test_drop_spares_private_addresses_and_no_others() {
 		172.32.0.1 192.169.0.1 fbff::1 fe00::1)
 
 	connect peer
-	load_keys bad "${private[*]} ${public[*]} 127.0.0.0/8 ::1"
+	load_keys bad "10.0.0.0/8 100.64.0.0/10 169.254.0.0/16 172.16.0.0/12 192.168.0.0/16 fc00::/7
+		fe80::/10 ${public[*]} 127.0.0.0/8 ::1"
 	daisyctl attach bad
 	passes "${private[@]}"
 	drops "${public[@]}"
@@ -244,7 +245,7 @@ test_the_log_has_matches_at_a_limited_rate() {
 
 test_an_unconfirmed_change_of_flags_is_undone() {
 	connect peer
-	load_keys bad '10.0.0.1 192.0.2.7'
+	load_keys bad '10.0.0.0/8 192.0.2.7'
 	daisyctl attach bad
 	daisyctl attach bad --block-private --confirm-within 1s
 	eventually passes 10.0.0.1

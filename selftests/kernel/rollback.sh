@@ -195,7 +195,7 @@ test_a_boot_restores_what_one_apply_could_not_attach() {
 
 test_apply_warns_once_of_spared_addresses() {
 	echo 'attach = drop --hook output' >>conf
-	echo 10.1.2.3 >list
+	echo 192.168.0.0/16 >list
 	exits 0 apply
 	equal "$(grep -c 'drop spares' err)" 1
 }

@@ -110,7 +110,7 @@ effects() {
 
 test_without_a_name_every_filter_and_attachment_is_asked() {
 	echo 192.0.2.0/24 >one
-	printf '%s\n' 192.0.2.7 10.0.0.1 >two
+	printf '%s\n' 192.0.2.7 10.0.0.0/8 >two
 	daisyctl load bad one two
 	daisyctl load geo one
 	daisyctl load other - <<<198.51.100.1

@@ -64,6 +64,16 @@ static struct url_parts split(const char *start, const char *end)
 	return (struct url_parts){ host, is_host(host, rest) && !is_user ? rest - host : 0, rest };
 }
 
+const char *url_host(const char *url, size_t *len)
+{
+	const struct url_parts parts = split(strstr(url, "://") + 3, url + strlen(url));
+	const char *port = memrchr(parts.host, ':', parts.host_len);
+
+	*len = port && !memchr(port, ']', parts.rest - port) ? (size_t)(port - parts.host) :
+							       parts.host_len;
+	return parts.host;
+}
+
 struct url_mark url_mark(const char *rest, size_t len)
 {
 	const struct daisy_key key = daisy_key_bytes(rest, len);

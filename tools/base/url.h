@@ -11,6 +11,9 @@
 /* Whether @name is an http or https URL. */
 bool is_url(const char *name);
 
+/* The host of a URL that is_url() takes, without its port: *@len bytes, which may be none. */
+const char *url_host(const char *url, size_t *len);
+
 /* A hash of what follows a host, to tell URLs apart. It is too short to confirm a guessed key. */
 struct url_mark {
 	char text[sizeof("#123abc")];

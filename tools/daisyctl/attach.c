@@ -86,7 +86,7 @@ const struct command attach_command = {
 	.description =
 		"Match IPv4 and IPv6 packets against a filter. The default is --action drop --match "
 		"src --hook prerouting; --hook output defaults to dst, and allow-only to --hook "
-		"input. drop and reject spare private addresses unless they are banned. A filter may have "
+		"input. drop and reject let no download block private addresses or cut this host off. A filter may have "
 		"several attachments, and repeating one changes nothing.",
 	.examples = "daisyctl attach bad\n"
 		    "daisyctl attach bad --action count --log\n"

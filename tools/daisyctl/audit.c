@@ -127,7 +127,7 @@ static void print_totals(const struct audit *audit)
 	print_count(width, census->counts[STANDING_LISTED], "listed");
 	print_count(width, census->counts[STANDING_BANNED], "banned");
 	print_count(width, census->counts[STANDING_UNKNOWN], "listed or by chance");
-	print_count(width, spared, "of these spared as private, and so not blocked");
+	print_count(width, spared, "of these spared, and so not blocked");
 	if (!audit->subject.status.image.header.max_fpr)
 		puts("False positives: none, as the list is exact");
 	else if (!isnan(rate))

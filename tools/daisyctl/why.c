@@ -249,7 +249,7 @@ const struct command why_command = {
 	.summary = "explain why a key is blocked, or is not",
 	.description =
 		"Say whether the key is listed, and on which line of which source; a false "
-		"positive; under a live entry; an exception; spared as private; or no match; and "
+		"positive; under a live entry; an exception; spared, and why; or no match; and "
 		"what each attachment does with it. This reads the sources again, and says so if "
 		"one has changed or is gone. Without NAME it asks every filter, and downloads "
 		"nothing.",

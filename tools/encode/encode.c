@@ -104,6 +104,17 @@ static void write_exceptions(struct writer *writer, const struct contents *conte
 	write_keys(writer, DAISY_SECTION_RELISTED, contents->relisted, contents);
 }
 
+static void write_standing(struct writer *writer, const struct own *own)
+{
+	struct daisy_span section = writer_add(writer, DAISY_SECTION_STANDING, standing_bytes(own));
+	struct daisy_standing_header *header = daisy_take(&section, sizeof(*header));
+
+	header->flags = cpu_to_le32(own->is_all ? DAISY_STANDING_F_ALL_OWN : 0);
+	header->ordinary = cpu_to_le32(own->ordinary);
+	if (section.size)
+		ranges_encode(section, &own->addresses, true);
+}
+
 static void write_labels(struct writer *writer, const struct list *list)
 {
 	struct buffer labels = {};
@@ -199,6 +210,8 @@ int encode_image(const struct blueprint *blueprint, const struct contents *conte
 	write_ranges(&writer, DAISY_SECTION_RANGES, list, blueprint->keys_are_ranges);
 	if (!blueprint_has_names(blueprint))
 		write_exceptions(&writer, contents);
+	if (contents->own)
+		write_standing(&writer, contents->own);
 	write_labels(&writer, list);
 	writer_copy(&writer, DAISY_SECTION_NOTES, &contents->notes);
 	if (writer_seal(&writer, &view))

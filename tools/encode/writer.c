@@ -21,12 +21,13 @@ struct daisy_span writer_add(struct writer *writer, u16 type, size_t size)
 {
 	size_t offset = daisy_store_kind(type) ? store_offset(writer->end, size) :
 						 ALIGN(writer->end, 8);
+	bool is_optional = type == DAISY_SECTION_NOTES || type == DAISY_SECTION_STANDING;
 
 	resize(writer, offset + size);
 	writer->end = offset + size;
 	writer->table[writer->count++] = (struct daisy_section){
 		.type = cpu_to_le16(type),
-		.flags = cpu_to_le16(type == DAISY_SECTION_NOTES ? DAISY_SECTION_F_OPTIONAL : 0),
+		.flags = cpu_to_le16(is_optional ? DAISY_SECTION_F_OPTIONAL : 0),
 		.offset = cpu_to_le32(offset),
 		.size = cpu_to_le32(size),
 	};

@@ -4,6 +4,7 @@
  * as they are read, and a download that turns out to have some is read again.
  */
 #include "base/file.h"
+#include "base/memory.h"
 #include "base/report.h"
 #include "input/given.h"
 #include "input/visit.h"
@@ -14,6 +15,7 @@ struct sifting {
 	struct given *given;
 	struct collector *found; /* the exceptions; NULL unless they bind this source alone */
 	struct list exceptions; /* for the second reading; addresses are all ranges here */
+	bool *lists_server; /* for each of the given's servers; NULL unless they matter */
 };
 
 size_t given_files(const struct source *sources, size_t count)
@@ -46,6 +48,27 @@ static int show(struct given *given, const struct entry *entry, unsigned int ent
 	return given->visit(entry, given->context);
 }
 
+/* As if the download had an exception for that very name. */
+static int except_servers(struct sifting *sifting, const struct entry *entry)
+{
+	const struct given *given = sifting->given;
+
+	for (size_t i = 0; i < given->servers->count; i++) {
+		const struct daisy_key name = list_key(given->servers, i);
+		const struct daisy_key asked = daisy_key_bytes(name.bytes, name.len);
+
+		if (sifting->lists_server[i] || !entry_covers(entry, DAISY_KEY_DOMAIN, &asked))
+			continue;
+		sifting->lists_server[i] = true;
+		if (!given->options->quiet)
+			report_warning("%s lists %.*s, which a download comes from; that name is left out",
+				       given->file->name, (int)name.len, name.bytes);
+		if (collector_add(sifting->found, &(struct entry){ .key = name }))
+			return -1;
+	}
+	return 0;
+}
+
 static int sift_first(const struct entry *entry, void *context)
 {
 	struct sifting *sifting = context;
@@ -61,6 +84,8 @@ static int sift_first(const struct entry *entry, void *context)
 	}
 	if (entry->is_exception || entry->is_traffic || given->file->role != SOURCE_LIST)
 		return given->visit(entry, given->context);
+	if (sifting->lists_server && except_servers(sifting, entry))
+		return -1;
 	return show(given, entry, 1);
 }
 
@@ -162,6 +187,9 @@ int given_visit(struct given *given)
 
 	if (given->files->role == SOURCE_LIST && source_is_download(given->files))
 		sifting.found = collector_new(given->options->key_type, 0, CONFLICT_FIRST);
+	if (sifting.found && given->servers && given->servers->count)
+		sifting.lists_server =
+			xcalloc(given->servers->count, sizeof(*sifting.lists_server));
 	if (given->screen)
 		suffix_screen_mark(given->screen);
 	for (size_t i = 0; !err && i < given->count; i++) {
@@ -174,5 +202,6 @@ int given_visit(struct given *given)
 	if (!err && collector_count(sifting.found))
 		err = apply_exceptions(&sifting);
 	collector_free(sifting.found);
+	free(sifting.lists_server);
 	return err;
 }

@@ -18,6 +18,7 @@ struct given {
 	entry_visitor *visit;
 	void (*forget)(void *context); /* the listed entries so far, which are shown anew */
 	void *context;
+	const struct list *servers; /* names that a download may not list; may be NULL */
 
 	struct source *file; /* being read */
 	struct input_stats stats;

@@ -4,8 +4,10 @@
 #include "input/given.h"
 #include "input/holes.h"
 #include "input/input.h"
+#include "input/own.h"
 #include "input/protected_ranges.h"
 #include "input/reader/choices.h"
+#include "input/servers.h"
 #include "input/visit.h"
 #include "query/domain.h"
 
@@ -15,8 +17,11 @@ struct intake {
 	struct input *input;
 	struct given given; /* being read */
 	const struct source *file; /* of the last entry */
+	bool is_own; /* that file */
 	struct suffix_screen *screen;
 	struct choices choices;
+	struct list servers; /* the names that downloads come from */
+	struct own_entries own;
 	struct collector *list;
 	struct collector *exceptions;
 	struct collector *traffic;
@@ -42,6 +47,7 @@ static int sort_in(const struct entry *entry, void *context)
 
 	if (file != intake->file) {
 		intake->file = file;
+		intake->is_own = !source_is_download(file);
 		collector_next_source(intake->list, source_title(file));
 		collector_next_source(intake->traffic, source_title(file));
 		collector_next_source(intake->protected, source_title(file));
@@ -57,6 +63,8 @@ static int sort_in(const struct entry *entry, void *context)
 	intake->input->allowed += role == SOURCE_ALLOW;
 	if (entry->is_exception || role == SOURCE_ALLOW)
 		return collector_add(intake->exceptions, entry);
+	if (intake->is_own && own_entries_add(&intake->own, entry))
+		return -1;
 	return collector_add(intake->list, entry);
 }
 
@@ -97,7 +105,8 @@ static int read_given(struct intake *intake, struct source *files, size_t count,
 	struct input *input = intake->input;
 
 	intake->given = (struct given){
-		files, count, options, intake->screen, sort_in, forget_given, intake,
+		files,	 count,	       options, intake->screen,
+		sort_in, forget_given, intake,	&intake->servers,
 	};
 	collector_mark(intake->list);
 	if (given_visit(&intake->given))
@@ -204,6 +213,19 @@ static int add_sample(struct intake *intake, const struct list *sample)
 	return 0;
 }
 
+/* A false positive would stop a download just as well. */
+static int protect_servers(struct intake *intake)
+{
+	for (size_t i = 0; i < intake->servers.count; i++) {
+		struct entry entry = { .key = list_key(&intake->servers, i) };
+
+		entry.key.scope = 0;
+		if (collector_add(intake->protected, &entry))
+			return -1;
+	}
+	return 0;
+}
+
 /* What the sources' lists cannot say each by itself. */
 static int join_voters(struct intake *intake, const struct quorum *quorum)
 {
@@ -226,8 +248,8 @@ static int finish(struct intake *intake, struct input *input)
 	u64 stored;
 
 	if (join_voters(intake, &quorum) || collector_finish(intake->list, &input->list) ||
-	    add_sample(intake, input->sample) ||
-	    collector_finish(intake->protected, &input->protected) ||
+	    own_entries_finish(&intake->own, &input->own) || add_sample(intake, input->sample) ||
+	    protect_servers(intake) || collector_finish(intake->protected, &input->protected) ||
 	    except_protected_ranges(intake->exceptions, &input->protected, &input->list) ||
 	    collector_finish(intake->exceptions, &input->exceptions) ||
 	    collector_finish(intake->traffic, &input->traffic))
@@ -256,6 +278,8 @@ static void intake_free(struct intake *intake)
 	suffix_screen_free(intake->screen);
 	choices_free(&intake->choices);
 	collector_free(intake->list);
+	list_free(&intake->servers);
+	own_entries_free(&intake->own);
 	collector_free(intake->exceptions);
 	collector_free(intake->traffic);
 	collector_free(intake->protected);
@@ -282,6 +306,9 @@ int input_read(struct input *input, struct source *sources, size_t count,
 	const struct input_stats *stats = &input->stats;
 	int error = check_stdin(sources, count) ?: input_check_quorum(sources, count, options);
 
+	own_entries_start(&intake.own, sources, count, options->key_type);
+	if (!error && options->key_type == DAISY_KEY_DOMAIN && !intake.own.is_all)
+		error = servers_find(&intake.servers, sources, count, input->other_urls);
 	error = error ?: read_all(&intake, sources, count);
 	error = error ?: finish(&intake, input);
 	intake_free(&intake);
@@ -297,6 +324,7 @@ void input_free(struct input *input)
 {
 	list_free(&input->list);
 	list_free(&input->exceptions);
+	list_free(&input->own.addresses);
 	list_free(&input->relisted);
 	list_free(&input->traffic);
 	list_free(&input->protected);

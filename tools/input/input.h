@@ -5,13 +5,15 @@
 
 #include "input/claim.h"
 #include "input/source/source.h"
-#include "list/list.h"
+#include "list/own.h"
 
 /* Start from all zeros, and end with input_free() whatever happened. */
 struct input {
 	const struct list *sample; /* may be set first: keys for both @traffic and @protected */
+	const struct text_list *other_urls; /* likewise: of the other filters' downloads */
 	struct list list;
 	struct list exceptions; /* no values or scores; may overlap @list */
+	struct own own; /* of a list of addresses */
 	struct list relisted; /* names at which an exception ends: see holes.h */
 	struct list traffic; /* distinct senders, without ranges; may hold listed keys */
 	struct list protected; /* may hold listed keys; its ranges have added to @exceptions */

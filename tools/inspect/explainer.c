@@ -6,6 +6,7 @@
 #include "inspect/explainer.h"
 #include "inspect/keys.h"
 #include "query/domain.h"
+#include "packet/standing.h"
 #include "query/lookup.h"
 
 int explainer_open_filter(struct explainer *explainer, const char *name)
@@ -58,7 +59,7 @@ static int ask_image(const struct daisy_image *image, struct daisy_key key,
 
 	if (refusal)
 		return fail("%s", refusal);
-	*answer = (struct daisy_explanation){ .is_private = daisy_is_private(&key) };
+	*answer = (struct daisy_explanation){ .standing = daisy_standing_in(image, &key) };
 	key.scope = 0;
 	answer->value = daisy_explain(image, &key, &answer->stage);
 	return 0;
@@ -86,9 +87,15 @@ int explainer_ask(const struct explainer *explainer, const struct daisy_key *key
 	struct daisy_entry question;
 	u8 address[16];
 
-	if (explainer->image)
-		return ask_image(explainer->image, *key, answer) ?:
-			       (image_matches(answer) ? heed_never(explainer, key, answer) : 0);
+	if (explainer->image) {
+		if (ask_image(explainer->image, *key, answer))
+			return -1;
+		if (!image_matches(answer))
+			return 0;
+		/* Only the kernel knows what the address is to this host. */
+		if (!*explainer->status.name || answer->standing != DAISY_STANDING_FOREIGN)
+			return heed_never(explainer, key, answer);
+	}
 	question = key_to_wire(key, address);
 	question.has_score = key_score_field(&explainer->status.image.header);
 	return kernel_check(daisy_client_explain(kernel(), filter_target(&explainer->status), &question, answer)) ?:
@@ -133,11 +140,16 @@ bool match_is_spared(const struct explainer *explainer, const struct daisy_expla
 {
 	const struct daisy_status *status = &explainer->status;
 	bool spared = !status->attachment_count && !status->rules;
+	const struct daisy_finding found = { .answer = DAISY_MATCH, .standing = answer->standing };
+	static const struct daisy_policy plain = { DAISY_ACTION_DROP, DAISY_MATCH_SRC };
 
 	for (size_t i = 0; i < status->attachment_count; i++) {
-		if (status->attachments[i].flags & DAISY_ATTACH_BLOCK_PRIVATE)
+		const struct daisy_policy policy = attachment_policy(&status->attachments[i]);
+		enum daisy_outcome outcome = daisy_decide(&policy, &found);
+
+		if (outcome == DAISY_DROP)
 			return false;
-		spared |= attachment_spares(&status->attachments[i]);
+		spared |= outcome == DAISY_SPARE;
 	}
-	return spared && answer->is_private && !answer->live.verdict;
+	return spared && !answer->live.verdict && daisy_decide(&plain, &found) == DAISY_SPARE;
 }

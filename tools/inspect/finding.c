@@ -7,6 +7,7 @@
 #include "inspect/keys.h"
 #include "inspect/live_entry.h"
 #include "query/name.h"
+#include "query/private.h"
 
 static enum reason reason_for_match(const struct finding *finding)
 {
@@ -60,6 +61,9 @@ static enum effect effect_of(const struct daisy_attachment *attachment,
 		.key = &finding->parsed.key,
 		.answer = answer_for(attachment, finding),
 		.live = finding->answer.live.verdict,
+		.loopback =
+			daisy_range_is_loopback(daisy_private_range_of_key(&finding->parsed.key)),
+		.standing = finding->answer.standing,
 	};
 	enum daisy_outcome outcome = daisy_decide(&policy, &found);
 

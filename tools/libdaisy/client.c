@@ -357,7 +357,9 @@ static int read_explanation(struct attributes reply, void *result)
 	explanation->generation = daisy_get_number(reply, DAISY_A_GENERATION);
 	explanation->stage = daisy_get_number(reply, DAISY_A_STAGE);
 	explanation->value = daisy_get_number(reply, DAISY_A_VALUE);
-	explanation->is_private = find_attribute(reply, DAISY_A_PRIVATE);
+	explanation->standing = find_attribute(reply, DAISY_A_PRIVATE) ?
+					DAISY_STANDING_PRIVATE :
+					daisy_get_number(reply, DAISY_A_STANDING);
 	daisy_get_entry(find_attribute(reply, DAISY_A_ENTRY), live);
 	if (live->length > sizeof(explanation->live_key))
 		return -EMSGSIZE;

@@ -122,7 +122,7 @@ struct daisy_explanation {
 	__u64 generation;
 	enum daisy_stage stage;
 	__u32 value;
-	bool is_private;
+	enum daisy_standing standing;
 	bool is_never_blocked; /* left to the caller, as the kernel tells of one filter alone */
 	struct daisy_entry live; /* its verdict is NONE if there is none; its key is @live_key */
 	char live_key[256];

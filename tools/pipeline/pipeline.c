@@ -47,6 +47,7 @@ int build_open(struct build *build, const struct build_order *order)
 		return fail(
 			"--learn belongs to load and apply; here, give what 'daisyctl traffic NAME' prints to --traffic and --protect");
 	input->sample = order->sample;
+	input->other_urls = &order->other_urls;
 	how.force_feed = order->force_feed;
 	how.list_may_be_empty = order->may_be_empty;
 	how.known_suffixes = order->known_suffixes;
@@ -62,6 +63,7 @@ int build_open(struct build *build, const struct build_order *order)
 	build->contents.list = &input->list;
 	build->contents.exceptions = &input->exceptions;
 	build->contents.relisted = &input->relisted;
+	build->contents.own = input->list.key_type == DAISY_KEY_IP ? &input->own : NULL;
 	build->contents.protected = &input->protected;
 	write_notes(build, order);
 	if (!input->stats.accepted)

@@ -16,6 +16,7 @@ struct build_order {
 	bool may_be_empty; /* its image then takes no option */
 	struct former_labels former;
 	struct sizes former_sizes;
+	struct text_list other_urls; /* of the host's downloads, whose names none may list */
 	/*
 	 * For a build that nobody attends: the only public suffixes that a download
 	 * may list. NULL takes them all, as the operator does by hand. Such a build

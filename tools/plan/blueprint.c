@@ -2,6 +2,7 @@
 #include "plan/blueprint.h"
 #include "plan/ranges.h"
 #include "query/domain.h"
+#include "uapi/daisy_standing.h"
 
 #define PAGE 4096
 
@@ -9,6 +10,14 @@
 static u64 section_bytes(u64 size)
 {
 	return size ? ALIGN(size, 8) + sizeof(struct daisy_section) : 0;
+}
+
+u64 standing_bytes(const struct own *own)
+{
+	const struct list *addresses = &own->addresses;
+
+	return sizeof(struct daisy_standing_header) +
+	       (addresses->count || list_ranges(addresses) ? ranges_bytes(addresses, true) : 0);
 }
 
 u64 contents_bytes(const struct contents *contents, const struct blueprint *blueprint)
@@ -26,6 +35,8 @@ u64 contents_bytes(const struct contents *contents, const struct blueprint *blue
 		return bytes;
 	if (list->key_type != DAISY_KEY_IP)
 		return bytes + section_bytes(exceptions->count * sizeof(__le64));
+	if (contents->own)
+		bytes += section_bytes(standing_bytes(contents->own));
 	if (list_ranges(list) || blueprint->keys_are_ranges)
 		bytes += section_bytes(ranges_bytes(list, blueprint->keys_are_ranges));
 	if (exceptions->count || list_ranges(exceptions))

@@ -4,7 +4,7 @@
 #define DAISY_PLAN_BLUEPRINT_H
 
 #include "base/memory.h"
-#include "list/list.h"
+#include "list/own.h"
 #include "query/hash.h"
 
 /* What goes in the image whatever its layout. */
@@ -13,6 +13,7 @@ struct contents {
 	const struct list *exceptions; /* may be empty, not NULL */
 	const struct list *relisted; /* see DAISY_SECTION_RELISTED; may be NULL */
 	const struct list *protected; /* keys that match only if listed; may be NULL */
+	const struct own *own; /* DAISY_SECTION_STANDING; may be NULL */
 	struct buffer notes; /* DAISY_SECTION_NOTES; may be empty */
 	struct daisy_seed seed;
 };
@@ -55,6 +56,9 @@ static inline bool blueprint_has_names(const struct blueprint *blueprint)
  * table entries. This reads the ranges, so ask once for all the filters.
  */
 u64 contents_bytes(const struct contents *contents, const struct blueprint *blueprint);
+
+/* Of DAISY_SECTION_STANDING. */
+u64 standing_bytes(const struct own *own);
 
 /* No model, no class, no store, no spill. */
 void blueprint_init(struct blueprint *blueprint, enum daisy_layout layout);

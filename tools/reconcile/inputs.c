@@ -327,6 +327,8 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 		continues = true;
 	}
 	order->count = source - order->sources;
+	for (size_t i = 0; inputs->downloads && i < inputs->downloads->count; i++)
+		text_list_keep(&order->other_urls, xstrdup(inputs->downloads->items[i].url));
 	if (order->count && order->sources->role == SOURCE_LIST)
 		err = build_image(order, result);
 	else
@@ -342,6 +344,8 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 		source_close(source++);
 	}
 	text_list_free_kept(&paths);
+	text_list_free_kept(&order->other_urls);
+	order->other_urls = (struct text_list){};
 	free(order->sources);
 	return err;
 }

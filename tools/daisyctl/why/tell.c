@@ -24,6 +24,16 @@ static const struct wording reasons[] = {
 	[REASON_UNKNOWN] = { "unknown", "matches, but daisyctl cannot tell why" },
 };
 
+static const struct wording standings[__DAISY_STANDING_COUNT] = {
+	[DAISY_STANDING_PRIVATE] = { "private" },
+	[DAISY_STANDING_HOST] = { "host",
+				  "spared as an address of this host, which no download can block" },
+	[DAISY_STANDING_GATEWAY] = { "gateway",
+				     "spared as a gateway of this host, which no download can block" },
+	[DAISY_STANDING_NETWORK] = { "network",
+				     "spared, as no download can block a whole network that this host is on" },
+};
+
 static const struct wording effects[] = {
 	[EFFECT_NONE] = { "none", "ignored by" },
 	[EFFECT_COUNTED] = { "counted", "counted by" },
@@ -84,8 +94,24 @@ static void print_uses(const struct finding *finding)
 			   status->rules == 1 ? "" : "s");
 }
 
+static struct wording spared_as(const struct finding *finding)
+{
+	bool is_known = finding->reason == REASON_SPARED &&
+			finding->answer.standing < __DAISY_STANDING_COUNT;
+
+	return is_known ? standings[finding->answer.standing] : (struct wording){};
+}
+
+static bool spares_lifeline(const struct finding *finding)
+{
+	return finding->answer.standing == DAISY_STANDING_FOREIGN && !finding->live_key &&
+	       image_matches(&finding->answer) && finding_has_effect(finding, EFFECT_BLOCKED);
+}
+
 static const char *phrase_of(const struct finding *finding)
 {
+	if (spared_as(finding).phrase)
+		return spared_as(finding).phrase;
 	if (finding->reason == REASON_UNKNOWN &&
 	    match_is_exact(&finding->subject, &finding->answer))
 		return "in the list, but daisyctl cannot tell from which line";
@@ -112,6 +138,10 @@ void print_finding(const char *title, const struct finding *finding)
 	for (size_t i = 0; i < origin->doubt_count; i++)
 		print_line(2, "%s %s", origin->doubts[i].source, origin->doubts[i].reason);
 	print_uses(finding);
+	if (spares_lifeline(finding))
+		print_line(2, "this host's own DNS queries and downloads still reach it");
+	else if (finding->live_key && finding_has_effect(finding, EFFECT_SPARED))
+		print_line(2, "no ban cuts loopback");
 	if (!finding->remedy)
 		return;
 	/* On one line, to be pasted. */
@@ -147,6 +177,7 @@ void describe_finding(struct json *json, const struct finding *finding)
 	json_string(json, "key", finding->key);
 	json_bool(json, "match", filter_matches(&finding->answer));
 	json_string(json, "reason", reasons[finding->reason].name);
+	json_string(json, "spared_as", spared_as(finding).name);
 	json_string(json, "value", label_of(finding));
 	json_string(json, "live_entry", finding->live_key);
 	json_uint_or_null(json, "expires_in", seconds_left(finding));

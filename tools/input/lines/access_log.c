@@ -20,11 +20,10 @@ static bool has_port(struct slice word)
 
 static bool is_public(struct slice word)
 {
-	u8 bytes[sizeof(struct daisy_ip6)];
 	struct address_range range;
 
 	return !address_parse(&range, word) &&
-	       !daisy_private_range_of(bytes, daisy_address_write(bytes, &range.first));
+	       !daisy_range_is_local(daisy_private_range_of_key(&range.first));
 }
 
 /* [vhost:port] 192.0.2.7 - - [17/May/2015:10:05:03 +0000] "GET ... */

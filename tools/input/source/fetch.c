@@ -7,6 +7,7 @@
 
 #include <curl/curl.h>
 #include <pthread.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -16,6 +17,7 @@
 #include "input/source/header.h"
 #include "input/source/lazy.h"
 #include "input/source/slice.h"
+#include "uapi/daisy.h"
 
 #define ATTEMPTS 3
 #define REDIRECTS_MAX 5
@@ -141,6 +143,15 @@ static int add_headers(struct transfer *transfer, const struct text_list *header
 		       add_validator(transfer, "If-Modified-Since", validators->last_modified);
 }
 
+/* So that no download can block its own correction. It takes CAP_NET_ADMIN, as loading does. */
+static int mark_socket(void *context, curl_socket_t fd, curlsocktype purpose)
+{
+	const u32 priority = DAISY_DOWNLOAD_PRIORITY;
+
+	setsockopt(fd, SOL_SOCKET, SO_PRIORITY, &priority, sizeof(priority));
+	return CURL_SOCKOPT_OK;
+}
+
 static int configure(struct transfer *transfer)
 {
 	const char *authorities = getenv("SSL_CERT_FILE") ?: getenv("CURL_CA_BUNDLE");
@@ -162,6 +173,7 @@ static int configure(struct transfer *transfer)
 	curl.easy_setopt(handle, CURLOPT_LOW_SPEED_LIMIT, 1L);
 	curl.easy_setopt(handle, CURLOPT_LOW_SPEED_TIME, STALL_SECONDS);
 	curl.easy_setopt(handle, CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)INPUT_DOWNLOAD_MAX);
+	curl.easy_setopt(handle, CURLOPT_SOCKOPTFUNCTION, mark_socket);
 	curl.easy_setopt(handle, CURLOPT_ERRORBUFFER, transfer->error);
 	curl.easy_setopt(handle, CURLOPT_WRITEFUNCTION, take_body);
 	curl.easy_setopt(handle, CURLOPT_WRITEDATA, transfer);

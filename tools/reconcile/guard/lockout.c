@@ -13,6 +13,7 @@
 #include "host/kernel.h"
 #include "host/never.h"
 #include "host/peers.h"
+#include "host/standing.h"
 #include "query/change.h"
 #include "query/lookup.h"
 #include "reconcile/guard/guards.h"
@@ -23,6 +24,7 @@ struct peer_verdict {
 	const struct outlook *outlook;
 	const struct address *address;
 	u32 answer; /* the image's */
+	enum daisy_standing standing; /* of that answer */
 	enum daisy_verdict live;
 	bool affected; /* by the change; a change of keys leaves most addresses alone */
 };
@@ -159,6 +161,7 @@ static int add_saved(struct peer_verdict *verdict)
 
 static int find_verdict(struct peer_verdict *verdict, bool thorough)
 {
+	const struct daisy_key key = key_of(verdict->address->bytes, verdict->address->size);
 	const struct outlook *outlook = verdict->outlook;
 	struct daisy_entry entry = { verdict->address->bytes, verdict->address->size };
 	struct daisy_explanation now = {};
@@ -173,6 +176,7 @@ static int find_verdict(struct peer_verdict *verdict, bool thorough)
 		return -1;
 	verdict->answer = outlook->image ? image_answer(outlook->image, verdict->address) :
 					   now.value;
+	verdict->standing = outlook->image ? standing_foreseen(outlook->image, &key) : now.standing;
 	verdict->affected = outlook->image || outlook->attachments || !outlook->entries;
 	if (!outlook->entries)
 		return 0;
@@ -266,6 +270,8 @@ static bool drops(const struct daisy_attachment *attachment, const struct peer *
 		.answer = is_listed(verdict),
 		.live = verdict->live,
 		.loopback = !strcmp(peer->device, "lo"),
+		.is_lifeline = peer->role == PEER_RESOLVER,
+		.standing = verdict->standing,
 	};
 	enum daisy_outcome outcome = daisy_decide(&policy, &found);
 	/* Conntrack may take a session that is older than the attachment for one that we opened. */

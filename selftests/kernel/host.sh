@@ -1,0 +1,262 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# No download can hurt the host, and the operator's own word holds.
+# shellcheck source=selftests/kernel/lib.sh
+. "${0%/*}/lib.sh"
+# shellcheck source=selftests/support/apply.sh
+. "$ROOT/selftests/support/apply.sh"
+
+readonly SERVER4=192.0.2.53 SERVER6=2001:db8::53 STRAYS=(192.0.2.54 2001:db8::54)
+
+# download 'KEY...' [ARGUMENT...]: load the filter "bad" from a feed of those keys.
+download() {
+	[[ -d www ]] || serve
+	tr ' ' '\n' <<<"$1" >www/list
+	daisyctl load bad "$FEEDS/list" --force=feed "${@:2}"
+}
+
+# spared_as ADDRESS WORD: the kernel hears of a new route a moment after it is made.
+spared_as() {
+	local said
+
+	for _ in {1..100}; do
+		said=$(daisyctl why bad "$1" --json | jq -r '.. | .spared_as? // empty') || true
+		[[ $said != "$2" ]] || return 0
+		sleep 0.05
+	done
+	equal "$said" "$2"
+}
+
+# dial NET4 NET6: be number 1 on these networks, behind the gateway number 2.
+dial() {
+	ip -batch - <<-EOF
+		address add ${1}1/24 dev wan
+		address add ${2}1/64 dev wan nodad
+		neighbour replace ${1}2 lladdr 02:00:00:00:00:02 dev wan
+		neighbour replace ${2}2 lladdr 02:00:00:00:00:02 dev wan
+		route replace 0.0.0.0/0 via ${1}2
+		route replace ::/0 via ${2}2
+	EOF
+}
+
+# resolver [OPTION...], behind whatever $where runs it in.
+resolver() {
+	${where:-} dnsmasq --conf-file=/dev/null --no-resolv --no-hosts --pid-file= --user=root \
+		--cache-size=0 --bind-interfaces "$@"
+}
+
+upstream() {
+	inside peer ip address add $SERVER4 dev lo
+	inside peer ip address add $SERVER6 dev lo nodad
+	where='inside peer' resolver --listen-address=$SERVER4,$SERVER6 --address=/#/$SERVER4
+}
+
+# ask [DIG'S ARGUMENT...]
+ask() {
+	${where:-} dig -r +short +tries=1 +time=30 "$@" 2>&1 || true
+}
+
+remote_feeds() {
+	mkdir -p www
+	inside peer busybox httpd -p $SERVER4:80 -h "$PWD/www"
+}
+
+test_the_host_keeps_its_dns_and_nobody_else_gains_by_it() {
+	local hook
+
+	connect peer
+	connect inner
+	upstream
+	# It does not connect its sockets.
+	resolver --listen-address=127.0.0.1 --server=$SERVER4
+	download "$SERVER4 $SERVER6 ${STRAYS[*]}"
+	for hook in prerouting input output 'ingress --dev wan' 'prerouting --action reject'; do
+		# shellcheck disable=SC2086 # several words
+		daisyctl attach bad --hook $hook
+		equal "$(ask @127.0.0.1 a.example @$SERVER6 a.example @$SERVER4 b.example +tcp \
+			@$SERVER6 b.example +tcp | xargs)" "$SERVER4 $SERVER4 $SERVER4 $SERVER4"
+		if [[ $hook == output ]]; then
+			drops --path out $SERVER4 $SERVER6
+		else
+			drops --from 53 --port 40000 "${STRAYS[@]}"
+			drops --from 853 --port 40000 $SERVER4 $SERVER6
+		fi
+		daisyctl detach bad
+	done
+
+	daisyctl attach bad
+	daisyctl attach bad --hook forward --match dst
+	drops --path forward --from 53 "${STRAYS[@]}"
+	drops --path leave --port 853 "${STRAYS[@]}"
+	daisyctl why bad $SERVER4 >out
+	holds out 'own DNS queries and downloads still reach it'
+}
+
+test_a_ban_or_an_own_entry_cuts_dns() {
+	connect peer
+	download '192.0.2.0/24 2001:db8::/32' <(lines 192.0.2.1 2001:db8::1)
+	daisyctl attach bad --hook output
+	daisyctl ban bad 192.0.2.2
+	drops --path out --port 53 192.0.2.{1,2} 2001:db8::1
+	passes --path out --port 53 192.0.2.3 2001:db8::3
+	passes --path out --port 853 192.0.2.3
+}
+
+test_a_feed_that_lists_its_server_is_corrected() {
+	connect peer
+	upstream
+	remote_feeds
+	publish list $SERVER4 192.0.2.{7,9}
+	lines '[bad]' "source = http://$SERVER4/list" 'attach = drop' 'attach = drop --hook output' \
+		'attach = drop --hook ingress --dev wan' >daisy.conf
+	apply 0
+	drops $SERVER4
+	equal "$(talk tcp-out 8000 $SERVER4)" silent
+	publish list 192.0.2.{7,9,11}
+	refresh 0
+	passes $SERVER4
+	drops 192.0.2.11
+}
+
+test_no_download_lists_the_name_of_a_download() {
+	connect peer
+	connect inner
+	upstream
+	remote_feeds
+	resolver --listen-address=127.0.0.1,198.18.1.1 --server=$SERVER4
+	rm -f /etc/resolv.conf
+	echo 'nameserver 127.0.0.1' >/etc/resolv.conf
+	publish names feeds.example other.example ads.example
+	publish list 192.0.2.7
+	lines '[ads]' 'key = domain' 'source = http://feeds.example/names' \
+		'attach = nxdomain --match dns' 'attach = nxdomain --match dns --hook output' \
+		'[bad]' 'source = http://lists.other.example:80/list' >daisy.conf
+	apply 0
+	holds err 'lists feeds.example, which a download comes from'
+	matches ads 4 {www.feeds,other,a.lists.other,ads}.example {feeds,lists.other}.example
+	equal "$(where='inside inner' ask @198.18.1.1 ads.example feeds.example)" $SERVER4
+
+	publish names feeds.example other.example new.example
+	publish list 192.0.2.8
+	refresh 0
+	matches ads 1 new.example
+	matches bad 1 192.0.2.8
+}
+
+test_no_download_or_ban_cuts_loopback() {
+	local action
+
+	ip link set lo up
+	ip address add 192.0.2.1 dev lo
+	download '127.0.0.0/8 ::1 192.0.2.1'
+	for action in 'drop --block-private' allow-only; do
+		# shellcheck disable=SC2086 # several words
+		daisyctl attach bad --action $action
+		for _ in listed banned; do
+			# A closed port answers only if loopback works.
+			exits 1 timeout 20 bash -c \
+				': </dev/tcp/127.0.0.1/9 || : </dev/tcp/::1/9 || : </dev/tcp/192.0.2.1/9 || exit 1'
+			daisyctl ban bad 127.0.0.1 ::1 192.0.2.1
+		done
+		daisyctl why bad 127.0.0.1 >out || true
+		holds out 'no ban cuts loopback'
+		lacks out 'blocked by'
+		daisyctl detach bad
+	done
+}
+
+test_the_gateways_and_addresses_are_spared_after_a_redial_too() {
+	connect peer
+	download "$(echo {203.0.113.,198.51.100.,2001:db8:1::,2001:db8:2::}{1,2,7})"
+	daisyctl attach bad
+	daisyctl attach bad --hook output --match src
+	drops 203.0.113.2 2001:db8:1::2
+
+	dial 203.0.113. 2001:db8:1::
+	spared_as 2001:db8:1::2 gateway
+	spared_as 2001:db8:1::1 host
+	spared_as 203.0.113.1 host
+	passes 203.0.113.2 2001:db8:1::2
+	passes --path out 192.0.2.9 2001:db8::9
+	drops 203.0.113.7 2001:db8:1::7 198.51.100.2
+	exits 0 daisyctl attach bad --hook input
+	lacks err gateway
+
+	ip address del 203.0.113.1/24 dev wan
+	ip address del 2001:db8:1::1/64 dev wan
+	dial 198.51.100. 2001:db8:2::
+	spared_as 2001:db8:2::2 gateway
+	passes 198.51.100.2 2001:db8:2::2
+	drops 203.0.113.2 2001:db8:1::2
+	exits 0 daisyctl ban bad 198.51.100.2
+	holds err 'default gateway'
+	drops 198.51.100.2
+}
+
+test_a_whole_connected_network_is_spared_and_a_part_is_not() {
+	connect peer
+	dial 203.0.113. 2001:db8:1::
+	download '203.0.113.0/25 2001:db8:1::/65'
+	daisyctl attach bad
+	drops 203.0.113.7 2001:db8:1::7
+
+	lines 203.0.113.9 2001:db8:1::9 >own
+	SSH_CONNECTION='203.0.113.7 50000 203.0.113.1 22' download '203.0.112.0/23 2001:db8::/32' own
+	passes 203.0.113.7 2001:db8:1::7
+	drops 203.0.112.7 2001:db8:2::7 203.0.113.9 2001:db8:1::9
+	spared_as 203.0.113.7 network
+}
+
+test_a_false_positive_is_nobodys_word() {
+	local seed
+
+	connect peer
+	dial 203.0.113. 2001:db8:1::
+	seq -f '192.0.2.%g' 1 2 99 >own
+	echo 10.0.0.5 >>own
+	for seed in {1..200}; do
+		daisyctl load bad own --layout bloom --fpr 0.5 --seed "$seed" 2>/dev/null
+		[[ $(daisyctl query bad --count 203.0.113.2 10.0.0.6) != 2 ]] || break
+	done
+	matches bad 2 203.0.113.2 10.0.0.6
+	daisyctl attach bad
+	passes 203.0.113.2 10.0.0.6
+	drops 192.0.2.1 10.0.0.5
+}
+
+test_bogons_are_spared_whoever_lists_them() {
+	local bogons='10.0.0.0/8 192.0.0.0/24 198.18.0.0/15 224.0.0.0/3 64:ff9b::/96 192.0.2.7'
+	local senders=(10.0.0.5 192.0.0.2 198.19.0.1 240.0.0.1 64:ff9b::192.0.2.8)
+
+	connect peer
+	download "$bogons"
+	daisyctl attach bad
+	passes "${senders[@]}"
+	drops 64:ff9b::192.0.2.7
+	tr ' ' '\n' <<<"$bogons" | daisyctl load bad -
+	passes "${senders[@]}"
+	daisyctl attach bad --block-private
+	drops "${senders[@]}"
+}
+
+test_own_private_entries_are_enforced() {
+	connect peer
+	lines 10.0.0.5 192.168.7.0/24 fd00::5 172.16.0.0/12 172.16.0.5 127.0.0.1 >own
+	daisyctl load bad own
+	exits 0 daisyctl attach bad
+	holds err 'spares.* in 127.0.0.0/8 172.16.0.0/12;'
+	drops 10.0.0.5 192.168.7.9 fd00::5 172.16.0.5
+	passes 172.16.0.6
+
+	exits 0 download '10.0.0.6 192.168.7.9' own
+	holds err 'spares.* in 10.0.0.0/8 127.0.0.0/8 172.16.0.0/12;'
+	drops 10.0.0.5 192.168.7.9
+	passes 10.0.0.6
+
+	seq -f '10.0.0.%g' 1 2 199 >own
+	exits 0 daisyctl load bad own --force=feed
+	lacks err spares
+	drops 10.0.0.{1,199}
+}
+
+tap_main "$@"
