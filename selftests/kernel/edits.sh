@@ -100,6 +100,41 @@ test_was_carries_entries_and_copies_over_a_rename() {
 	passes $ME $BANNED
 }
 
+test_a_filter_stays_until_its_source_has_moved() {
+	connect peer
+	serve
+	publish one $A
+	lines '[a]' "entry = $B" 'attach = drop' '[b]' "source = $FEEDS/one" 'attach = drop' >daisy.conf
+	apply 0
+	rm www/one
+	lines '[a]' "entry = $B" "source = $FEEDS/one" 'attach = drop' >daisy.conf
+	apply 2
+	holds out '^b: kept'
+	drops $A
+}
+
+test_a_mistyped_path_is_not_accepted() {
+	one_filter_with_a_ban
+	lines 'source = b.text' >>daisy.conf
+	apply 2
+	changes bad: failed
+	lines $ME >b.text
+	refresh 0
+	passes $ME
+}
+
+test_bans_that_come_while_a_rename_waits_go_over_too() {
+	one_filter_with_a_ban
+	sed -i 's/\[bad]/[worse]\nwas = bad/' daisy.conf
+	cp daisy.conf renamed.conf
+	lines '[broken]' 'source = gone.txt' >>daisy.conf
+	apply 2
+	daisyctl ban bad $B
+	cp renamed.conf daisy.conf
+	apply 0
+	drops $B $BANNED
+}
+
 test_was_can_come_after_the_rename() {
 	one_filter_with_a_ban
 	sed -i 's/bad/worse/' daisy.conf
@@ -153,7 +188,7 @@ all_is_edited() {
 test_an_apply_that_is_not_confirmed_is_undone() {
 	two_filters
 	edit_everything
-	apply 0 --confirm-within 1s
+	apply 0 --confirm-within 2s
 	wait_for_undo
 	all_is_as_before
 	exits 2 daisyctl confirm
@@ -225,6 +260,9 @@ test_a_pause_keeps_everything_and_outlasts_a_boot() {
 
 	daisyctl pause bad --for 1s
 	until daisyctl status --state state; do sleep 0.2; done
+	# As on a machine without a clock.
+	shifted=-86400
+	date -s "@$((EPOCHSECONDS + shifted))"
 	reboot
 	restore 0
 	drops $A

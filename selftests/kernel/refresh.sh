@@ -117,8 +117,11 @@ test_every_login_counts_against_the_operators_own_changes() {
 	daisyctl ban bad $B
 	lines $ME >>a.txt
 	refresh 2
-	daisyctl ban bad $ME --force=lockout
-	refresh 0
+	: >/var/run/utmp
+	refresh 2
+	passes $ME
+	apply 0
+	drops $ME
 }
 
 test_refresh_ends_nothing_that_was_attached_by_hand() {

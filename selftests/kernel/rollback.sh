@@ -129,6 +129,28 @@ test_attachments_follow_the_configuration_while_held() {
 	lists $OLD
 }
 
+test_sources_that_were_edited_while_held_wait_for_an_apply() {
+	publish $OLD $NEW
+	rollback
+	echo "entry = $BANNED" >>conf
+	apply
+	rollback --release
+	exits 1 daisyctl status --state state
+	exits 2 daisyctl refresh --state state
+	lists $OLD
+	apply
+	daisyctl query bad $BANNED
+}
+
+test_a_list_of_enemies_does_not_become_one_of_friends() {
+	publish $OLD
+	sed -i 's/= drop/= allow-only/' conf
+	publish $NEW
+	exits 2 rollback
+	holds err 'the opposite'
+	lists $NEW
+}
+
 test_a_load_by_hand_is_undone_too() {
 	publish $BANNED $OLD
 	daisyctl load bad - --force=feed <<<$NEW

@@ -22,18 +22,13 @@ static int find_filter(const char *name, const char *folder, struct daisy_status
 	return err;
 }
 
-static bool admits_only(const struct record *record)
-{
-	return any_admits_only(record->attachments, record->attachment_count);
-}
-
 /* A list of enemies must not become one of friends, so then its own attachments go with it. */
 static int load_previous(struct job *job)
 {
 	struct record previous;
 	int err = record_read_file(&previous, job->folder.text, RECORD_PREVIOUS);
 
-	if (admits_only(&previous) == admits_only(&job->record) && !job->is_damaged)
+	if (lists_mean_the_same(&previous, &job->record) && !job->is_damaged)
 		record_set_attachments(&previous, job->record.attachments,
 				       job->record.attachment_count);
 	err = err || !previous.list.fingerprint ? -1 :
@@ -120,6 +115,16 @@ int run_restore(const struct run *run)
 	return err;
 }
 
+/* The kernel is asked after the file is seen, as pause writes them in the other order. */
+static int forget_ended_pause(const char *name, const char *folder)
+{
+	struct daisy_status filter;
+
+	if (!folder_holds(folder, PAUSE_FILE))
+		return 0;
+	return filter_status(name, &filter) ?: filter.is_paused ? 0 : pause_write(folder, 0);
+}
+
 int run_snapshot(const struct state *state, bool is_periodic)
 {
 	struct text_list names;
@@ -134,6 +139,7 @@ int run_snapshot(const struct state *state, bool is_periodic)
 			err = -1;
 		else if (filter.image.generation)
 			err |= sessions_review(folder.text, filter.name) |
+			       forget_ended_pause(filter.name, folder.text) |
 			       saved_entries_write(folder.text, &filter) |
 			       saved_sample_write(folder.text, &filter, is_periodic);
 		report_about(NULL);

@@ -19,17 +19,6 @@ static int end_wait(const char *name)
 			    name);
 }
 
-/* The trial on disk may have been undone long ago, and an attachment by hand be what waits. */
-static bool is_on_trial(const struct job *job, const struct record *trial)
-{
-	struct wanted wanted = wanted_by_record(trial, &job->run->state);
-	struct difference difference;
-
-	wanted.keeps_others = !trial->is_removed;
-	difference = difference_between(&job->now, &wanted);
-	return trial->list.fingerprint && difference_is_empty(&difference);
-}
-
 static int accept_trial(struct job *job, const struct record *trial)
 {
 	const char *folder = job->folder.text;
@@ -38,7 +27,7 @@ static int accept_trial(struct job *job, const struct record *trial)
 	int err;
 
 	if (trial->is_removed)
-		return end_wait(job->now.name) ?: retire_filter(job);
+		return end_wait(job->now.name) ?: retire_filter(job, NULL);
 	/* If the disk will not have it, the kernel had better undo it. */
 	err = record_begin(&draft, trial, folder, RECORD_PRESENT) ?: end_wait(job->now.name);
 	if (!err)
@@ -63,11 +52,10 @@ static int confirm_filter(const struct daisy_status *filter)
 
 	if (!state_of_filter(&run.state, filter))
 		return end_wait(filter->name);
-	err = job_open_locked(&job, &run, filter->name) ?:
-		      record_read_file(&trial, job.folder.text, RECORD_TRIAL);
+	err = job_open_locked(&job, &run, filter->name);
 	if (!err)
-		err = is_on_trial(&job, &trial) ? accept_trial(&job, &trial) :
-						  end_wait(filter->name);
+		err = is_on_trial(&run.state, &job.now, &trial) ? accept_trial(&job, &trial) :
+								  end_wait(filter->name);
 	record_free(&trial);
 	job_close(&job);
 	return err;
@@ -81,8 +69,7 @@ static int check_none_lapsed(const struct daisy_status *waiting)
 	struct state state;
 	int err;
 
-	if (!state_of_filter(&state, waiting) ||
-	    !record_exists(state_folder(&state, waiting->name).text, RECORD_TRIAL))
+	if (!state_of_filter(&state, waiting) || !is_on_trial(&state, waiting, NULL))
 		return 0;
 	err = state_list(&state.filters, &names);
 	for (size_t i = 0; !err && i < names.count; i++) {
@@ -115,16 +102,11 @@ int run_confirm(const char *name)
 			"nothing waits to be confirmed; if its time ran out, make the change again");
 	for (size_t i = 0; !err && i < waiting; i++)
 		err = check_none_lapsed(&filters[i]);
-	/* In the order of their ends, which is that of the apply: removals come last. */
-	while (!err && waiting) {
-		size_t first = 0;
-
-		for (size_t i = 1; i < waiting; i++)
-			if (filters[i].confirm_ms < filters[first].confirm_ms)
-				first = i;
-		err = confirm_filter(&filters[first]);
-		filters[first] = filters[--waiting];
-	}
+	/* Those that are being removed come last, once their successors are sure. */
+	for (size_t i = 0; !err && i < waiting; i++)
+		err = filters[i].attachment_count ? confirm_filter(&filters[i]) : 0;
+	for (size_t i = 0; !err && i < waiting; i++)
+		err = filters[i].attachment_count ? 0 : confirm_filter(&filters[i]);
 	free(filters);
 	return err;
 }

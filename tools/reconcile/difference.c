@@ -48,6 +48,12 @@ struct daisy_attachment *difference_attachments(const struct difference *differe
 	return attachments;
 }
 
+bool lists_mean_the_same(const struct record *a, const struct record *b)
+{
+	return any_admits_only(a->attachments, a->attachment_count) ==
+	       any_admits_only(b->attachments, b->attachment_count);
+}
+
 struct wanted wanted_by_record(const struct record *record, const struct state *state)
 {
 	return (struct wanted){

@@ -47,6 +47,9 @@ static inline bool difference_is_empty(const struct difference *difference)
 /* The attachments afterwards in one array, to free(). */
 struct daisy_attachment *difference_attachments(const struct difference *difference);
 
+/* False if the list of one names those who may enter, and that of the other those who may not. */
+bool lists_mean_the_same(const struct record *a, const struct record *b);
+
 /* Without the image. */
 struct wanted wanted_by_record(const struct record *record, const struct state *state);
 

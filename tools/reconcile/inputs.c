@@ -136,6 +136,10 @@ static bool has_fallback(const struct inputs *inputs, const struct filter_input 
 {
 	if (input->source->text)
 		return false;
+	/* A file that an edit adds, and that cannot be read, is a slip in that edit. */
+	if (!exists(&input->good) && !source_is_download(input->source) &&
+	    inputs->list->recipe != inputs->filter->recipe_hash)
+		return false;
 	return exists(&input->good) || (is_one_of_several(inputs, input->source) &&
 					!recorded(inputs, input) && has_all_of_the_list(inputs));
 }

@@ -106,6 +106,54 @@ struct terms job_terms(const struct job *job, unsigned int force)
 	};
 }
 
+bool job_has_accepted(const struct job *job, const struct filter_config *filter)
+{
+	struct messages unwanted = {};
+	struct config accepted = {};
+	bool is_same;
+
+	messages_collect(&unwanted);
+	is_same = !config_from_lines(&accepted, filter->name, &job->record.section) &&
+		  accepted.filters->hash == filter->hash;
+	messages_discard(&unwanted);
+	config_free(&accepted);
+	return is_same;
+}
+
+/* The trial on disk may have been undone long ago, and an attachment by hand be what waits. */
+bool is_on_trial(const struct state *state, const struct daisy_status *filter, struct record *trial)
+{
+	struct difference difference;
+	struct wanted wanted;
+	struct record record;
+	bool is_running;
+
+	if (!filter->confirm_ms ||
+	    record_read_file(&record, state_folder(state, filter->name).text, RECORD_TRIAL))
+		return false;
+	wanted = wanted_by_record(&record, state);
+	wanted.keeps_others = !record.is_removed;
+	difference = difference_between(filter, &wanted);
+	is_running = record.list.fingerprint && difference_is_empty(&difference);
+	if (is_running && trial)
+		*trial = record;
+	else
+		record_free(&record);
+	return is_running;
+}
+
+int save_live(const char *name, const char *folder, bool sparingly)
+{
+	struct daisy_status filter;
+
+	if (filter_status_or_none(name, &filter))
+		return -1;
+	if (!filter.image.generation)
+		return 0;
+	return saved_entries_write(folder, &filter) |
+	       saved_sample_write(folder, &filter, sparingly);
+}
+
 static void count_turnover(void *context, FILE *output)
 {
 	const struct difference *difference = context;
@@ -119,17 +167,17 @@ static void count_turnover(void *context, FILE *output)
 }
 
 /* It can take more memory than the build, and is not worth a failure. */
-static struct turnover turnover_of(const struct difference *difference)
+void job_count_turnover(struct job *job, const struct difference *difference)
 {
-	struct turnover turnover;
 	struct child child;
 
+	if (!difference->loads || !job->now.image.generation)
+		return;
 	kernel_disconnect();
 	child_start(&child, count_turnover, (void *)difference);
-	if (!child.output || fread(&turnover, sizeof(turnover), 1, child.output) != 1)
-		turnover = (struct turnover){};
+	if (!child.output || fread(&job->turnover, sizeof(job->turnover), 1, child.output) != 1)
+		job->turnover = (struct turnover){};
 	child_end(&child);
-	return turnover;
 }
 
 static void tell_difference(const struct run *run, const struct difference *difference,
@@ -156,10 +204,9 @@ static void tell_difference(const struct run *run, const struct difference *diff
 		tell(run, name, CHANGE_DETACH, attachment_format(difference->removed[i]).text);
 }
 
-static void put_back_saved(struct job *job, const struct wanted *wanted, bool is_new)
+static void put_back_saved(struct job *job, const struct wanted *wanted, bool is_new, u64 pause)
 {
 	const char *folder = job->folder.text, *name = job->now.name;
-	const u64 pause = is_new ? pause_read(folder) : 0;
 
 	job->trouble |= saved_entries_restore(folder, name, is_new);
 	if (any_samples(wanted->attachments, wanted->attachment_count))
@@ -177,6 +224,7 @@ static void put_back_saved(struct job *job, const struct wanted *wanted, bool is
 static int create(struct job *job, const struct difference *difference, const struct terms *terms)
 {
 	const char *folder = job->folder.text, *name = job->now.name;
+	const u64 pause = pause_read(folder);
 	struct wanted wanted = difference->wanted;
 	struct daisy_status created;
 	struct difference step;
@@ -184,7 +232,7 @@ static int create(struct job *job, const struct difference *difference, const st
 
 	saved_entries_mark_due(folder);
 	if (!saved_entries_health(folder).due && !folder_holds(folder, SAVED_ENTRIES) &&
-	    !folder_holds(folder, SAVED_SAMPLE) && !pause_read(folder))
+	    !folder_holds(folder, SAVED_SAMPLE) && !pause)
 		return difference_commit(difference, terms);
 
 	wanted.attachment_count = 0;
@@ -192,7 +240,9 @@ static int create(struct job *job, const struct difference *difference, const st
 	err = difference_commit(&step, terms) ?: filter_status(name, &created);
 	if (err)
 		return err;
-	put_back_saved(job, &difference->wanted, true);
+	put_back_saved(job, &difference->wanted, true, pause);
+	if (pause && !folder_holds(folder, PAUSE_FILE))
+		pause_write(folder, pause); /* a snapshot came between, and saw no pause */
 	step = difference_between(&created, &difference->wanted);
 	err = difference_commit(&step, terms);
 	if (err < 0)
@@ -203,14 +253,12 @@ static int create(struct job *job, const struct difference *difference, const st
 int job_commit(struct job *job, const struct difference *difference, const struct terms *terms)
 {
 	const bool exists = job->now.image.generation;
-	const struct turnover turnover = exists && difference->loads ? turnover_of(difference) :
-								       (struct turnover){};
 
 	if (!job->run->dry_run) {
 		int err;
 
 		if (exists && folder_holds(job->folder.text, "."))
-			put_back_saved(job, &difference->wanted, false);
+			put_back_saved(job, &difference->wanted, false, 0);
 		err = exists ? difference_commit(difference, terms) :
 			       create(job, difference, terms);
 		if (err)
@@ -219,7 +267,7 @@ int job_commit(struct job *job, const struct difference *difference, const struc
 	} else if (difference->loads && never_pretend(job->now.name, difference->wanted.image)) {
 		return -1;
 	}
-	tell_difference(job->run, difference, &turnover);
+	tell_difference(job->run, difference, &job->turnover);
 	return 0;
 }
 
@@ -251,6 +299,7 @@ int job_reinstate(struct job *job, const struct record *record, bool keeps_other
 			return -1;
 		difference.wanted.image = image;
 	}
+	job_count_turnover(job, &difference);
 	err = guard_difference(&difference, &terms) ? -1 : job_commit(job, &difference, &terms);
 	if (!err && difference_is_empty(&difference))
 		tell(job->run, job->now.name, CHANGE_UNCHANGED, NULL);

@@ -11,6 +11,7 @@ struct job {
 	struct path folder;
 	struct daisy_status now;
 	struct record record;
+	struct turnover turnover;
 	bool is_damaged; /* the record is, and so is empty here */
 	int lock;
 	int trouble; /* -1 once a step failed that need not stop the others */
@@ -35,6 +36,19 @@ static inline bool job_owns_loaded(const struct job *job)
 {
 	return owner_of(&job->now.image).state == job->run->state.id;
 }
+
+/* Whether the section of @filter says what the record has accepted. */
+bool job_has_accepted(const struct job *job, const struct filter_config *filter);
+
+/* Whether a change by apply waits to be confirmed. If so, and unless it is NULL, fills @trial. */
+bool is_on_trial(const struct state *state, const struct daisy_status *filter,
+		 struct record *trial);
+
+/* Save the live entries and the sample, as the kernel has them now. */
+int save_live(const char *name, const char *folder, bool sparingly);
+
+/* For what job_commit() tells. It can take long, so it needs no lock. */
+void job_count_turnover(struct job *job, const struct difference *difference);
 
 /* Commit a guarded difference, with the saved entries, sample and pause, and tell of it. */
 int job_commit(struct job *job, const struct difference *difference, const struct terms *terms);

@@ -19,16 +19,13 @@ static bool is_folder(const struct path *folder)
 	return folder_holds(folder->text, ".");
 }
 
-/* As the kernel has them now, which may be after the job began. */
-static int save_live(const char *name, const char *folder)
+/* It has had the others, but not those that came while it was being built, or kept waiting. */
+static int pass_on_late_entries(const struct job *job, const char *successor)
 {
-	struct daisy_status filter;
+	const struct path folder = state_folder(&job->run->state, successor);
 
-	if (filter_status_or_none(name, &filter))
-		return -1;
-	if (!filter.image.generation)
-		return 0;
-	return saved_entries_write(folder, &filter) | saved_sample_write(folder, &filter, false);
+	return saved_entries_hand_over(job->folder.text, folder.text) ?:
+		       save_live(successor, folder.text, true);
 }
 
 static int set_aside(const struct job *job)
@@ -56,11 +53,13 @@ static int set_aside(const struct job *job)
 	return 0;
 }
 
-int retire_filter(struct job *job)
+int retire_filter(struct job *job, const char *successor)
 {
 	const char *name = job->now.name;
 
-	if (is_folder(&job->folder) && (save_live(name, job->folder.text) || set_aside(job)))
+	if (is_folder(&job->folder) &&
+	    (save_live(name, job->folder.text, false) ||
+	     (successor && pass_on_late_entries(job, successor)) || set_aside(job)))
 		return -1;
 	return job_owns_loaded(job) ?
 		       kernel_check(daisy_client_destroy(kernel(), filter_target(&job->now))) :
@@ -127,11 +126,14 @@ static int remove_opened(struct job *job, const char *successor)
 		err = job_commit(job, &difference, &terms);
 	if (err)
 		return err == COMMIT_STALE ? kernel_check(-ESTALE) : err;
-	if (is_ours || job->record.list.fingerprint)
+	if (!is_ours && job->now.image.generation)
+		tell(run, job->now.name, CHANGE_KEPT,
+		     "in the kernel alone, as it was loaded by hand");
+	else if (is_ours || job->record.list.fingerprint)
 		tell_removal(job, successor);
 	if (run->dry_run || is_trial)
 		return 0;
-	return (is_ours ? job_settle(job) : 0) ?: retire_filter(job);
+	return (is_ours ? job_settle(job) : 0) ?: retire_filter(job, successor);
 }
 
 int remove_filter(const struct run *run, const char *name, const char *successor)
@@ -199,7 +201,7 @@ static int locate(struct predecessor *predecessor, const struct run *run, const 
 	if (predecessor->is_removed && (state_make_folder(run->state.removed.text) ||
 					state_make_folder(predecessor->folder.text)))
 		return -1;
-	return save_live(was, predecessor->folder.text);
+	return save_live(was, predecessor->folder.text, false);
 }
 
 int predecessor_find(struct predecessor *predecessor, const struct job *job, const char *was)

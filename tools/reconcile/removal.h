@@ -8,7 +8,7 @@
 /* Detach and destroy it, and set its folder aside. Only a @successor may be NULL. */
 int remove_filter(const struct run *run, const char *name, const char *successor);
 /* The last of that, for a job that is locked and whose filter is detached. */
-int retire_filter(struct job *job);
+int retire_filter(struct job *job, const char *successor);
 /* Delete what was set aside long ago. */
 int expire_removed(const struct state *state);
 

@@ -28,6 +28,18 @@ static int hold(struct job *job, struct record *record)
 	return 0;
 }
 
+static bool any_drops(const struct record *record)
+{
+	bool drops = false;
+
+	for (size_t i = 0; i < record->attachment_count; i++) {
+		const struct daisy_policy policy = attachment_policy(&record->attachments[i]);
+
+		drops |= daisy_can_drop(&policy);
+	}
+	return drops;
+}
+
 static int roll_back(struct job *job)
 {
 	const struct daisy_loaded *loaded = &job->now.image;
@@ -35,7 +47,7 @@ static int roll_back(struct job *job)
 	const char *name = job->now.name;
 	int err;
 
-	if (job->now.confirm_ms && record_exists(job->folder.text, RECORD_TRIAL))
+	if (is_on_trial(&job->run->state, &job->now, NULL))
 		return fail("the last apply is undone by itself in %s, unless it is confirmed",
 			    format_duration(DIV_ROUND_UP(job->now.confirm_ms, 1000)).text);
 	/* What a load by hand replaced is the accepted list. */
@@ -48,6 +60,12 @@ static int roll_back(struct job *job)
 	if (!previous.list.fingerprint || previous.list.fingerprint == record->list.fingerprint) {
 		record_free(&previous);
 		return fail("there is no earlier list of '%s'; one is kept from its next change",
+			    name);
+	}
+	/* Under "count" a list is only being tried, and may be meant either way. */
+	if (!lists_mean_the_same(record, &previous) && any_drops(record) && any_drops(&previous)) {
+		record_free(&previous);
+		return fail("allow-only came or went with the present list of '%s', so the one before would do the opposite of what it did; undo the edit, and apply that",
 			    name);
 	}
 	swap(record->list, previous.list);

@@ -15,6 +15,9 @@
 #include "reconcile/update.h"
 #include "state/force.h"
 
+/* More than it takes to commit a removal. */
+#define UNDO_LEAD_MS 100
+
 struct turn {
 	const struct filter_config *filter;
 	bool is_done;
@@ -109,7 +112,9 @@ static void work(const struct run *run, const char *name, const void *context)
 
 /* Look at the filter of a turn that failed. Its messages were given then. */
 static bool failed_job_passes(const struct schedule *schedule, const struct turn *turn,
-			      bool (*test)(const struct job *job, const struct turn *turn))
+			      bool (*test)(const struct job *job, const struct turn *turn,
+					   const struct record *other),
+			      const struct record *other)
 {
 	struct messages unwanted = {};
 	struct job job;
@@ -118,25 +123,31 @@ static bool failed_job_passes(const struct schedule *schedule, const struct turn
 	if (turn->worst < CHANGE_OUTDATED)
 		return true;
 	messages_collect(&unwanted);
-	passes = !job_open(&job, schedule->run, turn->filter->name) && test(&job, turn);
+	passes = !job_open(&job, schedule->run, turn->filter->name) && test(&job, turn, other);
 	messages_discard(&unwanted);
 	job_close(&job);
 	return passes;
 }
 
-/* Whether the section as it is written has a whole list, be that an old one. */
-static bool is_accepted(const struct job *job, const struct turn *turn)
+/* Whether the list of @record lacks a source of @filter: any, or one that @other has. */
+static bool lacks_source(const struct record *record, const struct filter_config *filter,
+			 const struct record *other)
 {
-	const struct record *record = &job->record;
-	struct config accepted = {};
-	bool is_same;
+	for (size_t i = 0; i < filter->sources.count; i++) {
+		const u64 id = record_input_id(&filter->sources.items[i]);
 
-	if (!job->now.image.generation || !record->list.fingerprint || record->list.is_partial)
-		return false;
-	is_same = !config_from_lines(&accepted, job->now.name, &record->section) &&
-		  accepted.filters->hash == turn->filter->hash;
-	config_free(&accepted);
-	return is_same || turn->worst != CHANGE_FAILED;
+		if (!list_find_input(&record->list, id) &&
+		    (!other || list_find_input(&other->list, id)))
+			return true;
+	}
+	return false;
+}
+
+/* Whether the section as it is written has a whole list, be that an old one. */
+static bool is_accepted(const struct job *job, const struct turn *turn, const struct record *unused)
+{
+	return job->now.image.generation && !lacks_source(&job->record, turn->filter, NULL) &&
+	       (turn->worst != CHANGE_FAILED || job_has_accepted(job, turn->filter));
 }
 
 static void take_turn(struct schedule *schedule, struct turn *turn)
@@ -156,7 +167,7 @@ static void take_turn(struct schedule *schedule, struct turn *turn)
 		update_has_died(&run, name, death);
 	report_about(NULL);
 	if (run.accepts && daisy_name_is_reserved(name))
-		schedule->is_halted |= !failed_job_passes(schedule, turn, is_accepted);
+		schedule->is_halted |= !failed_job_passes(schedule, turn, is_accepted, NULL);
 	turn->is_done = true;
 
 	for (; schedule->told < schedule->count && schedule->turns[schedule->told].is_done;
@@ -205,15 +216,18 @@ static int update_all(struct schedule *schedule)
 	return err;
 }
 
-/* At work all the same, with every source and attachment. */
-static bool is_in_force(const struct job *job, const struct turn *turn)
+/* At work all the same, with its attachments and every source that it takes from @leaving. */
+static bool is_in_force(const struct job *job, const struct turn *turn,
+			const struct record *leaving)
 {
 	return job->now.image.generation && job->record.list.fingerprint &&
 	       !job->record.list.is_partial &&
-	       job->now.attachment_count >= turn->filter->attachment_count;
+	       job->now.attachment_count >= turn->filter->attachment_count &&
+	       !lacks_source(&job->record, turn->filter, leaving);
 }
 
-static bool tells_failure(const struct job *job, const struct turn *turn)
+static bool tells_failure(const struct job *job, const struct turn *turn,
+			  const struct record *unused)
 {
 	return turn->worst != CHANGE_FAILED || job->record.health.failure;
 }
@@ -243,10 +257,42 @@ static int list_known(const struct state *state, struct text_list *names)
 	return 0;
 }
 
-static void remove_one(const struct run *run, const struct config *config, const char *name,
-		       const char *unready)
+/*
+ * The first filter that may be the successor of @name, and is not fully in force.
+ * In a trial, cuts *@confirm_ms so that @name is back before any successor goes.
+ */
+static const char *find_unready(const struct schedule *schedule, const char *name, u32 *confirm_ms)
 {
+	const struct run *run = schedule->run;
+	const char *unready = schedule->is_halted ? DAISY_NEVER_BLOCK : NULL;
+	struct daisy_status other;
+	struct record leaving;
+
+	record_read(&leaving, state_folder(&run->state, name).text);
+	for (size_t i = 0; !unready && i < schedule->count; i++) {
+		const struct turn *turn = &schedule->turns[i];
+		const bool is_trial = *confirm_ms && turn->changes_kernel && !run->dry_run;
+
+		if (!failed_job_passes(schedule, turn, is_in_force, &leaving) ||
+		    (is_trial && (filter_status_or_none(turn->filter->name, &other) ||
+				  other.confirm_ms <= UNDO_LEAD_MS)))
+			unready = turn->filter->name;
+		else if (is_trial)
+			*confirm_ms = min(*confirm_ms, other.confirm_ms - UNDO_LEAD_MS);
+	}
+	record_free(&leaving);
+	return unready;
+}
+
+static void remove_one(const struct schedule *schedule, const struct config *config,
+		       const char *name, unsigned int force)
+{
+	struct run own = *schedule->run, *run = &own;
+	const char *unready;
+
+	own.force |= force;
 	report_about(name);
+	unready = find_unready(schedule, name, &own.confirm_ms);
 	if (unready) {
 		report_warning("not destroyed, as [%s] may be its successor and is not fully in force; mend or remove that section, and apply again",
 			       daisy_name_is_reserved(unready) ? "never block" : unready);
@@ -261,33 +307,25 @@ static void remove_one(const struct run *run, const struct config *config, const
 static int remove_unconfigured(const struct schedule *schedule, const struct config *config)
 {
 	const struct run *run = schedule->run;
-	const char *unready = NULL;
 	bool others_change = false;
-	struct run last = *run;
 	struct text_list names;
 	int err = list_known(&run->state, &names);
 
-	for (size_t i = schedule->count; i--;)
-		if (!failed_job_passes(schedule, &schedule->turns[i], is_in_force))
-			unready = schedule->turns[i].filter->name;
-	if (schedule->is_halted)
-		unready = DAISY_NEVER_BLOCK;
 	for (size_t i = 0; !err && i < names.count; i++) {
 		const char *name = names.items[i];
 
 		if (config_find(config, name) || daisy_name_is_reserved(name))
 			continue;
-		remove_one(run, config, name, unready);
+		remove_one(schedule, config, name, 0);
 		others_change = true;
 	}
 	/* A dry run has left the filters that it would change, so by those it can only warn. */
 	for (size_t i = 0; i < schedule->count; i++)
 		others_change |= schedule->turns[i].changes_kernel;
-	if (run->dry_run && others_change)
-		last.force |= GUARD_LOCKOUT;
 	for (size_t i = 0; !err && i < names.count; i++)
 		if (!config_find(config, names.items[i]) && daisy_name_is_reserved(names.items[i]))
-			remove_one(&last, config, names.items[i], unready);
+			remove_one(schedule, config, names.items[i],
+				   run->dry_run && others_change ? GUARD_LOCKOUT : 0);
 	text_list_free_kept(&names);
 	return err;
 }
@@ -305,7 +343,8 @@ static int carry_out(struct schedule *schedule, const struct config *config)
 	if (config && !run->only.count && schedule->told == schedule->count)
 		err |= remove_unconfigured(schedule, config);
 	for (size_t i = 0; !run->dry_run && i < schedule->count; i++)
-		is_recorded &= failed_job_passes(schedule, &schedule->turns[i], tells_failure);
+		is_recorded &=
+			failed_job_passes(schedule, &schedule->turns[i], tells_failure, NULL);
 	if (!run->dry_run) {
 		err |= expire_removed(&run->state);
 		state_mark_running(&run->state, !is_recorded);

@@ -11,8 +11,6 @@
 #include "reconcile/sessions.h"
 #include "reconcile/update.h"
 #include "state/check.h"
-#include "state/saved_entries.h"
-#include "state/saved_sample.h"
 
 struct update {
 	struct job *job;
@@ -22,6 +20,7 @@ struct update {
 	struct chooser chooser;
 	struct choice choice;
 	struct daisy_image *previous;
+	bool edits_list;
 };
 
 static void update_free(struct update *update)
@@ -38,20 +37,6 @@ static bool has_same_lines(const struct text_list *a, const struct text_list *b)
 		if (strcmp(a->items[i], b->items[i]) != 0)
 			return false;
 	return a->count == b->count;
-}
-
-static bool is_edit(const struct record *record, const struct filter_config *filter)
-{
-	struct messages unwanted = {};
-	struct config accepted = {};
-	bool differs;
-
-	messages_collect(&unwanted);
-	differs = config_from_lines(&accepted, filter->name, &record->section) ||
-		  accepted.filters->hash != filter->hash;
-	messages_discard(&unwanted);
-	config_free(&accepted);
-	return differs;
 }
 
 /* What the guards compare with, if it is not what the kernel has. A damaged one is none. */
@@ -161,17 +146,24 @@ static int store_files(struct update *update)
 		       0;
 }
 
+/* Whether the timer must leave edits alone, as one was refused, or no guard has seen it. */
+static bool awaits_apply(const struct update *update)
+{
+	const struct record *record = &update->job->record;
+
+	if (update->chooser.refusals & GUARD_LOCKOUT)
+		return true;
+	if (!update->job->run->accepts)
+		return record->awaits_apply;
+	return record->held && (record->awaits_apply || update->edits_list);
+}
+
 /* The record as it will be. The choice gives its list up to it. */
 static void draw_up(struct update *update, struct record *next)
 {
 	struct record *present = &update->job->record;
 
-	*next = (struct record){
-		.held = present->held,
-		.awaits_apply = update->job->run->accepts ?
-					update->chooser.refusals & GUARD_LOCKOUT :
-					present->awaits_apply,
-	};
+	*next = (struct record){ .held = present->held, .awaits_apply = awaits_apply(update) };
 	record_set_section(next, &update->filter->lines);
 	record_set_attachments(next, update->filter->attachments, update->filter->attachment_count);
 	swap(next->list, update->choice.list);
@@ -222,22 +214,23 @@ static int carry_out(struct update *update)
 	return err;
 }
 
-static void save_live(struct job *job)
+static int choose(struct update *update)
 {
-	struct daisy_status after;
+	const struct record *record = &update->job->record;
 
-	if (filter_status_or_none(job->now.name, &after))
-		job->trouble = -1;
-	else if (after.image.generation)
-		job->trouble |= saved_entries_write(job->folder.text, &after) |
-				saved_sample_write(job->folder.text, &after, true);
+	if (record->held)
+		return choose_held(update);
+	if (update->inputs.ignores_edits && record->list.recipe != update->filter->recipe_hash)
+		return fail(
+			"its sources or options were edited while it was held; run 'daisyctl apply'");
+	return inputs_gather(&update->inputs) ?: choose_list(&update->chooser, &update->choice);
 }
 
 static int make_change(struct update *update, const struct downloads *downloads)
 {
 	struct job *job = update->job;
 	const struct run *run = job->run;
-	const bool edits = run->accepts && is_edit(&job->record, update->filter);
+	const bool edits = run->accepts && !job_has_accepted(job, update->filter);
 	int err = run->dry_run ? 0 : state_make_folder(job->folder.text);
 
 	if (job->now.image.generation && !job_owns_loaded(job))
@@ -250,12 +243,11 @@ static int make_change(struct update *update, const struct downloads *downloads)
 		return err;
 	if (!run->dry_run)
 		job->trouble |= sessions_review(job->folder.text, job->now.name);
+	update->edits_list = edits && update->filter->recipe_hash != job->record.list.recipe;
 	prepare(update, downloads);
-	if (job->record.held)
-		err = choose_held(update);
-	else
-		err = inputs_gather(&update->inputs) ?:
-						       choose_list(&update->chooser, &update->choice);
+	err = choose(update);
+	if (!err)
+		job_count_turnover(job, &update->choice.difference);
 	if (!err && run->dry_run)
 		err = job_commit(job, &update->choice.difference, &update->chooser.terms);
 	else if (!err)
@@ -265,7 +257,7 @@ static int make_change(struct update *update, const struct downloads *downloads)
 		return err;
 
 	if (!run->dry_run)
-		save_live(job);
+		job->trouble |= save_live(job->now.name, job->folder.text, true);
 	if (difference_is_empty(&update->choice.difference) && (edits || !job->record.held))
 		tell(run, job->now.name, edits ? CHANGE_ACCEPT : CHANGE_UNCHANGED, NULL);
 	if (job->record.held)
@@ -286,7 +278,7 @@ static void write_failure(const struct run *run, const char *name, const struct 
 	err = record_read(&record, folder.text) ?: state_make_folder(folder.text);
 	if (update && update->inputs.count) {
 		tell_health(update, &record);
-		record.awaits_apply |= run->accepts && update->chooser.refusals & GUARD_LOCKOUT;
+		record.awaits_apply |= update->chooser.refusals & GUARD_LOCKOUT;
 	}
 	swap(record.health.failure, failure);
 	record.health.applied = time(NULL);
@@ -322,9 +314,8 @@ static void conclude(const struct run *run, const char *name, const struct updat
 /* The timer has read its section earlier, and keeps out of a trial. */
 static bool must_wait(const struct job *job, const struct filter_config *filter)
 {
-	return !job->run->accepts &&
-	       ((job->now.confirm_ms && record_exists(job->folder.text, RECORD_TRIAL)) ||
-		!has_same_lines(&job->record.section, &filter->lines));
+	return !job->run->accepts && (is_on_trial(&job->run->state, &job->now, NULL) ||
+				      !has_same_lines(&job->record.section, &filter->lines));
 }
 
 static int try_update(const struct run *run, const struct filter_config *filter,

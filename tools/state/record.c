@@ -11,8 +11,6 @@
 #include "state/saved_entries.h"
 #include "state/saved_sample.h"
 
-#define PAUSE_FILE "paused"
-
 static const char *const file_names[RECORD_FILES] = { "record", "spare-record", "previous-record",
 						      "trial-record" };
 static const char *const health_names[RECORD_FILES] = { "health", [RECORD_PREVIOUS] =
@@ -430,18 +428,33 @@ int record_sweep(const char *folder)
 	return err;
 }
 
-static bool take_end(void *end, const char *name, const char *value)
+struct pause {
+	u64 since;
+	u64 until;
+};
+
+static bool take_pause_field(void *pause, const char *name, const char *value)
 {
-	return strcmp(name, "until") != 0 || parse_integer(value, end);
+	static const struct option_row rows[] = {
+		{ "since", NULL, option_integer, offsetof(struct pause, since) },
+		{ "until", NULL, option_integer, offsetof(struct pause, until) },
+		{}
+	};
+
+	return take_value(rows, pause, name, value);
 }
 
 u64 pause_read(const char *folder)
 {
-	u64 now = time(NULL), end = 0;
+	const u64 now = time(NULL);
+	struct pause pause = {};
 
-	if (fields_read(path_join(folder, PAUSE_FILE).text, NULL, take_end, &end) <= 0)
+	if (fields_read(path_join(folder, PAUSE_FILE).text, NULL, take_pause_field, &pause) <= 0)
 		return 0;
-	return end ? end - min(end, now) : PAUSE_ENDLESS;
+	if (!pause.until)
+		return PAUSE_ENDLESS;
+	/* A machine without a clock wakes up in the past, and must not pause for all that time. */
+	return now >= pause.since && now < pause.until ? pause.until - now : 0;
 }
 
 int pause_write(const char *folder, u64 seconds)
@@ -454,6 +467,7 @@ int pause_write(const char *folder, u64 seconds)
 		return !folder_holds(folder, PAUSE_FILE) || !unlink(path.text) ?
 			       0 :
 			       fail("cannot delete %s: %m", path.text);
+	field_add(&fields, "since=%llu", (u64)time(NULL));
 	field_add(&fields, "until=%llu", seconds == PAUSE_ENDLESS ? 0 : time(NULL) + seconds);
 	err = fields_write(path.text, &fields);
 	buffer_free(&fields);

@@ -25,6 +25,7 @@
 #include "libdaisy/client.h"
 #include "state/state.h"
 
+#define PAUSE_FILE "paused"
 #define SESSIONS_FILE "sessions"
 
 /* Times are seconds since the epoch. */

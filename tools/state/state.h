@@ -16,7 +16,7 @@
  *	live*		the live entries: see saved_entries.h
  *	sample		the sample of traffic: see saved_sample.h
  *	sessions	address=, for each login that is spared
- *	paused		until=SECONDS, or 0 for no end
+ *	paused		since= and until=, which is 0 for no end
  *
  * New content gets a new name, and counts from the moment that a new record is
  * renamed into place. Whatever stops us, the last record and its files are whole.

@@ -53,7 +53,7 @@ static void check_source(struct overview *overview, const char *filter,
 			     xstrdup("replace it; or if it rarely changes, give it a longer interval in a [feed] section"));
 }
 
-static bool has_changed(const struct source *source, const struct source_copy *copy)
+static bool has_changed(const struct source *source, const struct source_copy *copy, bool is_quick)
 {
 	const char *path = source_location(source);
 	struct messages unwanted = {};
@@ -64,7 +64,8 @@ static bool has_changed(const struct source *source, const struct source_copy *c
 		return false;
 	if (stat(path, &file))
 		return errno != EACCES;
-	if ((u64)file.st_ctime + 1 < copy->confirmed || !S_ISREG(file.st_mode))
+	/* Its time says nothing if a link has been pointed at an older file. */
+	if ((is_quick && (u64)file.st_ctime + 1 < copy->confirmed) || !S_ISREG(file.st_mode))
 		return false;
 	messages_collect(&unwanted);
 	differs = !file_has_digest(path, copy->digest);
@@ -91,7 +92,8 @@ static void check_own_files(struct overview *overview, const struct filter_view 
 	     source++)
 		if (!is_failing(&view->record.health, source) &&
 		    has_changed(source,
-				list_find_input(&view->record.list, record_input_id(source))))
+				list_find_input(&view->record.list, record_input_id(source)),
+				overview->spares_sources))
 			problems_add(&overview->problems, PROBLEM_NOT_APPLIED, view->kernel.name,
 				     xasprintf("%s has changed since its list was built",
 					       source->name),
@@ -111,6 +113,8 @@ static const char *find_edit(const struct overview *overview, const struct filte
 			       NULL;
 	if (!view->accepted.count)
 		return "the configuration is not what its list was built by, so it is not refreshed until that is applied";
+	if (!view->record.held && view->record.list.recipe != view->accepted.filters->recipe_hash)
+		return "its list was built by other sources or options than its section has";
 	return view->accepted.filters->hash != view->config->hash ?
 		       "an edit of its section was not applied" :
 		       NULL;
@@ -193,8 +197,8 @@ static void add_hold(struct overview *overview, const struct filter_view *view)
 	problems_add(&overview->problems, PROBLEM_HELD, view->kernel.name,
 		     xasprintf("it was rolled back %s ago, and is held: its list is not updated",
 			       format_duration(since(overview, view->record.held)).text),
-		     xasprintf("daisyctl rollback %s --release%s && daisyctl refresh%s",
-			       view->kernel.name, overview->state_option, overview->state_option));
+		     xasprintf("daisyctl rollback %s --release%s && %s", view->kernel.name,
+			       overview->state_option, overview->apply_command));
 }
 
 static void check_stored_image(struct overview *overview, const struct filter_view *view,

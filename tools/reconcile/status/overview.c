@@ -5,6 +5,7 @@
 #include "base/report.h"
 #include "base/terminal.h"
 #include "host/kernel.h"
+#include "reconcile/job.h"
 #include "reconcile/status/overview.h"
 #include "state/adopt.h"
 #include "state/owner.h"
@@ -88,7 +89,7 @@ static void read_record(struct overview *overview, struct filter_view *view)
 	if (record->section.count && config_from_lines(&view->accepted, name, &record->section))
 		config_free(&view->accepted);
 	keep_message(overview, &messages, PROBLEM_BAD_STATE, name, overview->apply_command);
-	view->is_on_trial = view->kernel.confirm_ms && record_exists(folder.text, RECORD_TRIAL);
+	view->is_on_trial = is_on_trial(&overview->state, &view->kernel, NULL);
 }
 
 static void read_state(struct overview *overview)
