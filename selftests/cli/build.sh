@@ -86,7 +86,9 @@ test_what_cannot_be_exact_is_out_of_reach() {
 		is '.fpr > 0 and .max_fpr <= pow(2; -40)'
 		equal "$(matches <list)" 3000
 	done
-	build list --key hex
+	# Enough of them that the notes, which hold a path, count for little.
+	words 12000 1 0123456789abcdef '' >many
+	build many --key hex
 	is '.bits_per_entry < 43'
 	sed 's/$/.example/' list >names
 	build names --key domain --capacity 4000

@@ -54,9 +54,9 @@ test_there_is_no_blanket_force() {
 	exits 2 daisyctl load bad list --force
 	holds err 'force needs a value'
 	exits 2 daisyctl load bad list --force=all
-	holds err 'feed, lockout and rate'
+	holds err 'feed, lockout, rate and config'
 	exits 2 daisyctl load bad list --force=feed,
-	holds err 'feed, lockout and rate'
+	holds err 'feed, lockout, rate and config'
 }
 
 # refuses MESSAGE ARGUMENT...

@@ -51,8 +51,9 @@ static enum size_kind kind_of_source(const struct source *source)
 void notes_of_size(struct buffer *notes, const struct source *source,
 		   const struct input_options *options, const struct sizes *former)
 {
-	const struct size_mark own = { id_of(source, options), 0, kind_of_source(source),
-				       source->listed, source->name };
+	const enum size_kind kind = kind_of_source(source);
+	const struct size_mark own = { id_of(source, options), 0, kind, source->listed,
+				       kind == SIZE_OF_OWN ? "" : source->name };
 	const u64 now = time(NULL);
 	u64 last = U64_MAX;
 

@@ -25,7 +25,7 @@ struct size_mark {
 	u64 until; /* when this edition was replaced; 0 for the image's own */
 	char kind; /* enum size_kind */
 	struct source_size size;
-	const char *name; /* borrowed */
+	const char *name; /* borrowed; empty where no refusal can need it */
 };
 
 /* For each source, the older marks come first. The owner frees @marks. */
