@@ -51,7 +51,7 @@ test_only_a_change_rebuilds() {
 	apply 0
 	changes bad: reload
 
-	lines $C $D | daisyctl load bad -
+	lines $C $D | daisyctl load bad - --force=feed
 	apply 0
 	matches bad 1 $A
 }

@@ -158,8 +158,7 @@ test_entries_and_conf_d_make_filters() {
 	holds out 'entry'
 	lines 'entry = 192.0.2.999' >>daisy.conf
 	apply 2
-	changes one: failed two: unchanged
-	holds err 192.0.2.999
+	holds err 'daisy.conf:5: .*192.0.2.999'
 }
 
 # The list, the attachment and the set of filters all change.

@@ -162,16 +162,14 @@ test_a_local_file_that_goes_keeps_its_last_good_copy() {
 }
 
 test_exceptions_in_one_source_cannot_switch_off_the_others() {
-	local halves=('add s 0.0.0.0/1 nomatch' 'add s 128.0.0.0/1 nomatch')
-
 	three_feeds
-	publish a "$(addresses 11 3000 | sed 's/^/add s /')" "${halves[@]}"
+	offer a 11 3000 '!0.0.0.0/1' '!128.0.0.0/1'
 	offer b 12 3000 $NEW
 	apply 2
 	holds err 'lost over half.*--force=feed'
 	matches bad 4 {11,12,13}.0.0.2 $NEW
 
-	publish a "$(addresses 11 3000 | sed 's/^/add s /')" 'add s 12.0.0.0/24 nomatch' 'add s 11.0.0.0/24 nomatch'
+	offer a 11 3000 '!12.0.0.0/24' '!11.0.0.0/24'
 	apply 0
 	matches bad 2 {11,12}.0.0.2 11.0.1.2
 }

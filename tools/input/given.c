@@ -33,18 +33,23 @@ static struct interval interval_of(const struct entry *entry)
 }
 
 /* @entries is 0 for a further piece of a range. */
-static int show(struct given *given, const struct entry *entry, unsigned int entries)
+static void count(struct source_size *size, const struct entry *entry, unsigned int entries)
 {
-	struct source_size *size = &given->file->listed;
 	double addresses = entry->is_range ? interval_size(interval_of(entry)) : 1;
 
 	if (entry->key.form == DAISY_FORM_IP4)
 		size->addresses4 += addresses;
 	else if (entry->key.form == DAISY_FORM_IP6)
 		size->addresses6 += addresses;
-	else if (given->screen && !suffix_screen_admits(given->screen, given->file, &entry->key))
-		return 0;
 	size->entries += entries;
+}
+
+static int show(struct given *given, const struct entry *entry, unsigned int entries)
+{
+	if (entry->key.form == DAISY_FORM_BYTES && given->screen &&
+	    !suffix_screen_admits(given->screen, given->file, &entry->key))
+		return 0;
+	count(&given->file->listed, entry, entries);
 	return given->visit(entry, given->context);
 }
 
@@ -82,6 +87,8 @@ static int sift_first(const struct entry *entry, void *context)
 			exception.last = entry->last;
 		return collector_add(sifting->found, &exception);
 	}
+	if (given->file->role == SOURCE_ALLOW && !entry->is_traffic)
+		count(&given->file->listed, entry, 1);
 	if (entry->is_exception || entry->is_traffic || given->file->role != SOURCE_LIST)
 		return given->visit(entry, given->context);
 	if (sifting->lists_server && except_servers(sifting, entry))
