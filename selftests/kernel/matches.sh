@@ -151,7 +151,10 @@ test_packets_are_judged_without_memory_for_a_summary() {
 	two_lists
 	daisyctl load bad one
 	before=$(<"$quota")
-	echo 0 >"$quota"
+	# Leave room in 1 MiB for an attachment, but not for a summary's 64 KiB.
+	daisyctl load ballast - --layout bloom --capacity 400k \
+		--memory $((1024 * (1024 - 56) - $(<"${quota%/*}/used_bytes"))) <<<192.0.2.1
+	echo 1 >"$quota"
 	daisyctl attach bad || true
 	echo "$before" >"$quota"
 	drops 192.0.2.7
