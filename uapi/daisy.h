@@ -475,7 +475,7 @@ enum daisy_stage {
 /* How much it counts that an image matches an address, under "drop" and "reject". */
 enum daisy_standing {
 	DAISY_STANDING_OWN, /* the operator's word: dropped */
-	DAISY_STANDING_FOREIGN, /* a download's, or nobody's: dropped, but for the host's DNS and downloads */
+	DAISY_STANDING_FOREIGN, /* any other: dropped, but for the host's DNS and downloads */
 	DAISY_STANDING_PRIVATE, /* spared, unless DAISY_ATTACH_BLOCK_PRIVATE */
 	/* Foreign, and spared: */
 	DAISY_STANDING_HOST, /* an address of this host */

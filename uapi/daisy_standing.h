@@ -13,7 +13,7 @@
 
 #include <linux/types.h>
 
-/* The list has no download, so a match that is sure is the operator's even if it is not in the set. */
+/* The list has no download, so a sure match is the operator's, even outside the set. */
 #define DAISY_STANDING_F_ALL_OWN 1
 
 /**

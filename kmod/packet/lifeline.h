@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The packets without which a bad feed could never be corrected: the host's DNS, and its downloads. */
+/* What a bad feed must not block, if it is ever to be corrected: the host's DNS, and its downloads. */
 #ifndef DAISY_PACKET_LIFELINE_H
 #define DAISY_PACKET_LIFELINE_H
 

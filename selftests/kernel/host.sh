@@ -1,12 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # No download can hurt the host, and the operator's own word holds.
+# shellcheck disable=SC2086 # addresses hold no spaces, and options are meant to split
 # shellcheck source=selftests/kernel/lib.sh
 . "${0%/*}/lib.sh"
 # shellcheck source=selftests/support/apply.sh
 . "$ROOT/selftests/support/apply.sh"
 
-readonly SERVER4=192.0.2.53 SERVER6=2001:db8::53 STRAYS=(192.0.2.54 2001:db8::54)
+readonly SERVER4=192.0.2.53 SERVER6=2001:db8::53
+readonly STRAYS=(192.0.2.54 2001:db8::54)
 
 # download 'KEY...' [ARGUMENT...]: load the filter "bad" from a feed of those keys.
 download() {
@@ -71,7 +73,6 @@ test_the_host_keeps_its_dns_and_nobody_else_gains_by_it() {
 	resolver --listen-address=127.0.0.1 --server=$SERVER4
 	download "$SERVER4 $SERVER6 ${STRAYS[*]}"
 	for hook in prerouting input output 'ingress --dev wan' 'prerouting --action reject'; do
-		# shellcheck disable=SC2086 # several words
 		daisyctl attach bad --hook $hook
 		equal "$(ask @127.0.0.1 a.example @$SERVER6 a.example @$SERVER4 b.example +tcp \
 			@$SERVER6 b.example +tcp | xargs)" "$SERVER4 $SERVER4 $SERVER4 $SERVER4"
@@ -150,7 +151,6 @@ test_no_download_or_ban_cuts_loopback() {
 	ip address add 192.0.2.1 dev lo
 	download '127.0.0.0/8 ::1 192.0.2.1'
 	for action in 'drop --block-private' allow-only; do
-		# shellcheck disable=SC2086 # several words
 		daisyctl attach bad --action $action
 		for _ in listed banned; do
 			# A closed port answers only if loopback works.

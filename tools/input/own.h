@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What an image must remember of the addresses in the operator's own sources: see daisy_standing.h. */
+/* What an image must remember of the own sources' addresses: see daisy_standing.h. */
 #ifndef DAISY_INPUT_OWN_H
 #define DAISY_INPUT_OWN_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The names of the servers that downloads come from. One that listed them could never be corrected. */
+/* The names that downloads come from. One that listed them could never be corrected. */
 #ifndef DAISY_INPUT_SERVERS_H
 #define DAISY_INPUT_SERVERS_H
 

@@ -42,7 +42,7 @@ bool match_is_exact(const struct explainer *explainer, const struct daisy_explan
 struct daisy_key explainer_widest_match(const struct explainer *explainer,
 					const struct daisy_key *name);
 
-/* Whether drop lets it pass, for its standing. What is not attached counts as attached by default. */
+/* Whether drop spares it. What is not attached counts as attached by default. */
 bool match_is_spared(const struct explainer *explainer, const struct daisy_explanation *answer);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Which addresses of a list are the operator's own word. The fields are those of daisy_standing.h. */
+/* Which addresses of a list are the operator's own word. See daisy_standing.h. */
 #ifndef DAISY_LIST_OWN_H
 #define DAISY_LIST_OWN_H
 

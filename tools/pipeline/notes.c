@@ -75,7 +75,7 @@ void notes_of_source(struct buffer *notes, const struct source *source)
 	add_each(notes, "own-where", &reading->where);
 }
 
-/* The private ranges in which "drop" spares something of @list, as "10.0.0.0/8 fc00::/7"; NULL if none. */
+/* The ranges in which "drop" spares part of @list, as "10.0.0.0/8 fc00::/7"; NULL if none. */
 static char *spared_ranges(const struct list *list, const struct own *own)
 {
 	char *text = NULL;
