@@ -163,15 +163,16 @@ test_a_local_file_that_goes_keeps_its_last_good_copy() {
 
 test_exceptions_in_one_source_cannot_switch_off_the_others() {
 	three_feeds
-	offer a 11 3000 '!0.0.0.0/1' '!128.0.0.0/1'
+	offer a 11 3000 "$(addresses 11 3000 | sed 's/^/!/')"
 	offer b 12 3000 $NEW
 	apply 2
 	holds err 'lost over half.*--force=feed'
 	matches bad 4 {11,12,13}.0.0.2 $NEW
 
-	offer a 11 3000 '!12.0.0.0/24' '!11.0.0.0/24'
+	offer a 11 3000 '!12.0.0.0/8' '!11.0.0.2'
 	apply 0
-	matches bad 2 {11,12}.0.0.2 11.0.1.2
+	matches bad 1 12.0.0.2
+	exits 1 daisyctl query bad 11.0.0.2
 }
 
 test_an_empty_source_is_a_warning_and_a_sole_empty_download_an_error() {

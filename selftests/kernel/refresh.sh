@@ -154,17 +154,22 @@ test_a_filter_that_runs_out_of_memory_stops_no_other() {
 	equal "$(find state/filters/big -type f | sort)" "$(grep /big/ before)"
 }
 
-# The download of $FEEDS/cgi-bin/slow ends when something is written to the pipe "answer".
+# The download of $FEEDS/cgi-bin/slow ends once there is a file "answer".
 serve_slowly() {
 	serve
 	mkdir www/cgi-bin
-	mkfifo answer
-	lines '#!/bin/sh' "touch $PWD/asked" 'echo' "cat $PWD/answer" >www/cgi-bin/slow
+	lines '#!/bin/sh' "cd $PWD" 'touch asked' 'until [ -e answer ]; do sleep 0.1; done' \
+		'echo' 'cat answer' >www/cgi-bin/slow
 	chmod +x www/cgi-bin/slow
 }
 
+answer() {
+	lines "$@" >draft
+	mv draft answer
+}
+
 start_refresh() {
-	rm -f asked
+	rm asked answer
 	daisyctl refresh --state state >refreshed &
 	until [[ -e asked ]]; do sleep 0.05; done
 }
@@ -175,13 +180,13 @@ slow_and_quick() {
 	lines $C >mine.txt
 	lines '[a-slow]' "source = $FEEDS/cgi-bin/slow" 'source = mine.txt' 'attach = count' \
 		'[quick]' "source = $FEEDS/quick" 'attach = count' >daisy.conf
-	lines $A >answer &
+	answer $A
 	apply 0
 }
 
 test_nothing_waits_for_a_slow_download() {
 	slow_and_quick
-	lines $B >answer &
+	answer $B
 	refresh 0
 	publish quick $B
 	start_refresh
@@ -192,7 +197,7 @@ test_nothing_waits_for_a_slow_download() {
 	daisyctl rollback a-slow --state state
 	exits 1 daisyctl status --state state --json
 	lacks out unfinished
-	lines $B 198.51.100.1 >answer
+	answer $B 198.51.100.1
 	wait $!
 	mv refreshed out
 	changes a-slow: held quick: reload
@@ -208,8 +213,7 @@ test_a_run_that_was_killed_is_a_problem_and_leaves_nothing() {
 	flock state true
 	problems a-slow:not-applied :unfinished
 	equal "$(find state -type f ! -name running | sort)" "$(<before)"
-	lines $A >answer
-	lines $A >answer &
+	answer $A
 	refresh 0
 	problems
 }

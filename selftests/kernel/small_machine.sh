@@ -85,10 +85,9 @@ test_apply_says_that_memory_ran_out() {
 }
 
 test_a_list_that_could_be_loaded_can_be_refreshed() {
-	local count=$(($(kib MemAvailable) * 6))
-
-	printf '%s\n' '[names]' 'key = domain' 'source = list' >conf
-	seq -f 'host%.0f.example.com' $count >list
+	# To count what a filter gains and loses takes more memory than to build it.
+	printf '%s\n' '[names]' 'key = domain' 'source = list' 'fpr = 1e-6' >conf
+	seq -f 'host%.0f.example.com' 200000 >list
 	exits 0 daisyctl apply conf --state state
 	echo another.example.com >>list
 	exits 0 daisyctl refresh --state state
