@@ -93,20 +93,32 @@ static inline u32 daisy_verdict_answer(const struct daisy_edition *edition,
 	return daisy_edition_is_map(edition) ? DAISY_ANSWER_BANNED : DAISY_ANSWER_MATCH;
 }
 
+/* Under RCU: the list of keys of @type that outranks @filter, or NULL. */
+static __always_inline struct daisy_filter *daisy_never_list(const struct daisy_filter *filter,
+							     enum daisy_key_type type)
+{
+	if (!filter->never || !daisy_never_block_name(type))
+		return NULL;
+	return rcu_dereference(filter->never[type == DAISY_KEY_DOMAIN]);
+}
+
+/* Under RCU. @never may be NULL. */
+static __always_inline bool daisy_never_list_holds(struct daisy_filter *never,
+						   const struct daisy_key *key)
+{
+	const struct daisy_edition *edition = never ? rcu_dereference(never->edition) : NULL;
+
+	return edition && (daisy_lookup(&edition->image, key) ||
+			   daisy_filter_verdict(never, edition, key) == DAISY_VERDICT_ALLOW);
+}
+
 /* Under RCU. Ask only once @key is about to match or be turned away, so that a miss pays nothing. */
 static __always_inline bool daisy_is_never_blocked(const struct daisy_filter *filter,
 						   const struct daisy_edition *edition,
 						   const struct daisy_key *key)
 {
-	const enum daisy_key_type type = edition->image.traits.key_type;
-	struct daisy_filter *never;
-
-	if (!filter->never || !daisy_never_block_name(type))
-		return false;
-	never = rcu_dereference(filter->never[type == DAISY_KEY_DOMAIN]);
-	edition = never ? rcu_dereference(never->edition) : NULL;
-	return edition && (daisy_lookup(&edition->image, key) ||
-			   daisy_filter_verdict(never, edition, key) == DAISY_VERDICT_ALLOW);
+	return daisy_never_list_holds(daisy_never_list(filter, edition->image.traits.key_type),
+				      key);
 }
 
 /* Under RCU: the whole filter's answer, and in *@verdict whether it overrides the image's. */

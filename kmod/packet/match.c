@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The iptables match "daisy". It reports plain membership, and spares nobody. */
+/* The iptables match "daisy". It reports membership, and spares only what is never blocked. */
 #define pr_fmt(format) KBUILD_MODNAME ": " format
 
 #include <linux/capability.h>
@@ -13,22 +13,17 @@
 
 #if IS_ENABLED(CONFIG_NETFILTER_XTABLES)
 
-static bool is_member(struct daisy_filter *filter, const struct daisy_packet *packet, bool dst)
+static bool is_member(struct daisy_filter *filter, const struct daisy_key *key)
 {
 	const struct daisy_edition *edition = rcu_dereference(filter->edition);
 	enum daisy_verdict verdict;
-	struct daisy_key key;
 
-	if (daisy_packet_address(packet, dst, &key)) {
-		daisy_count(filter->counters, DAISY_UNPARSED, 1);
-		return false;
-	}
 	daisy_count(filter->counters, DAISY_LOOKUPS, 1);
-	if (!edition || !daisy_filter_answer(filter, edition, &key, &verdict) ||
+	if (!edition || !daisy_filter_answer(filter, edition, key, &verdict) ||
 	    daisy_filter_is_paused(filter))
 		return false;
 	daisy_count(filter->counters, DAISY_MATCHES, 1);
-	daisy_summary_note(&filter->summary, &key);
+	daisy_summary_note(&filter->summary, key);
 	return true;
 }
 
@@ -36,12 +31,19 @@ static bool daisy_mt(const struct sk_buff *skb, struct xt_action_param *par)
 {
 	const struct daisy_packet packet = daisy_packet_ip((struct sk_buff *)skb, par->state);
 	const struct xt_daisy_info *info = par->matchinfo;
-	bool member = is_member(info->filter, &packet, info->flags & XT_DAISY_DST);
+	const bool inverted = info->flags & XT_DAISY_INVERT;
+	struct daisy_filter *filter = info->filter;
+	struct daisy_key key;
 
-	/* Or a pause would have a rule that drops all but the members drop everything. */
-	if (info->flags & XT_DAISY_INVERT)
-		return !member && !daisy_filter_is_paused(info->filter);
-	return member;
+	if (daisy_packet_address(&packet, info->flags & XT_DAISY_DST, &key)) {
+		daisy_count(filter->counters, DAISY_UNPARSED, 1);
+		return inverted && !daisy_filter_is_paused(filter);
+	}
+	if (is_member(filter, &key))
+		return !inverted;
+	/* A rule that drops all but the members must heed a pause and [never block] too. */
+	return inverted && !daisy_filter_is_paused(filter) &&
+	       !daisy_never_list_holds(daisy_never_list(filter, DAISY_KEY_IP), &key);
 }
 
 static int daisy_mt_check(const struct xt_mtchk_param *par)

@@ -36,7 +36,14 @@ test_it_outranks_lists_bans_rules_and_allow_only() {
 	drops $FOE
 	iptables -F INPUT
 
+	# At first the rule has only a placeholder.
+	iptables -A INPUT -p udp -m daisy ! --filter after --src -j DROP
+	passes $ME
 	lines $FOE6 | daisyctl load after -
+	passes $ME
+	drops $FOE
+	iptables -F INPUT
+
 	daisyctl attach after --action allow-only
 	passes $ME $ME6 $FOE6
 	drops $FOE
