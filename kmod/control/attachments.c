@@ -188,10 +188,26 @@ bool daisy_attachments_sample(const struct daisy_filter *filter)
 	return false;
 }
 
-void daisy_attachments_review_flows(struct daisy_filter *filter)
+static void review_flows(struct daisy_filter *filter)
 {
 	struct daisy_attached *attachment;
 
 	list_for_each_entry(attachment, &filter->attachments, in_filter)
 		daisy_flows_review_soon(attachment);
+}
+
+void daisy_attachments_review_all_flows(struct net *net)
+{
+	struct daisy_filter *filter;
+
+	list_for_each_entry(filter, daisy_filters_of(net), in_net)
+		review_flows(filter);
+}
+
+void daisy_attachments_review_flows(struct daisy_filter *filter)
+{
+	if (filter->net && daisy_name_is_reserved(filter->name))
+		daisy_attachments_review_all_flows(filter->net);
+	else
+		review_flows(filter);
 }

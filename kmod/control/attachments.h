@@ -28,5 +28,7 @@ bool daisy_attachments_sample(const struct daisy_filter *filter);
 
 /* After any change to what @filter does to packets. */
 void daisy_attachments_review_flows(struct daisy_filter *filter);
+/* Once a list of what is never blocked has gone. */
+void daisy_attachments_review_all_flows(struct net *net);
 
 #endif

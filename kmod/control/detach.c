@@ -36,7 +36,9 @@ u32 daisy_detach(struct daisy_filter *filter, const struct daisy_selector *selec
 int daisy_destroy(struct daisy_filter *filter, struct list_head *loose,
 		  struct netlink_ext_ack *extack)
 {
+	const bool outranks_all = daisy_name_is_reserved(filter->name);
 	const struct daisy_attached *attachment;
+	struct net *net = filter->net;
 
 	list_for_each_entry(attachment, &filter->attachments, in_filter)
 		if (daisy_attachment_binding(attachment))
@@ -47,6 +49,8 @@ int daisy_destroy(struct daisy_filter *filter, struct list_head *loose,
 				    "a firewall rule uses the filter; delete the rule first");
 	daisy_undo_confirm(filter, loose);
 	daisy_filter_unlist(filter);
+	if (outranks_all)
+		daisy_attachments_review_all_flows(net);
 	return 0;
 }
 

@@ -170,12 +170,25 @@ static void end_flows(struct daisy_attached *attachment)
 }
 
 /* Nothing announces an expiry, but it shows in the number of live entries. */
+static u32 count_live_entries(const struct daisy_filter *filter)
+{
+	u32 count = READ_ONCE(filter->live.records.count);
+	const struct daisy_filter *never;
+
+	rcu_read_lock();
+	never = daisy_never_list(filter, DAISY_KEY_IP);
+	if (never)
+		count += READ_ONCE(never->live.records.count);
+	rcu_read_unlock();
+	return count;
+}
+
 void daisy_flows_review(struct work_struct *work)
 {
 	struct daisy_attached *attachment =
 		container_of(to_delayed_work(work), struct daisy_attached, review.work);
 	struct daisy_flow_review *review = &attachment->review;
-	u32 live_count = READ_ONCE(attachment->filter->live.records.count);
+	u32 live_count = count_live_entries(attachment->filter);
 	const u64 now = get_jiffies_64();
 
 	if (now < review->rest_until) {

@@ -96,6 +96,26 @@ test_a_flow_ends_with_its_allowance() {
 	ended "${LISTED[0]}"
 }
 
+test_a_flow_ends_when_it_leaves_never_block() {
+	local apply=(daisyctl apply daisy.conf --state state --force=config)
+
+	prepare
+	printf '%s\n' '[never block]' "${LISTED[@]/#/entry = }" >daisy.conf
+	"${apply[@]}"
+	open_inward "${LISTED[@]}" "${STRANGERS[@]}"
+	daisyctl attach bad
+	# When the ban has had its turn, no review of this filter is due.
+	daisyctl ban bad "${STRANGERS[0]}"
+	ended "${STRANGERS[0]}"
+	sed -i '$d' daisy.conf
+	"${apply[@]}"
+	ended "${LISTED[1]}"
+	offloaded "${LISTED[0]}"
+	: >daisy.conf
+	"${apply[@]}"
+	ended "${LISTED[0]}"
+}
+
 # Two packets to a listed host would be enough to offload both directions.
 test_calling_a_listed_host_opens_no_way_back() {
 	prepare
