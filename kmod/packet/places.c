@@ -3,6 +3,7 @@
  * To ask the routes for each dropped packet would double its cost. So any change of
  * a route has a small table made afresh, from the dump that a new notifier is given.
  */
+#include <linux/jhash.h>
 #include <linux/rtnetlink.h>
 #include <net/fib_notifier.h>
 #include <net/ip6_fib.h>
@@ -17,6 +18,8 @@
 /* Of each standing, so that many addresses leave room for the gateways. */
 #define PLACES_MAX 512
 #define CELLS 4096
+/* Well over the number of places, so that a search soon meets an empty one. */
+#define SLOTS 4096
 /* A router with a full table hears of changes all the time, so it rests for some seconds. */
 #define ROUTES_PER_MS_OF_REST 64
 
@@ -27,11 +30,17 @@ struct table {
 	struct daisy_place places[];
 };
 
+struct draft {
+	u16 slots[SLOTS]; /* a hash table of the places, each by its index plus one */
+	struct table table;
+};
+
 struct survey {
 	struct task_struct *task;
-	struct table *table;
+	struct draft *draft;
 	u32 counts[__DAISY_STANDING_COUNT];
 	u32 routes;
+	bool is_outdated; /* the dump is whole, but a route changed meanwhile */
 };
 
 struct listener {
@@ -44,7 +53,8 @@ struct watch {
 	struct net *net;
 	struct delayed_work work;
 	struct listener lasting, passing;
-	bool is_listening;
+	struct notifier_block nexthops;
+	bool is_listening, hears_nexthops;
 	bool has_started;
 	unsigned long rest_until; /* in jiffies */
 	struct survey survey;
@@ -76,26 +86,42 @@ enum daisy_standing daisy_standing(const struct net *net, const struct daisy_ima
 	return daisy_standing_among(table->places, table->count, image, key);
 }
 
+/* The one that holds @place, or else the empty one where it belongs. */
+static u16 *slot_of(struct draft *draft, const struct daisy_place *place)
+{
+	for (u32 i = jhash(&place->first, sizeof(place->first), place->standing);; i++) {
+		u16 *slot = &draft->slots[i % SLOTS];
+		const struct daisy_place *old;
+
+		if (!*slot)
+			return slot;
+		old = &draft->table.places[*slot - 1];
+		if (old->form == place->form && old->standing == place->standing &&
+		    !daisy_ip6_compare(old->first, place->first) &&
+		    !daisy_ip6_compare(old->last, place->last))
+			return slot;
+	}
+}
+
 static void add(struct survey *survey, const void *address, u32 size, u32 prefix,
 		enum daisy_standing standing)
 {
 	const struct daisy_place place = daisy_place_of(address, size, prefix, standing);
 	u32 first = cell_of(place.form, place.first), last = cell_of(place.form, place.last);
-	struct table *table = survey->table;
+	struct table *table = &survey->draft->table;
+	u16 *slot;
 
 	/* Every device has some of these, and they are spared as private. */
 	if (size == sizeof(struct in6_addr) && ipv6_addr_type(address) & IPV6_ADDR_LINKLOCAL)
 		return;
 	if (survey->counts[standing] == PLACES_MAX)
 		return;
-	for (const struct daisy_place *old = table->places; old < table->places + table->count;
-	     old++)
-		if (old->form == place.form && old->standing == standing &&
-		    !daisy_ip6_compare(old->first, place.first) &&
-		    !daisy_ip6_compare(old->last, place.last))
-			return;
+	slot = slot_of(survey->draft, &place);
+	if (*slot)
+		return;
 	survey->counts[standing]++;
 	table->places[table->count++] = place;
+	*slot = table->count;
 	bitmap_set(table->screen[place.form], first % CELLS, min_t(u32, last - first + 1, CELLS));
 }
 
@@ -165,12 +191,29 @@ static void add_route6(struct survey *survey, struct fib6_info *info)
 		add_hop6(sibling->fib6_nh, &route);
 }
 
-static void ask_for_survey(struct watch *watch)
+static unsigned long rest_left(const struct watch *watch)
 {
 	unsigned long now = jiffies, until = READ_ONCE(watch->rest_until);
 
-	queue_delayed_work(daisy_workqueue, &watch->work,
-			   time_in_range(until, now, now + 600 * HZ) ? until - now : 0);
+	return time_in_range(until, now, now + 600 * HZ) ? until - now : 0;
+}
+
+static void ask_for_survey(struct watch *watch)
+{
+	queue_delayed_work(daisy_workqueue, &watch->work, rest_left(watch));
+}
+
+/* A route that names a nexthop object changes with it, and no FIB notifier is told. */
+static int hear_of_nexthop(struct notifier_block *block, unsigned long event, void *data)
+{
+	if (event == NEXTHOP_EVENT_REPLACE || event == NEXTHOP_EVENT_DEL)
+		ask_for_survey(container_of(block, struct watch, nexthops));
+	return NOTIFY_DONE;
+}
+
+static void note_outdated(struct notifier_block *block)
+{
+	container_of(block, struct listener, block)->watch->survey.is_outdated = true;
 }
 
 static int hear(struct notifier_block *block, unsigned long event, void *data)
@@ -183,6 +226,9 @@ static int hear(struct notifier_block *block, unsigned long event, void *data)
 		return NOTIFY_DONE;
 	if (!in_task() || READ_ONCE(survey->task) != current) {
 		ask_for_survey(watch);
+	} else if (survey->is_outdated) {
+		/* Or the kernel would dump up to four times more, with no rest between. */
+		return notifier_from_errno(-EBUSY);
 	} else if (event == FIB_EVENT_ENTRY_REPLACE) {
 		survey->routes++;
 		if (info->family == AF_INET)
@@ -210,43 +256,54 @@ static bool publish(struct watch *watch, const struct table *draft)
 	return true;
 }
 
-/* False if it must be repeated. */
-static bool take_survey(struct watch *watch, struct table *draft)
+/* False if it must be repeated, and no notifier will ask for that. */
+static bool take_survey(struct watch *watch, struct draft *draft)
 {
-	struct listener *listener = watch->is_listening ? &watch->passing : &watch->lasting;
+	const bool was_listening = watch->is_listening;
+	struct listener *listener = was_listening ? &watch->passing : &watch->lasting;
 	struct survey *survey = &watch->survey;
 	bool is_published;
 	int err;
+
+	if (!watch->hears_nexthops && register_nexthop_notifier(watch->net, &watch->nexthops, NULL))
+		return false;
+	watch->hears_nexthops = true;
 
 	/* We hear that a route goes before it has gone. */
 	rtnl_lock();
 	rtnl_unlock();
 
-	survey->table = draft;
+	survey->draft = draft;
 	survey->routes = 0;
+	survey->is_outdated = false;
 	memset(survey->counts, 0, sizeof(survey->counts));
 	WRITE_ONCE(survey->task, current);
-	err = register_fib_notifier(watch->net, &listener->block, NULL, NULL);
+	err = register_fib_notifier(watch->net, &listener->block, note_outdated, NULL);
 	WRITE_ONCE(survey->task, NULL);
 	WRITE_ONCE(watch->rest_until,
 		   jiffies + msecs_to_jiffies(survey->routes / ROUTES_PER_MS_OF_REST));
 
-	/* If the routes kept changing, the dumps were whole all the same. */
-	is_published = (!err || err == -EBUSY) && publish(watch, draft);
-	if (!err && watch->is_listening)
+	is_published = (!err || survey->is_outdated) && publish(watch, &draft->table);
+	if (!err && was_listening)
 		unregister_fib_notifier(watch->net, &listener->block);
 	watch->is_listening |= !err;
-	return is_published && !err;
+	return is_published && (was_listening || !survey->is_outdated);
 }
 
 static void renew(struct work_struct *work)
 {
 	struct watch *watch = container_of(to_delayed_work(work), struct watch, work);
-	struct table *draft;
+	struct draft *draft;
 
-	draft = kvzalloc(struct_size(draft, places, 3 * PLACES_MAX), GFP_KERNEL | __GFP_NOWARN);
+	/* What was heard during the last survey could not know of the rest after it. */
+	if (rest_left(watch)) {
+		ask_for_survey(watch);
+		return;
+	}
+	draft = kvzalloc(struct_size(draft, table.places, 3 * PLACES_MAX),
+			 GFP_KERNEL | __GFP_NOWARN);
 	if (!draft || !take_survey(watch, draft)) {
-		if (time_before(READ_ONCE(watch->rest_until), jiffies + HZ) || !draft)
+		if (rest_left(watch) < HZ)
 			WRITE_ONCE(watch->rest_until, jiffies + HZ);
 		ask_for_survey(watch);
 	}
@@ -271,6 +328,7 @@ static int __net_init namespace_init(struct net *net)
 	watch->net = net;
 	watch->lasting = (struct listener){ { .notifier_call = hear }, watch };
 	watch->passing = watch->lasting;
+	watch->nexthops.notifier_call = hear_of_nexthop;
 	watch->rest_until = jiffies;
 	INIT_DELAYED_WORK(&watch->work, renew);
 	return 0;
@@ -281,6 +339,9 @@ static void __net_exit namespace_stop(struct net *net)
 	struct watch *watch = net_generic(net, watch_id);
 
 	/* The work may be about to listen, and whoever listens may ask for the work. */
+	cancel_delayed_work_sync(&watch->work);
+	if (watch->hears_nexthops)
+		unregister_nexthop_notifier(net, &watch->nexthops);
 	cancel_delayed_work_sync(&watch->work);
 	if (watch->is_listening)
 		unregister_fib_notifier(net, &watch->lasting.block);
