@@ -34,6 +34,17 @@
 #define LABEL_MAX 63
 #define TYPE_AND_CLASS_SIZE 4
 
+bool daisy_dns_is_plain_query(const u8 header[DAISY_DNS_HEADER_SIZE])
+{
+	return !(get_unaligned_be16(header + FLAGS_AT) & (FLAG_RESPONSE | FLAGS_OPCODE)) &&
+	       get_unaligned_be16(header + QUESTIONS_AT) == 1;
+}
+
+bool daisy_dns_is_response(const u8 header[DAISY_DNS_HEADER_SIZE])
+{
+	return get_unaligned_be16(header + FLAGS_AT) & FLAG_RESPONSE;
+}
+
 /*
  * A label may hold any byte. A dot would split it in two, and giving up would
  * let "x\.y.listed.example" past, so it becomes a byte that no listed name has.
@@ -55,7 +66,7 @@ int daisy_dns_question(const u8 *message, size_t size, u8 name[DAISY_DOMAIN_MAX]
 
 	if (size < HEADER_SIZE)
 		return -EBADMSG;
-	if (get_unaligned_be16(message + FLAGS_AT) & FLAG_RESPONSE)
+	if (daisy_dns_is_response(message))
 		return -ENOMSG;
 	if (!get_unaligned_be16(message + QUESTIONS_AT))
 		return -EBADMSG;
@@ -142,11 +153,9 @@ int daisy_dns_deny(u8 message[DAISY_DNS_ANSWER_MAX], size_t size)
 	u16 flags, opt_flags;
 	u8 *to = message + end;
 
-	if (!end || !message[HEADER_SIZE] || get_unaligned_be16(message + QUESTIONS_AT) != 1)
+	if (!end || !message[HEADER_SIZE] || !daisy_dns_is_plain_query(message))
 		return -EBADMSG;
 	flags = get_unaligned_be16(message + FLAGS_AT);
-	if (flags & (FLAG_RESPONSE | FLAGS_OPCODE))
-		return -EBADMSG;
 	has_opt = !get_unaligned_be32(message + ANSWERS_AT) &&
 		  get_unaligned_be16(message + ADDITIONALS_AT) && size - end >= OPT_SIZE && !*to &&
 		  get_unaligned_be16(to + 1) == TYPE_OPT;

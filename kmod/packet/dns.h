@@ -11,6 +11,10 @@
 /* Nor an answer: its SOA record, and its OPT record with the reason. */
 #define DAISY_DNS_ANSWER_MAX (DAISY_DNS_QUESTION_END + 34 + 17)
 
+/* A standard query with one question, as every resolver sends. */
+bool daisy_dns_is_plain_query(const u8 header[DAISY_DNS_HEADER_SIZE]);
+bool daisy_dns_is_response(const u8 header[DAISY_DNS_HEADER_SIZE]);
+
 /*
  * Write the first question's name as a domain key: dotted, in lower case, with
  * no final dot. Returns its length, which is 0 for the root; -ENOMSG for a

@@ -84,8 +84,8 @@ static void plan_ip_hooks(struct daisy_attached *attachment)
 
 static bool may_drop_answers(const struct daisy_policy *policy)
 {
-	return daisy_heeds_standing(policy) && policy->protocol != DAISY_PROTOCOL_TCP &&
-	       policy->hook != DAISY_HOOK_FORWARD && policy->hook != DAISY_HOOK_OUTPUT;
+	return daisy_heeds_standing(policy) && policy->hook != DAISY_HOOK_FORWARD &&
+	       policy->hook != DAISY_HOOK_OUTPUT;
 }
 
 int daisy_hooks_add(struct daisy_attached *attachment)

@@ -3,17 +3,22 @@
  * Anybody can send from port 53, so an answer needs proof that this host asked.
  * For TCP that is its socket. dnsmasq and musl do not connect their UDP sockets,
  * and conntrack may be off; so queries are noted as they leave.
+ *
+ * Most hooks meet an answer before NAT is undone, when it fits neither that note nor
+ * a socket. So what NAT has changed is noted again as it goes on the wire, TCP too.
  */
 #include <linux/netfilter_ipv4.h>
 #include <linux/siphash.h>
 #include <net/inet6_hashtables.h>
 #include <net/inet_hashtables.h>
 #include <net/ip.h>
+#include <net/netfilter/nf_conntrack.h>
 #include <net/netns/generic.h>
 #include <net/tcp.h>
 
 #include "../core.h"
 #include "../module.h"
+#include "dns.h"
 #include "lifeline.h"
 
 #define DNS_PORT 53
@@ -34,19 +39,23 @@ struct lifeline {
 struct exchange {
 	struct in6_addr local, remote;
 	__be16 local_port, remote_port;
-	u32 period;
+	u32 protocol;
+	u64 period;
 } __aligned(SIPHASH_ALIGNMENT);
 
 static unsigned int lifeline_id __read_mostly;
 
-static bool is_dns(__be16 port)
+static bool is_dns_by_tcp(__be16 port)
 {
 	return port == htons(DNS_PORT) || port == htons(DNS_OVER_TLS_PORT);
 }
 
 static bool leaves(const struct daisy_packet *packet)
 {
-	return packet->state->pf != NFPROTO_NETDEV && packet->state->hook == NF_INET_LOCAL_OUT;
+	const struct nf_hook_state *state = packet->state;
+
+	return state->pf != NFPROTO_NETDEV &&
+	       (state->hook == NF_INET_LOCAL_OUT || state->hook == NF_INET_POST_ROUTING);
 }
 
 static bool read_addresses(const struct daisy_packet *packet, struct exchange *exchange)
@@ -75,6 +84,28 @@ static void take_ports(const struct daisy_packet *packet, const u8 *header,
 	exchange->remote_port = get_unaligned(&ports[leaves(packet)]);
 }
 
+/* A server's reply to a client that talks from port 53 has the ports of a query, but is none. */
+static bool read_udp_dns(const struct daisy_packet *packet, int offset, struct exchange *exchange)
+{
+	const struct daisy_bytes bytes = daisy_packet_bytes(packet);
+	u8 copy[sizeof(struct udphdr) + DAISY_DNS_HEADER_SIZE];
+	const u8 *header = daisy_peek(&bytes, offset, sizeof(copy), copy);
+
+	if (!header)
+		return false;
+	take_ports(packet, header, exchange);
+	if (exchange->remote_port != htons(DNS_PORT))
+		return false;
+	header += sizeof(struct udphdr);
+	return leaves(packet) ? daisy_dns_is_plain_query(header) : daisy_dns_is_response(header);
+}
+
+static bool has_lifeline_purpose(const struct sock *sk)
+{
+	return sk_fullsock(sk) && (is_dns_by_tcp(READ_ONCE(sk->sk_dport)) ||
+				   READ_ONCE(sk->sk_priority) == DAISY_DOWNLOAD_PRIORITY);
+}
+
 static void note(struct lifeline *lifeline, const struct exchange *exchange)
 {
 	u64 hash = siphash(exchange, sizeof(*exchange), &lifeline->secret);
@@ -100,36 +131,53 @@ static bool is_noted(const struct daisy_packet *packet, struct exchange *exchang
 	return false;
 }
 
-static noinline void note_query(struct sk_buff *skb, const struct nf_hook_state *state)
+static noinline void note_leaving(struct sk_buff *skb, const struct nf_hook_state *state)
 {
 	struct lifeline *lifeline = net_generic(state->net, lifeline_id);
 	const struct daisy_packet packet = daisy_packet_ip(skb, state);
 	struct exchange exchange = { .period = jiffies / PERIOD };
-	u8 protocol, header[4];
+	u8 protocol, ports[4];
 	int offset;
 
-	if (daisy_packet_transport(&packet, &protocol, &offset) || protocol != IPPROTO_UDP ||
-	    skb_copy_bits(skb, offset, header, sizeof(header)))
+	if (daisy_packet_transport(&packet, &protocol, &offset) ||
+	    !read_addresses(&packet, &exchange))
 		return;
-	take_ports(&packet, header, &exchange);
-	if (!is_dns(exchange.remote_port) || !read_addresses(&packet, &exchange))
-		return;
-	note(lifeline, &exchange);
-	/* Once more for the later fragments of a long answer, which have no ports. */
-	exchange.local_port = 0;
-	exchange.remote_port = 0;
-	note(lifeline, &exchange);
+	exchange.protocol = protocol;
+	if (protocol == IPPROTO_UDP && read_udp_dns(&packet, offset, &exchange)) {
+		note(lifeline, &exchange);
+		/* Once more for the later fragments of a long answer, which have no ports. */
+		exchange.local_port = 0;
+		exchange.remote_port = 0;
+		note(lifeline, &exchange);
+	} else if (protocol == IPPROTO_TCP && state->sk && has_lifeline_purpose(state->sk) &&
+		   !skb_copy_bits(skb, offset, ports, sizeof(ports))) {
+		take_ports(&packet, ports, &exchange);
+		note(lifeline, &exchange);
+	}
 }
 
 static unsigned int hook_output(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
 {
 	if ((state->pf == NFPROTO_IPV4 ? ip_hdr(skb)->protocol : ipv6_hdr(skb)->nexthdr) ==
 	    IPPROTO_UDP)
-		note_query(skb, state);
+		note_leaving(skb, state);
 	return NF_ACCEPT;
 }
 
-/* After DNAT, so that the note has the server that will answer. */
+static unsigned int hook_translated(void *priv, struct sk_buff *skb,
+				    const struct nf_hook_state *state)
+{
+	enum ip_conntrack_info info;
+	/* What is forwarded has no socket. */
+	const struct nf_conn *connection = state->sk ? nf_ct_get(skb, &info) : NULL;
+
+	if (connection && READ_ONCE(connection->status) & IPS_NAT_MASK &&
+	    CTINFO2DIR(info) == IP_CT_DIR_ORIGINAL)
+		note_leaving(skb, state);
+	return NF_ACCEPT;
+}
+
+/* Each after its NAT. Between the two is what the input hook sees of an answer. */
 static const struct nf_hook_ops hooks[] = {
 	{ .hook = hook_output,
 	  .pf = NFPROTO_IPV4,
@@ -139,6 +187,14 @@ static const struct nf_hook_ops hooks[] = {
 	  .pf = NFPROTO_IPV6,
 	  .hooknum = NF_INET_LOCAL_OUT,
 	  .priority = NF_IP_PRI_LAST },
+	{ .hook = hook_translated,
+	  .pf = NFPROTO_IPV4,
+	  .hooknum = NF_INET_POST_ROUTING,
+	  .priority = NF_IP_PRI_NAT_SRC + 1 },
+	{ .hook = hook_translated,
+	  .pf = NFPROTO_IPV6,
+	  .hooknum = NF_INET_POST_ROUTING,
+	  .priority = NF_IP_PRI_NAT_SRC + 1 },
 };
 
 static struct sock *socket_of(const struct daisy_packet *packet, const struct exchange *exchange)
@@ -162,52 +218,68 @@ static struct sock *socket_of(const struct daisy_packet *packet, const struct ex
 #endif
 }
 
-static bool is_own_connection(const struct daisy_packet *packet, struct exchange *exchange,
-			      u8 flags)
+static bool has_listener(const struct daisy_packet *packet, const struct exchange *exchange)
+{
+	const struct nf_hook_state *state = packet->state;
+	const struct net_device *device = state->in ?: state->out;
+	int index = device ? device->ifindex : 0, master = l3mdev_master_ifindex_rcu(device);
+
+	if (packet->family == NFPROTO_IPV4)
+		return __inet_lookup_listener(DAISY_TCP_SOCKETS(state->net), NULL, 0,
+					      exchange->remote.s6_addr32[0], exchange->remote_port,
+					      exchange->local.s6_addr32[0],
+					      ntohs(exchange->local_port), index, master);
+#if IS_ENABLED(CONFIG_IPV6)
+	return inet6_lookup_listener(DAISY_TCP_SOCKETS(state->net), NULL, 0, &exchange->remote,
+				     exchange->remote_port, &exchange->local,
+				     ntohs(exchange->local_port), index, master);
+#else
+	return false;
+#endif
+}
+
+static bool is_own_connection(const struct daisy_packet *packet, int offset,
+			      struct exchange *exchange)
 {
 	u8 opens_inward = leaves(packet) ? TCPHDR_SYN | TCPHDR_ACK : TCPHDR_SYN;
-	int low, high, port = ntohs(exchange->local_port);
+	const struct daisy_bytes bytes = daisy_packet_bytes(packet);
+	u8 copy[offsetof(struct tcphdr, window)];
+	const u8 *header = daisy_peek(&bytes, offset, sizeof(copy), copy);
 	struct sock *sk;
 	bool is_own;
 
-	if ((flags & (TCPHDR_SYN | TCPHDR_ACK)) == opens_inward)
+	if (!header || (header[sizeof(copy) - 1] & (TCPHDR_SYN | TCPHDR_ACK)) == opens_inward ||
+	    !read_addresses(packet, exchange))
 		return false;
-	/* This keeps out a connection that was accepted before its client was listed. */
-	inet_get_local_port_range(packet->state->net, &low, &high);
-	if (port < low || port > high || !read_addresses(packet, exchange))
-		return false;
+	take_ports(packet, header, exchange);
 	sk = socket_of(packet, exchange);
 	if (!sk)
-		return false;
-	is_own = sk_fullsock(sk) && (is_dns(exchange->remote_port) ||
-				     READ_ONCE(sk->sk_priority) == DAISY_DOWNLOAD_PRIORITY);
+		return is_noted(packet, exchange);
+	/* A connection may have been accepted before its client was listed. */
+	is_own = has_lifeline_purpose(sk) && !has_listener(packet, exchange);
 	sock_gen_put(sk);
 	return is_own;
 }
 
 bool daisy_is_lifeline(const struct daisy_packet *packet)
 {
-	const struct daisy_bytes bytes = daisy_packet_bytes(packet);
-	u8 protocol, copy[offsetof(struct tcphdr, window)];
 	struct exchange exchange = {};
 	enum daisy_reading reading;
-	const u8 *header;
+	u8 protocol;
 	int offset;
 
 	if (packet->state->pf != NFPROTO_NETDEV && packet->state->hook == NF_INET_FORWARD)
 		return false;
 	reading = daisy_packet_transport(packet, &protocol, &offset);
+	exchange.protocol = protocol;
+	if (protocol == IPPROTO_TCP)
+		return !reading && is_own_connection(packet, offset, &exchange);
+	if (protocol != IPPROTO_UDP)
+		return false;
 	if (reading)
 		return reading == DAISY_READ_OTHER && is_noted(packet, &exchange);
-	if (protocol != IPPROTO_TCP && protocol != IPPROTO_UDP)
-		return false;
-	header = daisy_peek(&bytes, offset, protocol == IPPROTO_TCP ? sizeof(copy) : 4, copy);
-	if (!header)
-		return false;
-	take_ports(packet, header, &exchange);
-	if (protocol == IPPROTO_TCP)
-		return is_own_connection(packet, &exchange, header[sizeof(copy) - 1]);
-	return is_dns(exchange.remote_port) && (leaves(packet) || is_noted(packet, &exchange));
+	return read_udp_dns(packet, offset, &exchange) &&
+	       (leaves(packet) || is_noted(packet, &exchange));
 }
 
 int daisy_lifeline_get(struct net *net)

@@ -5,7 +5,7 @@
 
 #include "read.h"
 
-/* Under daisy_lock. Between these two, answers by UDP can be told in @net. */
+/* Under daisy_lock. Between these two, answers by UDP or through NAT can be told in @net. */
 int daisy_lifeline_get(struct net *net);
 void daisy_lifeline_put(struct net *net);
 

@@ -6,9 +6,12 @@
 . "${0%/*}/lib.sh"
 # shellcheck source=selftests/support/apply.sh
 . "$ROOT/selftests/support/apply.sh"
+# shellcheck source=selftests/support/filters.sh
+. "$ROOT/selftests/support/filters.sh"
 
 readonly SERVER4=192.0.2.53 SERVER6=2001:db8::53
 readonly STRAYS=(192.0.2.54 2001:db8::54)
+readonly QUERY=1234010000010000000000000000010001 ANSWER=1234818000010000000000000000010001
 
 # download 'KEY...' [ARGUMENT...]: load the filter "bad" from a feed of those keys.
 download() {
@@ -79,16 +82,15 @@ test_the_host_keeps_its_dns_and_nobody_else_gains_by_it() {
 		if [[ $hook == output ]]; then
 			drops --path out $SERVER4 $SERVER6
 		else
-			drops --from 53 --port 40000 "${STRAYS[@]}"
-			drops --from 853 --port 40000 $SERVER4 $SERVER6
+			drops --from 53 --port 40000 --hex $ANSWER "${STRAYS[@]}"
+			drops --from 853 --port 40000 --hex $ANSWER $SERVER4 $SERVER6
 		fi
 		daisyctl detach bad
 	done
 
 	daisyctl attach bad
 	daisyctl attach bad --hook forward --match dst
-	drops --path forward --from 53 "${STRAYS[@]}"
-	drops --path leave --port 853 "${STRAYS[@]}"
+	drops --path forward --from 53 --hex $ANSWER "${STRAYS[@]}"
 	daisyctl why bad $SERVER4 >out
 	holds out 'own DNS queries and downloads still reach it'
 }
@@ -98,9 +100,76 @@ test_a_ban_or_an_own_entry_cuts_dns() {
 	download '192.0.2.0/24 2001:db8::/32' <(lines 192.0.2.1 2001:db8::1)
 	daisyctl attach bad --hook output
 	daisyctl ban bad 192.0.2.2
-	drops --path out --port 53 192.0.2.{1,2} 2001:db8::1
-	passes --path out --port 53 192.0.2.3 2001:db8::3
-	passes --path out --port 853 192.0.2.3
+	drops --path out --port 53 --hex $QUERY 192.0.2.{1,2} 2001:db8::1
+	passes --path out --port 53 --hex $QUERY 192.0.2.3 2001:db8::3
+}
+
+test_only_a_query_is_spared_and_earns_only_an_answer() {
+	local out=(--path out --from 9000 --port 53) in=(--from 53 --port 9000)
+
+	connect peer
+	download "${STRAYS[*]}"
+	daisyctl attach bad
+	passes "${out[@]}" --hex $ANSWER "${STRAYS[@]}"
+	drops "${in[@]}" --hex $ANSWER "${STRAYS[@]}"
+	passes "${out[@]}" --hex $QUERY "${STRAYS[@]}"
+	passes "${in[@]}" --hex $ANSWER "${STRAYS[@]}"
+	# In fragments.
+	passes "${in[@]}" --hex "$ANSWER$(printf %04000d 0)" "${STRAYS[@]}"
+	drops "${in[@]}" --hex $QUERY "${STRAYS[@]}"
+
+	daisyctl attach bad --hook output
+	drops "${out[@]}" --hex $ANSWER "${STRAYS[@]}"
+	drops --path out --port 853 --hex $QUERY "${STRAYS[@]}"
+	connect inner
+	daisyctl attach bad --hook forward --match dst
+	drops --path leave --port 53 --hex $QUERY "${STRAYS[@]}"
+}
+
+test_a_query_admits_no_fragments_of_another_protocol() {
+	connect peer
+	download "${STRAYS[0]}"
+	daisyctl attach bad
+	inside peer ip address add "${STRAYS[0]}" dev lo
+	passes --path out --port 53 --hex $QUERY "${STRAYS[0]}"
+	exits 1 inside peer busybox ping -c 1 -W 1 -s 2000 -I "${STRAYS[0]}" $HOST4
+	equal "$(fields bad drops spared)" '2 0'
+}
+
+test_a_client_from_port_53_is_no_resolver() {
+	connect peer
+	download "$SERVER4 $SERVER6"
+	busybox httpd -p 40000
+	inside peer nft "add table inet nat
+		add chain inet nat out { type nat hook postrouting priority 100; }
+		add rule inet nat out tcp dport 40000 snat ip to $SERVER4:53
+		add rule inet nat out tcp dport 40000 snat ip6 to [$SERVER6]:53"
+	inside peer bash -ec "exec 3<>/dev/tcp/$HOST4/40000 4<>/dev/tcp/$HOST6/40000
+		nsenter --net=/proc/$BASHPID/ns/net daisyctl attach bad
+		echo >&3; echo >&4"
+	(($(fields bad drops) >= 2))
+	equal "$(fields bad spared)" 0
+}
+
+test_dns_and_downloads_survive_source_nat() {
+	local hook
+
+	connect peer
+	upstream
+	download "$SERVER4 $SERVER6"
+	remote_feeds
+	nft "add table inet nat
+		add chain inet nat out { type nat hook postrouting priority 100; }
+		add rule inet nat out meta l4proto { tcp, udp } oifname wan snat ip to $HOST4:2000-2999
+		add rule inet nat out meta l4proto { tcp, udp } oifname wan snat ip6 to [$HOST6]:2000-2999"
+	for hook in prerouting input 'ingress --dev wan --proto tcp'; do
+		daisyctl attach bad --hook $hook
+		equal "$(ask @$SERVER4 a.example @$SERVER6 a.example @$SERVER4 b.example +tcp \
+			@$SERVER6 b.example +tcp | xargs)" "$SERVER4 $SERVER4 $SERVER4 $SERVER4"
+		daisyctl load other "http://$SERVER4/list"
+		equal "$(talk tcp-out 8000 $SERVER4)" silent
+		daisyctl detach bad
+	done
 }
 
 test_a_feed_that_lists_its_server_is_corrected() {
@@ -191,6 +260,19 @@ test_the_gateways_and_addresses_are_spared_after_a_redial_too() {
 	exits 0 daisyctl ban bad 198.51.100.2
 	holds err 'default gateway'
 	drops 198.51.100.2
+}
+
+test_a_replaced_nexthop_is_followed() {
+	connect peer
+	dial 203.0.113. 2001:db8:1::
+	ip nexthop add id 1 via 203.0.113.3 dev wan
+	ip route add 198.51.100.0/24 nhid 1
+	download '203.0.113.3 203.0.113.5'
+	daisyctl attach bad
+	spared_as 203.0.113.3 gateway
+	ip nexthop replace id 1 via 203.0.113.5 dev wan
+	spared_as 203.0.113.5 gateway
+	drops 203.0.113.3
 }
 
 test_a_whole_connected_network_is_spared_and_a_part_is_not() {
