@@ -68,4 +68,4 @@ check-ci:
 	+@$(CHECK) stress $(CHECK_PLACES)
 
 check-all:
-	+@$(CHECK) -k packages debug long newest 6.1 6.12 host uml small fuzz
+	+@$(CHECK) -k host packages debug long newest 6.1 6.12 uml small fuzz

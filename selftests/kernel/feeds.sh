@@ -134,6 +134,20 @@ test_a_new_public_suffix_waits_for_the_operator() {
 	problems
 }
 
+test_a_list_of_names_comes_to_spare_a_new_feeds_server() {
+	serve
+	publish names feeds.example ads.example
+	lines '[ads]' 'key = domain' "source = $FEEDS/names" >daisy.conf
+	apply 0
+	matches ads 1 feeds.example
+	lines '127.0.0.1 feeds.example' >hosts
+	mount --bind hosts /etc/hosts
+	publish a $NEW
+	lines '[bad]' 'source = http://feeds.example:8080/a' >>daisy.conf
+	apply 0
+	matches ads 1 feeds.example ads.example
+}
+
 test_a_file_whose_writer_stalls_may_lose_nothing() {
 	addresses 11 100 | tee a >b
 	lines '[sole]' 'source = a' '[several]' 'source = '{a,b} >daisy.conf

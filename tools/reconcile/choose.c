@@ -93,7 +93,8 @@ static bool reuse_stored(const struct chooser *chooser, struct choice *choice)
 	const struct path path = record_image_path(job->folder.text, stored->fingerprint);
 	const struct wanted recorded = wanted_by_record(&job->record, &job->run->state);
 
-	if (!lists_have_same_inputs(stored, &choice->list) || stored->builder != BUILDER_VERSION ||
+	if (!lists_have_same_inputs(stored, &choice->list) ||
+	    stored->builder != choice->list.builder ||
 	    (job->run->accepts && stored->withheld.count) || !image_file_is_sound(path.text))
 		return false;
 	if (difference_between(&job->now, &recorded).loads) {
@@ -193,6 +194,7 @@ static int find_image(const struct chooser *chooser, struct choice *choice)
 	char identity[32];
 
 	inputs_describe(chooser->inputs, &choice->list);
+	choice->list.builder = BUILDER_VERSION + inputs_hash_servers(chooser->inputs);
 	if (reuse_stored(chooser, choice))
 		return 0;
 	choice->image = build_with_suffixes(chooser, &choice->list);
@@ -232,7 +234,6 @@ static int judge(struct chooser *chooser, struct choice *choice)
 	struct terms terms = chooser->terms;
 	unsigned int refusals;
 
-	choice->list.builder = BUILDER_VERSION;
 	wanted.owner =
 		(struct owner){ job->run->state.id, choice->list.fingerprint, choice->list.built };
 	wanted.image = choice->image;

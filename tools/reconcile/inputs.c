@@ -5,7 +5,9 @@
 
 #include "base/progress.h"
 #include "base/report.h"
+#include "input/servers.h"
 #include "pipeline/output.h"
+#include "query/hash.h"
 #include "reconcile/inputs.h"
 #include "state/force.h"
 
@@ -304,6 +306,37 @@ const struct source *inputs_find_missing(const struct inputs *inputs)
 	return NULL;
 }
 
+/* The caller frees its items. */
+static struct text_list urls_of_host(const struct inputs *inputs)
+{
+	struct text_list urls = {};
+
+	for (size_t i = 0; inputs->downloads && i < inputs->downloads->count; i++)
+		option_texts(inputs->downloads->items[i].url, &urls);
+	return urls;
+}
+
+u64 inputs_hash_servers(const struct inputs *inputs)
+{
+	struct text_list urls = urls_of_host(inputs);
+	const struct filter_input *input;
+	bool has_download = false;
+	struct list names = {};
+	u64 hash = 0;
+
+	for_each_input(input, inputs) has_download |= source_is_download(input->source);
+	if (has_download && inputs->filter->recipe.options.input.key_type == DAISY_KEY_DOMAIN)
+		servers_find(&names, NULL, 0, &urls);
+	for (size_t i = 0; i < names.count; i++) {
+		const struct daisy_key name = list_key(&names, i);
+
+		hash = daisy_hash(&(struct daisy_seed){ { hash } }, &name);
+	}
+	list_free(&names);
+	free(urls.items);
+	return hash;
+}
+
 int inputs_build(struct inputs *inputs, struct build_order *order, struct build_result *result)
 {
 	struct text_list paths = {};
@@ -331,8 +364,7 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 		continues = true;
 	}
 	order->count = source - order->sources;
-	for (size_t i = 0; inputs->downloads && i < inputs->downloads->count; i++)
-		text_list_keep(&order->other_urls, xstrdup(inputs->downloads->items[i].url));
+	order->other_urls = urls_of_host(inputs);
 	if (order->count && order->sources->role == SOURCE_LIST)
 		err = build_image(order, result);
 	else
@@ -348,8 +380,7 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 		source_close(source++);
 	}
 	text_list_free_kept(&paths);
-	text_list_free_kept(&order->other_urls);
-	order->other_urls = (struct text_list){};
+	free(order->other_urls.items);
 	free(order->sources);
 	return err;
 }

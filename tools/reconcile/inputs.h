@@ -48,6 +48,9 @@ bool input_is_optional(const struct inputs *inputs, const struct filter_input *i
 /* Go without it, because of @error, which this takes over. */
 void input_fall_back(struct filter_input *input, char *error);
 
+/* Of the names that a list of names must leave out, as the host's downloads come from them. */
+u64 inputs_hash_servers(const struct inputs *inputs);
+
 /* These go by each @use_fresh. */
 bool inputs_are_outdated(const struct inputs *inputs);
 /* Whether the operator has changed a file of their own since the list in force. */

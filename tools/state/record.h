@@ -44,7 +44,7 @@ struct stored_list {
 	u64 fingerprint; /* names the image; 0 if there is none */
 	u64 built;
 	u64 recipe; /* that of struct filter_config */
-	u64 builder; /* the version of the code that read and encoded it */
+	u64 builder; /* a hash of the code that made it, and of the servers that it spares */
 	bool is_partial; /* a source of the first apply has never answered */
 	bool omits_files; /* local ones are not among the inputs */
 	struct source_copy *inputs;
