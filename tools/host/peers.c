@@ -285,7 +285,8 @@ static int read_connection(struct nl_msg *reply, void *context)
 	    address_scan(text, &remote) && !memcmp(&remote, connections->remote, sizeof(remote))) {
 		connections->any = true;
 		connections->any_to_ports |=
-			daisy_ports_hold(connections->ports, ntohs(socket->id.idiag_sport));
+			daisy_ports_hold(connections->ports,
+					 get_unaligned_be16(&socket->id.idiag_sport));
 	}
 	return NL_OK;
 }

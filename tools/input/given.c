@@ -61,6 +61,7 @@ static int except_servers(struct sifting *sifting, const struct entry *entry)
 	for (size_t i = 0; i < given->servers->count; i++) {
 		const struct daisy_key name = list_key(given->servers, i);
 		const struct daisy_key asked = daisy_key_bytes(name.bytes, name.len);
+		const struct entry exception = { .key = name };
 
 		if (sifting->lists_server[i] || !entry_covers(entry, DAISY_KEY_DOMAIN, &asked))
 			continue;
@@ -68,7 +69,7 @@ static int except_servers(struct sifting *sifting, const struct entry *entry)
 		if (!given->options->quiet)
 			report_warning("%s lists %.*s, which a download comes from; that name is left out",
 				       given->file->name, (int)name.len, name.bytes);
-		if (collector_add(sifting->found, &(struct entry){ .key = name }))
+		if (collector_add(sifting->found, &exception))
 			return -1;
 	}
 	return 0;

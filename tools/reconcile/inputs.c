@@ -126,7 +126,8 @@ static bool has_all_of_the_list(const struct inputs *inputs)
 	for (size_t i = 0; i < list->input_count; i++) {
 		bool found = false;
 
-		for_each_input(input, inputs) found |= input->good.id == list->inputs[i].id;
+		for_each_input(input, inputs)
+			found |= input->good.id == list->inputs[i].id;
 		if (!found)
 			return false;
 	}
@@ -197,8 +198,7 @@ int inputs_gather(struct inputs *inputs)
 	}
 	inputs->count = sources->count;
 	inputs->items = xcalloc(inputs->count, sizeof(*inputs->items));
-	for_each_input(input, inputs)
-	{
+	for_each_input(input, inputs) {
 		const struct source *source = &sources->items[input - inputs->items];
 		const struct source_copy *last;
 
@@ -212,10 +212,10 @@ int inputs_gather(struct inputs *inputs)
 				    last->digest))
 			input->good = *last;
 	}
-	for_each_input(input,
-		       inputs) if (try_step(inputs, input, take_newest) <
-				   0) return fail("there is no earlier copy of %s to use instead",
-						  input->source->name);
+	for_each_input(input, inputs)
+		if (try_step(inputs, input, take_newest) < 0)
+			return fail("there is no earlier copy of %s to use instead",
+				    input->source->name);
 	return 0;
 }
 
@@ -223,8 +223,7 @@ void inputs_free(struct inputs *inputs)
 {
 	struct filter_input *input;
 
-	for_each_input(input, inputs)
-	{
+	for_each_input(input, inputs) {
 		if (input->bytes)
 			fclose(input->bytes);
 		file_discard(&input->draft);
@@ -268,10 +267,10 @@ bool inputs_weed(struct inputs *inputs)
 	struct filter_input *input;
 	bool any = false;
 
-	for_each_input(input, inputs) if (input->use_fresh &&
-					  is_one_of_several(inputs, input->source) &&
-					  has_fallback(inputs, input))
-		any |= try_step(inputs, input, read_alone) > 0;
+	for_each_input(input, inputs)
+		if (input->use_fresh && is_one_of_several(inputs, input->source) &&
+		    has_fallback(inputs, input))
+			any |= try_step(inputs, input, read_alone) > 0;
 	return any;
 }
 
@@ -279,7 +278,9 @@ bool inputs_are_outdated(const struct inputs *inputs)
 {
 	const struct filter_input *input;
 
-	for_each_input(input, inputs) if (input->error) return true;
+	for_each_input(input, inputs)
+		if (input->error)
+			return true;
 	return false;
 }
 
@@ -287,8 +288,7 @@ bool inputs_have_edit(const struct inputs *inputs)
 {
 	struct filter_input *input;
 
-	for_each_input(input, inputs)
-	{
+	for_each_input(input, inputs) {
 		const struct source_copy *last = recorded(inputs, input);
 
 		if (!source_is_download(input->source) && input->source->role <= SOURCE_ALLOW &&
@@ -302,7 +302,9 @@ const struct source *inputs_find_missing(const struct inputs *inputs)
 {
 	struct filter_input *input;
 
-	for_each_input(input, inputs) if (!exists(copy_in_use(input))) return input->source;
+	for_each_input(input, inputs)
+		if (!exists(copy_in_use(input)))
+			return input->source;
 	return NULL;
 }
 
@@ -324,7 +326,8 @@ u64 inputs_hash_servers(const struct inputs *inputs)
 	struct list names = {};
 	u64 hash = 0;
 
-	for_each_input(input, inputs) has_download |= source_is_download(input->source);
+	for_each_input(input, inputs)
+		has_download |= source_is_download(input->source);
 	if (has_download && inputs->filter->recipe.options.input.key_type == DAISY_KEY_DOMAIN)
 		servers_find(&names, NULL, 0, &urls);
 	for (size_t i = 0; i < names.count; i++) {
@@ -352,8 +355,7 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 	order->sources = source = xcalloc(inputs->count, sizeof(*source));
 	order->force_feed = inputs->force & GUARD_FEED;
 	order->accept_image = inputs->filter->may_be_image;
-	for_each_input(input, inputs)
-	{
+	for_each_input(input, inputs) {
 		continues &= input->source->continues;
 		if (!exists(copy_in_use(input)))
 			continue;
@@ -371,8 +373,7 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 		err = fail("none of its sources could be read: %s", inputs->items->error);
 
 	source = order->sources;
-	for_each_input(input, inputs)
-	{
+	for_each_input(input, inputs) {
 		if (!exists(copy_in_use(input)))
 			continue;
 		if (!err)
@@ -391,8 +392,7 @@ void inputs_describe(const struct inputs *inputs, struct stored_list *list)
 
 	list->recipe = inputs->filter->recipe_hash;
 	list->input_count = 0;
-	for_each_input(input, inputs)
-	{
+	for_each_input(input, inputs) {
 		if (exists(copy_in_use(input)))
 			*list_add_input(list, 0) = *copy_in_use(input);
 		else
@@ -420,8 +420,9 @@ int inputs_store(struct inputs *inputs)
 {
 	struct filter_input *input;
 
-	for_each_input(input, inputs) if (input->use_fresh && input->is_copied &&
-					  store_fresh(inputs, input)) return -1;
+	for_each_input(input, inputs)
+		if (input->use_fresh && input->is_copied && store_fresh(inputs, input))
+			return -1;
 	return 0;
 }
 
@@ -450,8 +451,7 @@ void inputs_tell_health(const struct inputs *inputs, const struct stored_list *l
 	struct source_health *row = NULL;
 	const struct filter_input *input;
 
-	for_each_input(input, inputs)
-	{
+	for_each_input(input, inputs) {
 		const struct source *source = input->source;
 
 		if (!source->continues)
