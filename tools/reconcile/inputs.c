@@ -12,7 +12,7 @@
 #include "state/force.h"
 
 #define for_each_input(input, inputs) \
-	for (input = (inputs)->items; input < (inputs)->items + (inputs)->count; input++)
+	for ((input) = (inputs)->items; (input) < (inputs)->items + (inputs)->count; (input)++)
 
 static bool exists(const struct source_copy *copy)
 {
