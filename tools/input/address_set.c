@@ -61,8 +61,10 @@ static size_t finish_ip4(struct buffer *buffer, struct list *list)
 	size_t count = buffer->size / sizeof(u32), kept = 0, range = 0;
 	u32 *addresses = (u32 *)buffer->data;
 
-	if (!count)
+	if (!count) {
+		buffer_free(buffer);
 		return 0;
+	}
 	sort_ip4(addresses, count);
 	for (size_t i = 0; i < count; i++) {
 		u32 address = addresses[i];
@@ -88,8 +90,10 @@ static size_t finish_ip6(struct buffer *buffer, struct list *list)
 	struct daisy_ip6 *addresses = (struct daisy_ip6 *)buffer->data;
 	size_t count = buffer->size / sizeof(*addresses), kept = 0;
 
-	if (!count)
+	if (!count) {
+		buffer_free(buffer);
 		return 0;
+	}
 	qsort(addresses, count, sizeof(*addresses), compare_ip6);
 	for (size_t i = 0; i < count; i++) {
 		struct daisy_key key = daisy_key_ip6(addresses[i]);
