@@ -241,7 +241,7 @@ int daisy_commit(struct daisy_transaction *transaction)
 
 	if (IS_ERR(plan.filter))
 		return PTR_ERR(plan.filter);
-	plan.edition = transaction->edition ?: daisy_filter_edition(present);
+	plan.edition = transaction->edition ?: daisy_filter_edition(plan.filter);
 	err = prepare(&plan);
 	if (err)
 		abandon(&plan);
