@@ -154,4 +154,27 @@ test_either_side_may_restart() {
 	has_bans 192.0.2.3 192.0.2.4
 }
 
+# From 1.7.8 on, a query that fails ends the stream as if there were no more decisions.
+test_a_stream_that_ends_early_lifts_nothing() {
+	local ban='[{"type": "ban", "scope": "Ip", "value": "192.0.2.7", "duration": "1h"}]'
+
+	[[ -e /usr/bin/daisy-crowdsec ]] || add_files
+	ip link set lo up
+	daisyctl create crowdsec
+	daisyctl ban crowdsec 192.0.2.7 192.0.2.8
+	echo key >key
+	echo '{"new": [], "deleted": []}' >stream
+	echo null >own
+	"$ROOT/selftests/daemons/crowdsec-mock" &
+	daisy-crowdsec --interval 0.2 --key-file key 2>bouncer.log &
+	soon holds bouncer.log 'status 500'
+	echo "$ban" >own
+	soon holds bouncer.log incomplete
+	has_bans 192.0.2.7 192.0.2.8
+
+	echo "$ban" >all
+	echo null >own
+	soon has_bans 192.0.2.7
+}
+
 tap_main "$@"
