@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# Daisy beside Debian's CrowdSec, Postfix and Unbound: see ../daemons/. Their packages are only
-# downloaded here. Installed, they would start services, and CrowdSec would register with its maker.
+# Daisy beside Debian's daemons: see ../daemons/. Their packages are only downloaded here.
+# Installed, they would start services, and CrowdSec would register with its maker.
 # shellcheck source=selftests/tap.sh
 . "${0%/*}/../tap.sh"
 
@@ -23,6 +23,12 @@ test_the_bouncer_follows_crowdsec() {
 	apt-get -qq -o APT::Sandbox::User="$(id -un)" download crowdsec
 	dpkg-deb -x crowdsec_*.deb root
 	in_guest crowdsec.sh -k uml
+}
+
+test_fail2ban_bans_through_its_action() {
+	apt-get -qq -o APT::Sandbox::User="$(id -un)" download fail2ban
+	dpkg-deb -x fail2ban_*.deb root
+	in_guest fail2ban.sh -k uml
 }
 
 test_postfix_rejects_listed_senders() {
