@@ -13,6 +13,8 @@
 #define EXPIRY_MAX_MS (600 * MSEC_PER_SEC)
 /* It lets others have the lock after this many pages, or about 8,000 records. */
 #define PAGES_AT_ONCE 64
+/* Room past max_live, so that a flood of bans cannot keep the operator from freeing a key. */
+#define SPARE_ALLOWANCES 1024
 
 static unsigned int max_live = 1 << 20;
 module_param(max_live, uint, 0644);
@@ -123,9 +125,10 @@ static void expire(struct work_struct *work)
 static int create(struct daisy_live *live, const struct daisy_live_key *id,
 		  struct netlink_ext_ack *extack)
 {
+	u64 spare = id->verdict == DAISY_VERDICT_ALLOW ? SPARE_ALLOWANCES : 0;
 	int number, err = 0;
 
-	if (live->records.count >= READ_ONCE(max_live))
+	if (live->records.count >= READ_ONCE(max_live) + spare)
 		return daisy_refuse(extack, -ENOSPC,
 				    "too many live entries; raise /sys/module/daisy/parameters/max_live");
 	if (!index_of(live) || daisy_index_is_full(index_of(live)))
@@ -169,7 +172,7 @@ int daisy_live_add(struct daisy_live *live, const struct daisy_live_entry *entri
 	ktime_t now = ktime_get_boottime(), first_end = DAISY_FOR_EVER;
 	int err, added = 0;
 
-	if ((u64)live->records.count + count > READ_ONCE(max_live))
+	if ((u64)live->records.count + count > READ_ONCE(max_live) && live->first_end <= now)
 		daisy_live_reap(live);
 	err = create_all(live, entries, count, extack);
 	if (err)

@@ -249,6 +249,8 @@ static void a_batch_past_the_limit_changes_nothing(void)
 	expect_that(change(DAISY_CMD_LIVE_ADD, entries, 4, NULL), ==, -ENOSPC);
 	expect(!daisy_client_get(client, "f", &status) && status.live_count == 2);
 	expect(!change(DAISY_CMD_LIVE_ADD, entries, 3, &added) && added == 1);
+	entries[3].verdict = DAISY_VERDICT_ALLOW;
+	expect(!change(DAISY_CMD_LIVE_ADD, entries + 3, 1, &added) && added == 1);
 	write_setting(PARAMETERS "max_live", "%llu", limit);
 	expect(stage_cleared());
 }
