@@ -91,6 +91,17 @@ test_a_new_device_is_covered_until_it_gets_the_program() {
 	early 9000 "${LISTED[@]}"
 }
 
+test_a_device_that_moved_away_loses_the_program() {
+	prepare
+	ip link add away type veth
+	daisyctl attach bad --hook xdp --dev away
+	ip link set away netns peer
+	ip -n peer link show away | holds - ' xdp '
+	daisyctl detach bad
+	ip -n peer link show away >out
+	lacks out xdp
+}
+
 test_another_program_stays_and_can_call_the_module() {
 	prepare
 	example ask_by_name

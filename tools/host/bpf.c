@@ -32,6 +32,7 @@ bool module_has_btf(void)
 	each(, bpf_btf_get_fd_by_id) \
 	each(, bpf_obj_get_info_by_fd) \
 	each(, bpf_prog_load) \
+	each(, bpf_prog_get_next_id) \
 	each(, bpf_prog_get_fd_by_id) \
 	each(, bpf_xdp_attach) \
 	each(, bpf_xdp_detach)
@@ -165,6 +166,19 @@ int program_name(u32 id, char name[PROGRAM_NAME_SIZE])
 	return 0;
 }
 
+size_t program_count(void)
+{
+	struct messages unwanted = {};
+	char name[PROGRAM_NAME_SIZE];
+	size_t count = 0;
+
+	messages_collect(&unwanted);
+	for (u32 id = 0; !open_library() && !lib.bpf_prog_get_next_id(id, &id);)
+		count += !program_name(id, name) && !strcmp(name, PROGRAM_NAME);
+	messages_discard(&unwanted);
+	return count;
+}
+
 int program_remove(u32 id, bool generic, unsigned int index, const char *device)
 {
 	struct bpf_xdp_attach_opts only = { .sz = sizeof(only), .old_prog_fd = open_program(id) };
@@ -188,6 +202,11 @@ int program_load(void)
 int program_install(int program, unsigned int index, const char *device)
 {
 	return program_load();
+}
+
+size_t program_count(void)
+{
+	return 0;
 }
 
 int program_name(u32 id, char name[PROGRAM_NAME_SIZE])

@@ -18,6 +18,9 @@ int program_load(void);
 /* Only on a device that has none; in the driver if that can, else with a note. */
 int program_install(int program, unsigned int index, const char *device);
 
+/* The copies in all namespaces, or 0 if that cannot be told. This one reports nothing. */
+size_t program_count(void);
+
 /* These take a program's identifier. Only that very one is removed. */
 int program_name(u32 id, char name[PROGRAM_NAME_SIZE]);
 int program_remove(u32 id, bool generic, unsigned int index, const char *device);

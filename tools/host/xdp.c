@@ -1,7 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
+#include <glob.h>
 #include <net/if_arp.h>
+#include <sched.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/child.h"
 #include "base/memory.h"
 #include "base/report.h"
 #include "host/bpf.h"
@@ -152,22 +157,65 @@ static int update_device(const struct device *device, bool needed)
 	return err;
 }
 
-int xdp_update(void)
+static int update_devices(bool may_install)
 {
 	struct daisy_status *filters;
 	struct device *devices;
 	size_t count;
 	int err = 0;
 
-	if (!module_has_btf())
-		return 0;
 	if (kernel_check(daisy_client_list(kernel(), &filters, &count)))
 		return -1;
 	devices = all_devices();
-	for (const struct device *device = devices; device->index; device++)
-		err |= update_device(device, needs_program(device, filters, count));
+	for (const struct device *device = devices; device->index; device++) {
+		bool needed = needs_program(device, filters, count);
+
+		if (may_install || !needed)
+			err |= update_device(device, needed);
+	}
 	free(devices);
 	free(filters);
+	return err;
+}
+
+/* A device takes its program along when it moves, and that holds the module. */
+static void sweep_namespaces(void *unused, FILE *output)
+{
+	struct stat namespace;
+	glob_t paths = {};
+	ino_t last = 0;
+
+	glob("/run/netns/*", GLOB_NOSORT, NULL, &paths);
+	glob("/proc/[0-9]*/ns/net", GLOB_NOSORT | GLOB_APPEND, NULL, &paths);
+	for (size_t i = 0; i < paths.gl_pathc; i++) {
+		int fd = open(paths.gl_pathv[i], O_RDONLY | O_CLOEXEC);
+
+		if (fd < 0)
+			continue;
+		if (!fstat(fd, &namespace) && namespace.st_ino != last &&
+		    !setns(fd, CLONE_NEWNET)) {
+			last = namespace.st_ino;
+			update_devices(false);
+			kernel_disconnect();
+		}
+		close(fd);
+	}
+	globfree(&paths);
+}
+
+int xdp_update(void)
+{
+	struct child sweeper;
+	int err;
+
+	if (!module_has_btf())
+		return 0;
+	err = update_devices(true);
+	if (program_count() > xdp_program_count()) {
+		kernel_disconnect();
+		child_start(&sweeper, sweep_namespaces, NULL);
+		child_end(&sweeper);
+	}
 	return err;
 }
 

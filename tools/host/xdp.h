@@ -12,7 +12,10 @@
 /* An error unless each device that @attachment names has the program, or can take it. */
 int xdp_check(const struct daisy_attachment *attachment);
 
-/* Give the program to the devices of all XDP attachments, and take it from the others. */
+/*
+ * Give the program to the devices of all XDP attachments, and take it from the
+ * others, also from those that have moved to another namespace.
+ */
 int xdp_update(void);
 
 /* The devices that have the program. Each has a copy of its own. */
