@@ -52,7 +52,16 @@ test_the_way_to_a_key_exists_for_resolvers_that_ask_label_by_label() {
 		answers "$name.bl.test" NOERROR
 	done
 	answers 4.3.2.1.bl.test NXDOMAIN
+}
+
+test_the_zones_name_server_has_an_address() {
+	image 192.0.2.7
+	serve --image image
 	answers bl.test bl.test. NS
+	holds reply '^bl\.test\.\s.*\sA\s+127\.0\.0\.1$'
+	answers bl.test 127.0.0.1 +tcp +dnssec
+	holds reply 'flags: do;'
+	answers bl.test NOERROR AAAA
 	answers bl.test 'bl.test. nobody.invalid. 1 3600 1200 604800 60' SOA
 }
 
@@ -71,18 +80,14 @@ test_domains() {
 test_labels_are_return_codes() {
 	image $'192.0.2.1,exploit 192.0.2.2,spam 192.0.2.3,z\e[0m' --layout map
 	serve --image image
-	answers 1.2.0.192.bl.test 127.0.0.3
-	answers 2.2.0.192.bl.test '127.0.0.4 "spam"' ANY
+	answers 2.2.0.192.bl.test '127.0.0.2 "spam"' ANY
 	answers 3.2.0.192.bl.test '"z?[0m"' TXT
-	answers 4.0.0.127.bl.test 127.0.0.4
-	answers 6.0.0.127.bl.test NXDOMAIN
+	answers 3.0.0.127.bl.test NXDOMAIN
 
-	image '192.0.2.2,spam' --layout map
-	soon answers 2.2.0.192.bl.test 127.0.0.3
-	holds log "127.0.0.3 now means 'spam'"
 	image '192.0.2.1,10 192.0.2.2,127.0.1.4' --layout map --column 1
 	soon answers 2.2.0.192.bl.test 127.0.1.4
 	answers 1.2.0.192.bl.test 127.0.0.10
+	answers 10.0.0.127.bl.test 127.0.0.10
 }
 
 test_pinned_codes_outlive_a_reload() {
@@ -113,6 +118,19 @@ test_it_follows_the_file_without_privileges() {
 	soon answers 7.2.0.192.bl.test 127.0.0.2
 }
 
+test_the_image_may_be_written_over() {
+	image 192.0.2.8
+	mv image next
+	image 192.0.2.7
+	serve --image image
+	lacks "/proc/$server/maps" /image
+	: >image
+	answers 7.2.0.192.bl.test 127.0.0.2
+	cp next image
+	soon answers 8.2.0.192.bl.test 127.0.0.2
+	lacks log SERVFAIL
+}
+
 test_other_requests_are_refused() {
 	image 192.0.2.7
 	serve --image image
@@ -120,6 +138,7 @@ test_other_requests_are_refused() {
 	answers . REFUSED NS
 	answers 7.2.0.192.bl.test REFUSED CH
 	answers bl.test NOTIMP +opcode=update
+	holds reply 'OPT PSEUDOSECTION'
 	answers bl.test FORMERR +header-only
 	answers bl.test BADVERS +edns=1 +noednsnegotiation
 }

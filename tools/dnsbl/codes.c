@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/memory.h"
-#include "base/report.h"
 #include "dnsbl/codes.h"
 #include "input/reader/address.h"
 
@@ -76,42 +75,22 @@ static int read_labels(struct code *all, const struct daisy *filter, u64 generat
 	return length < 0 ? length : count;
 }
 
-/* Returns whether the codes go by the labels' order, for want of anything firmer. */
-static bool assign(const struct codes *codes, struct code *all, size_t count)
+/* No code goes by the labels' order, which the next list can change. */
+static void assign(const struct codes *codes, struct code *all, size_t count)
 {
-	bool all_are_codes = true, by_order = !codes->pinned.count;
+	bool all_are_codes = true;
 
 	for (size_t i = 1; i < count; i++)
 		all_are_codes &= read_code(slice_of(all[i].text)) != 0;
-	for (size_t i = 1; i < count; i++) {
-		const char *label = all[i].text;
-
-		all[i].address = pinned_code(codes, label);
-		/* Scores from 1 up only look like codes. */
-		if (!all[i].address && (all_are_codes || strchr(label, '.')))
-			all[i].address = read_code(slice_of(label));
-		by_order &= !all[i].address;
-	}
 	for (size_t i = 0; i < count; i++) {
 		char *label = all[i].text;
+		u32 address = label ? pinned_code(codes, label) : 0;
 
-		all[i].address = all[i].address ?: CODE_LISTED + (by_order ? i : 0);
-		all[i].text = make_text(codes, label);
+		/* Scores from 1 up only look like codes. */
+		if (label && !address && (all_are_codes || strchr(label, '.')))
+			address = read_code(slice_of(label));
+		all[i] = (struct code){ address ?: CODE_LISTED, make_text(codes, label) };
 		free(label);
-	}
-	return by_order;
-}
-
-static void warn_of_moves(const struct codes *old, const struct code *all, size_t count)
-{
-	for (size_t i = 1; i < min(old->count, count); i++) {
-		if (strcmp(old->all[i].text, all[i].text) != 0) {
-			report_warning("the code 127.0.%zu.%zu now means '%s', and no longer '%s'; "
-				       "--code LABEL=ADDRESS keeps codes across reloads",
-				       (i + 2) >> 8, (i + 2) & U8_MAX, all[i].text,
-				       old->all[i].text);
-			return;
-		}
 	}
 }
 
@@ -128,8 +107,7 @@ int codes_follow(struct codes *codes, const struct daisy *filter, u64 generation
 		free_all(all, DAISY_LABELS_MAX + 1);
 		return count;
 	}
-	if (assign(codes, all, count))
-		warn_of_moves(codes, all, count);
+	assign(codes, all, count);
 	free_all(codes->all, codes->count);
 	codes->all = xreallocarray(all, count, sizeof(*all));
 	codes->count = count;

@@ -88,8 +88,10 @@ static const struct code *listing_of(const struct dnsbl *dnsbl, struct zone_plac
 	return code_of_answer(&dnsbl->codes, answer);
 }
 
-static struct dns_reply make_reply(const struct dnsbl *dnsbl, struct pending *pending, u16 answer)
+static struct dns_reply make_reply(const struct dnsbl *dnsbl, struct pending *pending, u16 answer,
+				   const union socket_address *asked)
 {
+	bool is_ip6 = asked->any.sa_family == AF_INET6;
 	struct zone_place *place = &pending->place;
 	const struct code *code;
 
@@ -103,6 +105,8 @@ static struct dns_reply make_reply(const struct dnsbl *dnsbl, struct pending *pe
 		.code = code || place->is_branch ? ns_r_noerror : ns_r_nxdomain,
 		.zone_offset = place->zone_offset,
 		.is_apex = !place->zone_offset,
+		.server = is_ip6 ? asked->ip6.sin6_addr.s6_addr : (const u8 *)&asked->ip4.sin_addr,
+		.server_size = is_ip6 ? NS_IN6ADDRSZ : NS_INADDRSZ,
 		.address = code ? code->address : 0,
 		.text = code ? code->text : NULL,
 		.ttl = dnsbl->ttl,
@@ -130,7 +134,8 @@ void dnsbl_answer(struct dnsbl *dnsbl, struct exchange *exchanges, size_t count)
 		exchange->reply_size = 0;
 		if (!pending[i].wants_reply)
 			continue;
-		reply = make_reply(dnsbl, &pending[i], has_key(&pending[i]) ? *answer++ : 0);
+		reply = make_reply(dnsbl, &pending[i], has_key(&pending[i]) ? *answer++ : 0,
+				   &exchange->asked);
 		exchange->reply_size =
 			dns_write_reply(exchange->reply,
 					exchange->is_stream ? DNS_REPLY_ROOM : query->udp_room,

@@ -4,6 +4,7 @@
 #define DAISY_DNSBL_DNSBL_H
 
 #include "dnsbl/codes.h"
+#include "dnsbl/listener.h"
 #include "dnsbl/message.h"
 #include "dnsbl/zone.h"
 
@@ -23,6 +24,7 @@ struct exchange {
 	bool is_stream; /* TCP: the reply may have any size */
 	u8 *reply; /* DNS_REPLY_ROOM bytes */
 	size_t reply_size; /* out; 0 for no reply */
+	union socket_address asked; /* where the query came in */
 };
 
 void dnsbl_answer(struct dnsbl *dnsbl, struct exchange *exchanges, size_t count);

@@ -17,6 +17,7 @@
 #define OPT_TYPE_AT 1
 #define OPT_ROOM_AT 3
 #define OPT_VERSION_AT 6
+#define OPT_FLAGS_AT 7
 #define OPT_LENGTH_AT 9
 #define OPT_SIZE 11
 
@@ -41,8 +42,10 @@ static u8 read_records(struct dns_query *query, const u8 *data, size_t size)
 	query->type = get_unaligned_be16(extra - NS_QFIXEDSZ);
 	query->class = get_unaligned_be16(extra - sizeof(query->class));
 
-	if (query->has_edns)
+	if (query->has_edns) {
 		query->udp_room = max_t(u16, NS_PACKETSZ, get_unaligned_be16(extra + OPT_ROOM_AT));
+		query->wants_dnssec = get_unaligned_be16(extra + OPT_FLAGS_AT) & NS_OPT_DNSSEC_OK;
+	}
 	if (query->has_edns && extra[OPT_VERSION_AT])
 		return BAD_EDNS_VERSION;
 	if (query->class != ns_c_in || query->type == ns_t_axfr || query->type == ns_t_ixfr)
@@ -63,13 +66,13 @@ bool dns_read_query(struct dns_query *query, const u8 *data, size_t size)
 	query->wants_recursion = header.rd;
 	query->udp_room = NS_PACKETSZ;
 
-	if (query->opcode != ns_o_query)
-		query->refusal = ns_r_notimpl;
-	else if (ntohs(header.qdcount) != 1 || header.ancount || header.nscount ||
-		 ntohs(header.arcount) > 1)
+	if (ntohs(header.qdcount) != 1 || header.ancount || header.nscount ||
+	    ntohs(header.arcount) > 1)
 		query->refusal = ns_r_formerr;
 	else
 		query->refusal = read_records(query, data, size);
+	if (query->opcode != ns_o_query)
+		query->refusal = ns_r_notimpl;
 	/* Answering a reply could make two servers talk for ever. */
 	return !header.qr;
 }
@@ -140,6 +143,34 @@ static bool asks_for(const struct dns_query *query, u16 type)
 	return query->type == type || query->type == ns_t_any;
 }
 
+static u16 server_type(const struct dns_reply *reply)
+{
+	return reply->server_size == NS_INADDRSZ ? ns_t_a : ns_t_aaaa;
+}
+
+static void put_server(struct writer *writer, size_t counter)
+{
+	const struct dns_reply *reply = writer->reply;
+
+	begin_record(writer, counter, 0, server_type(reply), reply->server_size);
+	put_bytes(writer, reply->server, reply->server_size);
+}
+
+/* The apex is its own name server. A stub zone goes by that record and its glue. */
+static void put_apex(struct writer *writer, const struct dns_query *query)
+{
+	if (asks_for(query, ns_t_soa))
+		put_soa(writer, ANSWERS);
+	if (asks_for(query, ns_t_ns)) {
+		begin_record(writer, ANSWERS, 0, ns_t_ns, sizeof(u16));
+		put_name(writer, 0);
+	}
+	if (asks_for(query, server_type(writer->reply)))
+		put_server(writer, ANSWERS);
+	else if (query->type == ns_t_ns)
+		put_server(writer, ADDITIONALS);
+}
+
 static void put_records(struct writer *writer, const struct dns_query *query)
 {
 	const struct dns_reply *reply = writer->reply;
@@ -155,24 +186,21 @@ static void put_records(struct writer *writer, const struct dns_query *query)
 		put_bytes(writer, &length, sizeof(length));
 		put_bytes(writer, reply->text, length);
 	}
-	if (reply->is_apex && asks_for(query, ns_t_soa))
-		put_soa(writer, ANSWERS);
-	if (reply->is_apex && asks_for(query, ns_t_ns)) {
-		begin_record(writer, ANSWERS, 0, ns_t_ns, sizeof(u16));
-		put_name(writer, 0);
-	}
+	if (reply->is_apex)
+		put_apex(writer, query);
 	if (!get_unaligned_be16(writer->start + ANSWERS))
 		put_soa(writer, AUTHORITIES);
 }
 
-static void put_edns(struct writer *writer)
+static void put_edns(struct writer *writer, const struct dns_query *query)
 {
 	count_record(writer, ADDITIONALS);
 	put_bytes(writer, "", 1);
 	put16(writer, ns_t_opt);
 	put16(writer, DNS_QUERY_ROOM);
 	/* The header has room for four bits of the response code, and the rest go here. */
-	put32(writer, (u32)writer->reply->code >> 4 << 24);
+	put16(writer, writer->reply->code >> 4 << 8);
+	put16(writer, query->wants_dnssec ? NS_OPT_DNSSEC_OK : 0);
 	put16(writer, 0);
 }
 
@@ -200,7 +228,7 @@ static size_t put_message(u8 *data, const struct dns_query *query, const struct 
 	if (has_records)
 		put_records(&writer, query);
 	if (query->has_edns)
-		put_edns(&writer);
+		put_edns(&writer, query);
 	return writer.at - data;
 }
 

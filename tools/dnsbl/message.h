@@ -19,6 +19,7 @@ struct dns_query {
 	u8 opcode;
 	bool wants_recursion;
 	bool has_edns;
+	bool wants_dnssec;
 	u16 udp_room; /* for the reply */
 	u8 refusal; /* the response code that the message has earned already, or 0 */
 
@@ -33,6 +34,8 @@ struct dns_reply {
 	u8 code; /* response code */
 	u8 zone_offset; /* where the zone starts in the query's name */
 	bool is_apex;
+	const u8 *server; /* the address that was asked, which the apex gives as its own */
+	u8 server_size;
 	u32 address; /* 0 if there is neither A nor TXT */
 	const char *text;
 	u32 ttl;

@@ -22,6 +22,7 @@ struct datagram {
 
 struct connection {
 	int fd;
+	union socket_address asked;
 	u64 last_turn; /* in which it completed a query */
 	size_t held;
 	u8 bytes[FRAME_HEADER + DNS_QUERY_ROOM];
@@ -51,29 +52,44 @@ static void expect_datagram(struct server *server, size_t i)
 	};
 }
 
-/* The query's destination becomes the reply's source. Routing picks the device, as usual. */
-static void turn_around(struct msghdr *message)
+/*
+ * The query's destination becomes the reply's source, and is returned. Routing
+ * picks the device, as usual.
+ */
+static union socket_address turn_around(const struct listener *listener, struct msghdr *message)
 {
 	struct cmsghdr *header = CMSG_FIRSTHDR(message);
+	union socket_address asked = listener->address;
 
-	if (header && header->cmsg_level == IPPROTO_IP)
-		((struct in_pktinfo *)CMSG_DATA(header))->ipi_ifindex = 0;
-	else if (header)
-		((struct in6_pktinfo *)CMSG_DATA(header))->ipi6_ifindex = 0;
+	if (header && header->cmsg_level == IPPROTO_IP) {
+		struct in_pktinfo *info = (struct in_pktinfo *)CMSG_DATA(header);
+
+		info->ipi_ifindex = 0;
+		asked.ip4.sin_addr = info->ipi_spec_dst;
+	} else if (header) {
+		struct in6_pktinfo *info = (struct in6_pktinfo *)CMSG_DATA(header);
+
+		info->ipi6_ifindex = 0;
+		asked.ip6.sin6_addr = info->ipi6_addr;
+	}
+	return asked;
 }
 
-static void serve_datagrams(struct server *server, int fd)
+static void serve_datagrams(struct server *server, const struct listener *listener)
 {
-	int count = recvmmsg(fd, server->received, EXCHANGES_MAX, 0, NULL), ready = 0;
+	int count = recvmmsg(listener->udp, server->received, EXCHANGES_MAX, 0, NULL), ready = 0;
 	struct exchange exchanges[EXCHANGES_MAX];
 	struct mmsghdr replies[EXCHANGES_MAX];
 
 	if (count <= 0)
 		return;
 	for (int i = 0; i < count; i++)
-		exchanges[i] = (struct exchange){ .query = server->datagrams[i].query,
-						  .query_size = server->received[i].msg_len,
-						  .reply = server->datagrams[i].reply };
+		exchanges[i] = (struct exchange){
+			.query = server->datagrams[i].query,
+			.query_size = server->received[i].msg_len,
+			.reply = server->datagrams[i].reply,
+			.asked = turn_around(listener, &server->received[i].msg_hdr),
+		};
 	dnsbl_answer(server->dnsbl, exchanges, count);
 
 	for (int i = 0; i < count; i++) {
@@ -81,12 +97,11 @@ static void serve_datagrams(struct server *server, int fd)
 			continue;
 		server->datagrams[i].data =
 			(struct iovec){ exchanges[i].reply, exchanges[i].reply_size };
-		replies[ready] = server->received[i];
-		turn_around(&replies[ready++].msg_hdr);
+		replies[ready++] = server->received[i];
 	}
 	/* A reply that cannot be sent is lost, as it could be on the way. */
 	for (int sent = 0, step; sent < ready; sent += max(step, 1))
-		step = sendmmsg(fd, replies + sent, ready - sent, 0);
+		step = sendmmsg(listener->udp, replies + sent, ready - sent, 0);
 	for (int i = 0; i < count; i++)
 		expect_datagram(server, i);
 }
@@ -97,11 +112,13 @@ static void hang_up(struct server *server, struct connection *connection)
 	*connection = server->connections[--server->connection_count];
 }
 
-static void accept_connection(struct server *server, int listener)
+static void accept_connection(struct server *server, const struct listener *listener)
 {
-	int fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	int fd = accept4(listener->tcp, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
 	bool is_full = fd < 0 ? errno == EMFILE : server->connection_count == CONNECTIONS_MAX;
 	struct connection *idlest = server->connections;
+	union socket_address asked = listener->address;
+	socklen_t size = sizeof(asked);
 
 	if (is_full && server->connection_count) {
 		for (size_t i = 1; i < server->connection_count; i++)
@@ -109,9 +126,11 @@ static void accept_connection(struct server *server, int listener)
 				idlest = &server->connections[i];
 		hang_up(server, idlest);
 	}
-	if (fd >= 0)
-		server->connections[server->connection_count++] =
-			(struct connection){ .fd = fd, .last_turn = server->turn };
+	if (fd < 0)
+		return;
+	getsockname(fd, &asked.any, &size);
+	server->connections[server->connection_count++] =
+		(struct connection){ .fd = fd, .asked = asked, .last_turn = server->turn };
 }
 
 /* False if the client takes no more: one that does not read is not waited for. */
@@ -119,7 +138,7 @@ static bool answer_frame(struct server *server, struct connection *connection, s
 {
 	u8 frame[FRAME_HEADER + DNS_REPLY_ROOM];
 	struct exchange exchange = { connection->bytes + FRAME_HEADER, size, true,
-				     frame + FRAME_HEADER };
+				     frame + FRAME_HEADER, .asked = connection->asked };
 
 	dnsbl_answer(server->dnsbl, &exchange, 1);
 	connection->last_turn = server->turn;
@@ -166,17 +185,19 @@ static size_t list_waits(const struct server *server, const struct listeners *li
 	return count;
 }
 
-static void take_turn(struct server *server, size_t listener_count, const struct pollfd *waits)
+static void take_turn(struct server *server, const struct listeners *listeners,
+		      const struct pollfd *waits)
 {
 	server->turn++;
 	/* Backwards, as hanging up moves the last one. */
 	for (size_t i = server->connection_count; i--;)
-		if (waits[2 * listener_count + i].revents &&
+		if (waits[2 * listeners->count + i].revents &&
 		    !serve_connection(server, &server->connections[i]))
 			hang_up(server, &server->connections[i]);
-	for (size_t i = 0; i < 2 * listener_count; i++)
+	for (size_t i = 0; i < 2 * listeners->count; i++)
 		if (waits[i].revents)
-			(i % 2 ? accept_connection : serve_datagrams)(server, waits[i].fd);
+			(i % 2 ? accept_connection : serve_datagrams)(server,
+								      &listeners->all[i / 2]);
 }
 
 int server_run(const struct listeners *listeners, struct dnsbl *dnsbl, server_hook *hook,
@@ -195,7 +216,7 @@ int server_run(const struct listeners *listeners, struct dnsbl *dnsbl, server_ho
 		}
 		if (hook && hook(context))
 			break;
-		take_turn(server, listeners->count, waits);
+		take_turn(server, listeners, waits);
 	}
 	free(server);
 	return -1;

@@ -64,6 +64,18 @@ static void unmap(struct mapped *mapped)
 	mapped->image = NULL;
 }
 
+/* What a file that shrinks meanwhile does not give stays zero, and fails the checksum. */
+static void *map_copy(int fd, size_t size)
+{
+	u8 *data = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+	if (data != MAP_FAILED && pread(fd, data, size, 0) < 0) {
+		munmap(data, size);
+		return MAP_FAILED;
+	}
+	return data;
+}
+
 /* Any failure leaves the old image. */
 static int map_descriptor(struct mapped *mapped, int fd)
 {
@@ -75,7 +87,8 @@ static int map_descriptor(struct mapped *mapped, int fd)
 		return -errno;
 	if (!S_ISREG(file.st_mode) || !file.st_size || file.st_size > DAISY_IMAGE_MAX)
 		return -EBADMSG;
-	data = mmap(NULL, file.st_size, PROT_READ, MAP_SHARED, fd, 0);
+	data = mapped->path ? mmap(NULL, file.st_size, PROT_READ, MAP_SHARED, fd, 0) :
+			      map_copy(fd, file.st_size);
 	if (data == MAP_FAILED)
 		return errno == ENODEV ? -EBADMSG : -errno;
 	image = malloc(sizeof(*image));
@@ -128,7 +141,7 @@ static void catch_up(struct mapped *mapped)
 	if (status || (mapped->image && same_contents(&found, &mapped->file)))
 		return;
 	/* Written over in place: the mapped bytes are no longer those that were checked. */
-	if (same_inode(&found, &mapped->file))
+	if (mapped->path && same_inode(&found, &mapped->file))
 		unmap(mapped);
 	mapped->refusal = map_file(mapped);
 }
