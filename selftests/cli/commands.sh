@@ -24,6 +24,16 @@ test_every_command_has_help_with_examples_and_a_manual_entry() {
 	done
 }
 
+test_help_offers_only_what_is_of_use() {
+	equal "$(commands | sed -n '1p; $p' | xargs)" 'status partition'
+	daisyctl load --help | holds - '^  --learn'
+	daisyctl attach --help | holds - 'guards: lockout, rate$'
+	{ daisyctl build --help && daisyctl plan --help && daisyctl detach --help; } >out
+	lacks out '^  --(learn|log|sample) '
+	daisyctl diff --help >out
+	lacks out '^  --(learn|fpr) '
+}
+
 test_version_and_unknown_words() {
 	exits 0 daisyctl --version
 	holds out '^daisyctl [0-9]+\.[0-9]+'

@@ -135,7 +135,8 @@ const struct command detach_command = {
 		    "daisyctl detach bad --hook output\n",
 	.min_operands = 1,
 	.max_operands = 1,
-	.groups = { { attachment_option_rows } },
+	.groups = { { attachment_option_rows,
+		      .unlisted = "--log --block-private --sample --answer-anyone " } },
 	.settings_size = sizeof(struct attachment_options),
 	.run = run_detach,
 };

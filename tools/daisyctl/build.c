@@ -76,7 +76,8 @@ const struct command build_command = {
 	.guards = GUARD_FEED,
 	.groups = { { rows },
 		    { config_option_rows, offsetof(struct settings, config) },
-		    { build_option_rows, offsetof(struct settings, build), "Build options" } },
+		    { build_option_rows, offsetof(struct settings, build), "Build options",
+		      "--learn " } },
 	.settings_size = sizeof(struct settings),
 	.run = run,
 };

@@ -11,44 +11,44 @@ static const struct {
 	const struct command *command;
 	const char *heading; /* in --help, above this row */
 } commands[] = {
-	{ &load_command, "Filters in the kernel" },
-	{ &create_command },
-	{ &list_command },
-	{ &info_command },
-	{ &query_command },
-	{ &why_command },
-	{ &audit_command },
-	{ &dump_command },
-	{ &diff_command },
-	{ &save_command },
-	{ &destroy_command },
-	{ &attach_command, "Packets" },
-	{ &detach_command },
-	{ &confirm_command },
-	{ &traffic_command },
-	{ &ban_command, "Changes without a reload" },
-	{ &allow_command },
-	{ &unban_command },
-	{ &forget_command },
-	{ &entries_command },
-	{ &insert_command },
-	{ &remove_command },
-	{ &status_command, "Running a host" },
-	{ &top_command },
-	{ &sources_command },
+	{ &status_command, "Daily use" },
 	{ &apply_command },
-	{ &refresh_command },
+	{ &why_command },
+	{ &top_command },
+	{ &ban_command },
+	{ &unban_command },
+	{ &allow_command },
 	{ &pause_command },
 	{ &resume_command },
 	{ &rollback_command },
+	{ &list_command, "Looking closer" },
+	{ &info_command },
+	{ &query_command },
+	{ &entries_command },
+	{ &sources_command },
+	{ &audit_command },
+	{ &dump_command },
+	{ &diff_command },
+	{ &feeds_command },
+	{ &metrics_command },
+	{ &load_command, "Filters by hand" },
+	{ &create_command },
+	{ &attach_command },
+	{ &detach_command },
+	{ &confirm_command },
+	{ &forget_command },
+	{ &save_command },
+	{ &destroy_command },
+	{ &refresh_command, "For timers and services" },
 	{ &restore_command },
 	{ &snapshot_command },
 	{ &restart_command },
-	{ &metrics_command },
 	{ &serve_command },
-	{ &build_command, "Without root or the module" },
+	{ &build_command, "Images and learned filters" },
 	{ &plan_command },
-	{ &feeds_command },
+	{ &traffic_command },
+	{ &insert_command },
+	{ &remove_command },
 	{ &partition_command },
 };
 
@@ -65,10 +65,10 @@ static void print_overview(FILE *out)
 		fprintf(out, "  %-11s%s\n", command->name, command->summary);
 	}
 	fputs("\nExamples:\n"
-	      "  daisyctl load bad blocklist.txt\n"
-	      "  daisyctl attach bad\n"
+	      "  daisyctl apply                # after each edit of /etc/daisy/daisy.conf\n"
 	      "  daisyctl status\n"
-	      "  daisyctl why 192.0.2.7\n\n"
+	      "  daisyctl why 192.0.2.7\n"
+	      "  daisyctl ban attackers 192.0.2.7 --for 1d\n\n"
 	      "See 'daisyctl COMMAND --help' and daisyctl(8). --version shows the version.\n",
 	      out);
 }

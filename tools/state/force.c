@@ -3,9 +3,10 @@
 
 #include "state/force.h"
 
+const char *const guard_names[GUARDS] = { "feed", "lockout", "rate", "config" };
+
 const char *option_force(const char *text, void *field)
 {
-	static const char *const names[] = { "feed", "lockout", "rate", "config" };
 	char word[16];
 
 	do {
@@ -13,7 +14,7 @@ const char *option_force(const char *text, void *field)
 		unsigned int index;
 
 		snprintf(word, sizeof(word), "%.*s", len, text);
-		if (option_choice(word, names, ARRAY_SIZE(names), &index))
+		if (option_choice(word, guard_names, GUARDS, &index))
 			return "the guards to override, out of feed, lockout, rate and config";
 		*(unsigned int *)field |= BIT(index);
 		text += len;

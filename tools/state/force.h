@@ -13,6 +13,9 @@ enum guard {
 	GUARD_CONFIG = 1 << 3,
 };
 
+#define GUARDS 4
+extern const char *const guard_names[GUARDS]; /* by the number of the bit */
+
 /* Adds "feed,rate" to an unsigned int of guards. */
 option_parser option_force;
 

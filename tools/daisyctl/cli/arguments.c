@@ -19,7 +19,7 @@ const struct option_row force_option = {
 	.argument = "GUARD,...",
 	.parse = option_force,
 	.offset = offsetof(struct invocation, force),
-	.help = "override these guards, out of feed, lockout, rate and config; a refusal names its own",
+	.help = "override any of these guards:",
 };
 
 bool arguments_want_help(char **words)

@@ -16,6 +16,7 @@ struct option_group {
 	const struct option_row *rows;
 	size_t offset;
 	const char *title; /* in --help; NULL lists it under "Options" */
+	const char *unlisted; /* "--a --b ": rows of a shared table that are of no use here */
 };
 
 struct invocation {

@@ -27,13 +27,35 @@ static void print_option(const struct option_row *row)
 		column += printf("-%c, ", row->letter);
 	column += printf("--%s", row->name);
 	if (row->argument)
-		column += printf("%c%s", row == &force_option ? '=' : ' ', row->argument);
+		column += printf("%c%s", row->parse == option_force ? '=' : ' ', row->argument);
 	if (column + 2 > HELP_COLUMN) {
 		putchar('\n');
 		column = 0;
 	}
 	printf("%*s", HELP_COLUMN - column, "");
 	print_folded(row->help, HELP_COLUMN);
+}
+
+static bool is_listed(const struct option_group *group, const struct option_row *row)
+{
+	char *word = xasprintf("--%s ", row->name);
+	bool is_listed = !group->unlisted || !strstr(group->unlisted, word);
+
+	free(word);
+	return is_listed;
+}
+
+static void print_force(unsigned int guards)
+{
+	struct option_row row = force_option;
+	char help[PAGE_WIDTH], *end = stpcpy(help, row.help);
+
+	for (size_t i = 0; i < GUARDS; i++)
+		if (guards & BIT(i))
+			end += sprintf(end, "%s %s", guards & (BIT(i) - 1) ? "," : "",
+				       guard_names[i]);
+	row.help = help;
+	print_option(&row);
 }
 
 static void print_groups(const struct command *command, bool titled)
@@ -46,7 +68,8 @@ static void print_groups(const struct command *command, bool titled)
 		if (titled)
 			printf("\n%s:\n", group->title);
 		for (const struct option_row *row = group->rows; row->name; row++)
-			print_option(row);
+			if (is_listed(group, row))
+				print_option(row);
 	}
 }
 
@@ -74,7 +97,7 @@ void print_help(const struct command *command)
 	if (command->reports)
 		print_option(&json_option);
 	if (command->guards)
-		print_option(&force_option);
+		print_force(command->guards);
 	print_option(&help);
 	print_groups(command, true);
 	print_examples(command->examples);
