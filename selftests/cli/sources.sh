@@ -76,6 +76,18 @@ test_a_bomb_is_refused_even_beside_the_list() {
 	refuses 'over the limit of 200 times' bomb
 }
 
+test_the_headers_of_an_archive_count_against_its_limits() {
+	python3 - <<-END | zstd -q >bomb
+		import sys, tarfile
+		with tarfile.open(fileobj=sys.stdout.buffer, mode="w|") as tar:
+		    for i in range(80):
+		        member = tarfile.TarInfo(f"README{i}")
+		        member.pax_headers = {"comment": "x" * 500000}
+		        tar.addfile(member)
+	END
+	refuses 'over the limit of 200 times' bomb
+}
+
 test_utf16_needs_its_mark() {
 	# The pairs of surrogates come to lie across the ends of chunks.
 	for i in {1..9000}; do echo "😀😀😀😀$i"; done >words

@@ -56,6 +56,7 @@ const char *archive_kind(struct slice start)
 	each(archive_, read_data) \
 	each(archive_, read_free) \
 	each(archive_, filter_count) \
+	each(archive_, filter_bytes) \
 	each(archive_, format) \
 	each(archive_, error_string) \
 	each(archive_, entry_pathname) \
@@ -76,15 +77,28 @@ struct archive_reader {
 	struct archive *archive;
 	char *chosen; /* the member's name */
 	size_t members;
+	u64 extracted; /* from members */
+	u64 counted; /* against the limits */
 	bool ended;
 	bool input_failed; /* and said why */
 };
 
+/* A tar's headers are unpacked too, and only the filter below it has seen how long they are. */
+static int count_unpacked(struct archive_reader *reader)
+{
+	const la_int64_t filtered = library.filter_bytes(reader->archive, 0);
+	const u64 before = reader->counted;
+
+	reader->counted = max_t(u64, max(before, reader->extracted), max(filtered, 0));
+	return reader->input.count_unpacked(reader->input.context, reader->counted - before);
+}
+
 static la_ssize_t give_block(struct archive *archive, void *context, const void **block)
 {
 	struct archive_reader *reader = context;
-	ssize_t got = reader->input_failed ? -1 :
-					     reader->input.next_block(reader->input.context, block);
+	ssize_t got = reader->input_failed || count_unpacked(reader) ?
+			      -1 :
+			      reader->input.next_block(reader->input.context, block);
 
 	reader->input_failed = got < 0;
 	return got;
@@ -110,7 +124,8 @@ static ssize_t read_member(struct archive_reader *reader, char *data, size_t siz
 			return refuse_damage(reader);
 		done += got;
 	} while (got && done < size);
-	return reader->input.count_unpacked(reader->input.context, done) ?: (ssize_t)done;
+	reader->extracted += done;
+	return count_unpacked(reader) ?: (ssize_t)done;
 }
 
 /* By reading, so that a bomb beside the list meets the limits too. */
