@@ -147,6 +147,7 @@ static int parse_conditions(struct reader *reader)
 		if (reader->options->choices)
 			choices_follow(reader->options->choices, &reader->conditions[i],
 				       feed_of(reader->source, where->items[i]));
+		condition_index(&reader->conditions[i]);
 	}
 	return 0;
 }
@@ -162,6 +163,8 @@ int read_stream(struct reader *reader)
 	for (size_t i = 0; i < READER_COMPLAINTS; i++)
 		free(reader->complaints[i]);
 	free(reader->stray);
+	for (size_t i = 0; i < reader->options->where.count; i++)
+		free(reader->conditions[i].index);
 	free(reader->conditions);
 	return error;
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "base/memory.h"
 #include "input/reader/titles.h"
 #include "input/reader/where.h"
 
@@ -52,27 +53,53 @@ static struct slice without_as(struct slice text)
 	return text;
 }
 
-static bool is_same(struct slice a, struct slice b)
+struct wanted_value {
+	struct slice text;
+	size_t place; /* among the values, as they were given */
+};
+
+static int by_text(const void *left, const void *right)
 {
-	a = without_as(a);
-	b = without_as(b);
-	return a.len == b.len && (!a.len || !strncasecmp(a.at, b.at, a.len));
+	const struct slice *a = left, *b = right;
+
+	if (a->len != b->len)
+		return a->len < b->len ? -1 : 1;
+	return a->len ? strncasecmp(a->at, b->at, a->len) : 0;
+}
+
+void condition_index(struct condition *condition)
+{
+	struct slice values = condition->values;
+
+	if (!values.at)
+		return;
+	condition->index = xcalloc(slice_count(values, ',') + 1, sizeof(*condition->index));
+	do {
+		condition->index[condition->count] = (struct wanted_value){
+			without_as(slice_trim(slice_split(&values, ','))),
+			condition->count,
+		};
+		condition->count++;
+	} while (values.len);
+	qsort(condition->index, condition->count, sizeof(*condition->index), by_text);
 }
 
 static bool is_among(struct slice value, const struct condition *condition)
 {
-	struct slice values = condition->values;
-	/* As a whole first, for a value that holds a comma. */
-	bool is_whole = is_same(value, values), found = is_whole;
+	const struct wanted_value *start = condition->index, *end = start + condition->count, *at;
+	const struct slice whole = without_as(condition->values), text = without_as(value);
+	/* For a value that holds a comma. */
+	const bool is_whole = !by_text(&text, &whole);
 
-	for (size_t i = 0; !i || values.len; i++) {
-		if (!is_same(value, slice_trim(slice_split(&values, ','))) && !is_whole)
-			continue;
-		found = true;
-		if (condition->met)
-			condition->met[i] = true;
-	}
-	return found;
+	at = is_whole ? start : bsearch(&text, start, condition->count, sizeof(*at), by_text);
+	if (!at || !condition->met)
+		return at;
+	/* A value may be given twice. */
+	while (at > start && !by_text(&text, at - 1))
+		at--;
+	for (; at < end && (is_whole || !by_text(&text, at)); at++)
+		condition->met[at->place] = true;
+	return true;
 }
 
 int condition_test(const struct condition *condition, struct slice value)

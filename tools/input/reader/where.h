@@ -16,6 +16,9 @@ struct condition {
 	bool takes_greater;
 	bool *met; /* NULL, or for each value or the bound: some row has had it */
 
+	struct wanted_value *index; /* of @values */
+	size_t count;
+
 	/* For the format's use. */
 	size_t place;
 	bool is_placed;
@@ -25,6 +28,9 @@ struct condition {
 
 /* Returns NULL, or what was expected. */
 const char *condition_parse(struct condition *condition, const char *text);
+
+/* Call this before the first test, and free() @condition->index after the last. */
+void condition_index(struct condition *condition);
 
 /* 1 if @value meets @condition, 0 if not or if there is no number, -1 if it is not a number. */
 int condition_test(const struct condition *condition, struct slice value);
