@@ -109,29 +109,32 @@ struct daisy_filter *daisy_filter_create(struct net *net, const char *name,
 	return filter;
 }
 
-int daisy_filter_start_sample(struct daisy_filter *filter, struct netlink_ext_ack *extack)
+void daisy_filter_set_sample(struct daisy_filter *filter, struct daisy_sample *sample)
+{
+	struct daisy_sample *old = daisy_filter_sample(filter);
+
+	if (sample && old)
+		daisy_sample_inherit(sample, old);
+	rcu_assign_pointer(filter->sample, sample);
+	if (old)
+		daisy_sample_retire(old);
+}
+
+int daisy_filter_start_sample(struct daisy_filter *filter, u32 capacity,
+			      struct netlink_ext_ack *extack)
 {
 	enum daisy_key_type key_type = daisy_filter_edition(filter)->image.traits.key_type;
-	struct daisy_sample *sample;
+	struct daisy_sample *sample = daisy_filter_sample(filter);
 
-	if (daisy_filter_sample(filter))
+	if (sample && sample->capacity == capacity)
 		return 0;
 	if (key_type != DAISY_KEY_IP && key_type != DAISY_KEY_DOMAIN)
 		return daisy_refuse(extack, -EPROTOTYPE,
 				    "a sample holds only addresses or domains");
-	sample = daisy_sample_create(key_type, extack);
+	sample = daisy_sample_create(key_type, capacity, extack);
 	if (!IS_ERR(sample))
-		rcu_assign_pointer(filter->sample, sample);
+		daisy_filter_set_sample(filter, sample);
 	return PTR_ERR_OR_ZERO(sample);
-}
-
-void daisy_filter_end_sample(struct daisy_filter *filter)
-{
-	struct daisy_sample *sample = daisy_filter_sample(filter);
-
-	RCU_INIT_POINTER(filter->sample, NULL);
-	if (sample)
-		daisy_sample_retire(sample);
 }
 
 static bool is_never_of_names(const struct daisy_filter *filter)
@@ -161,7 +164,7 @@ void daisy_filter_unlist(struct daisy_filter *filter)
 	list_del(&filter->in_net);
 	filter->net = NULL;
 	RCU_INIT_POINTER(filter->edition, NULL);
-	daisy_filter_end_sample(filter);
+	daisy_filter_set_sample(filter, NULL);
 	if (edition)
 		daisy_edition_retire(edition);
 	daisy_filter_retire(filter);
@@ -233,9 +236,9 @@ void daisy_filter_set_edition(struct daisy_filter *filter, struct daisy_edition 
 	if (!same_keys)
 		daisy_live_clear(&filter->live);
 	if (!same_keys || !edition)
-		daisy_filter_end_sample(filter);
+		daisy_filter_set_sample(filter, NULL);
 	if (daisy_filter_sample(filter))
-		daisy_sample_next_era(daisy_filter_sample(filter));
+		daisy_sample_mark_old(daisy_filter_sample(filter));
 	rcu_assign_pointer(filter->edition, edition);
 	if (!same_keys)
 		daisy_filter_reset_summary(filter);
@@ -250,7 +253,7 @@ size_t daisy_filter_memory(const struct daisy_filter *filter)
 	return FILTER_BYTES + daisy_live_memory(&filter->live) +
 	       (edition ? daisy_edition_memory(edition) : 0) +
 	       (filter->undo.edition ? daisy_edition_memory(filter->undo.edition) : 0) +
-	       (sample ? sample->memory : 0) + (summary ? summary->memory : 0);
+	       (sample ? daisy_sample_memory(sample) : 0) + (summary ? summary->memory : 0);
 }
 
 /* An image that undoing would bring back must suit the rule too. */

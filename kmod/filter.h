@@ -155,9 +155,11 @@ static inline struct daisy_summary *daisy_filter_summary(const struct daisy_filt
 	return rcu_dereference_protected(filter->summary, lockdep_is_held(&daisy_lock));
 }
 
-/* Both do nothing if there is nothing to do. The first needs an image. */
-int daisy_filter_start_sample(struct daisy_filter *filter, struct netlink_ext_ack *extack);
-void daisy_filter_end_sample(struct daisy_filter *filter);
+/* @sample takes over the keys of the present one. NULL ends that. */
+void daisy_filter_set_sample(struct daisy_filter *filter, struct daisy_sample *sample);
+/* See that it has a sample of @capacity. It must have an image. */
+int daisy_filter_start_sample(struct daisy_filter *filter, u32 capacity,
+			      struct netlink_ext_ack *extack);
 
 /* The namespace's filters, oldest first, linked by in_net. */
 struct list_head *daisy_filters_of(struct net *net);

@@ -1,38 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A uniform sample of the distinct keys that packets bring, in fixed memory. sample.c explains. */
+/* A uniform sample of the distinct keys that packets bring. sample.c explains. */
 #ifndef DAISY_SAMPLE_H
 #define DAISY_SAMPLE_H
 
-#include <linux/percpu.h>
 #include <linux/spinlock.h>
 
 #include "core.h"
 #include "query/key.h"
 
-/* Slots for keys of up to @key_max bytes. */
-struct daisy_shelf {
-	u32 *tags;
-	u32 slots; /* a power of two, or 0 */
-	u32 key_max;
-	u8 *cells;
-};
-
-/* The address of a CPU's last packet, whose tags are on their way into the cache. */
-struct daisy_pending {
-	u64 hash; /* 0 if there is none to look for */
-	struct daisy_ip6 address; /* IPv4 as a mapped one */
-};
-
 struct daisy_sample {
 	/* A packet reads these, and one group of tags. */
-	u64 seed;
+	u32 seed[4];
 	u32 limit; /* the highest tag that belongs in the sample */
-	struct daisy_pending __percpu *pending;
-	struct daisy_shelf shelves[2]; /* the second is for the few long names */
+	u32 slots; /* a power of two */
+	u32 *tags;
 
-	spinlock_t lock ____cacheline_aligned; /* for every change */
+	spinlock_t lock ____cacheline_aligned; /* for every change, and to read a segment */
+	struct daisy_segment *segments;
+	u32 capacity; /* in keys */
 	u32 estimate; /* of the keys within the limit */
-	u16 era; /* counts the filter's loads */
 	u8 key_type;
 	size_t memory;
 	struct delayed_work tick;
@@ -47,8 +33,21 @@ struct daisy_sampled {
 	u64 left_ms;
 };
 
+/* The keys that an attachment with @flags wants a sample to hold, or 0. */
+static inline u32 daisy_sample_capacity(u32 flags)
+{
+	if (!(flags & DAISY_ATTACH_SAMPLE))
+		return 0;
+	return flags & DAISY_ATTACH_LARGE_SAMPLE ? DAISY_SAMPLE_MAX : DAISY_SAMPLE_KEYS;
+}
+
+static inline size_t daisy_sample_memory(const struct daisy_sample *sample)
+{
+	return READ_ONCE(sample->memory);
+}
+
 /* The key type is that of addresses or of domains. Returns an error pointer on failure. */
-struct daisy_sample *daisy_sample_create(enum daisy_key_type key_type,
+struct daisy_sample *daisy_sample_create(enum daisy_key_type key_type, u32 capacity,
 					 struct netlink_ext_ack *extack);
 /* Free it, once the packets that may still see it are done. */
 void daisy_sample_retire(struct daisy_sample *sample);
@@ -56,14 +55,15 @@ void daisy_sample_retire(struct daisy_sample *sample);
 void daisy_sample_clear(struct daisy_sample *sample);
 
 /* At a load: no key that is there now is new any longer. */
-void daisy_sample_next_era(struct daisy_sample *sample);
+void daisy_sample_mark_old(struct daisy_sample *sample);
 
 /* Put back a key that was saved with @left_ms to live. */
 void daisy_sample_restore(struct daisy_sample *sample, const struct daisy_key *key, u64 left_ms);
 
-/* Take in what each CPU has pending. Counting does that too. */
-void daisy_sample_settle(struct daisy_sample *sample);
-u32 daisy_sample_count(struct daisy_sample *sample);
+/* Offer @sample all the keys of @old, which is of the same key type. */
+void daisy_sample_inherit(struct daisy_sample *sample, struct daisy_sample *old);
+
+u32 daisy_sample_count(const struct daisy_sample *sample);
 
 /* The first key in a slot from *@slot on, which is moved to it. False if there is none. */
 bool daisy_sample_next(struct daisy_sample *sample, u32 *slot, struct daisy_sampled *found);

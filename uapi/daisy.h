@@ -29,7 +29,8 @@
 #define DAISY_OWNER_SIZE 256 /* likewise */
 #define DAISY_CHUNK_MAX (60 * 1024) /* fits the default socket buffer */
 #define DAISY_ATTACHMENTS_MAX 64 /* to a filter */
-#define DAISY_SAMPLE_MAX 65536 /* keys in a sample of traffic */
+#define DAISY_SAMPLE_KEYS 5120 /* in a sample of traffic */
+#define DAISY_SAMPLE_MAX 65536 /* in a large one */
 #define DAISY_PORT_RANGES_MAX 32 /* to an attachment */
 #define DAISY_LABEL_LIST_SIZE 768 /* likewise, with the final NUL */
 
@@ -204,8 +205,9 @@ enum daisy_command {
 	/*
 	 * NAME [GENERATION] ENTRY...
 	 *
-	 * Offer saved keys to the sample, which this starts if there is none. An
-	 * entry is KEY TIMEOUT_MS. EPROTOTYPE if packets bring no such keys.
+	 * Offer saved keys to the sample. If there is none this starts a large one,
+	 * until an attachment chooses its size. An entry is KEY TIMEOUT_MS.
+	 * EPROTOTYPE if packets bring no such keys.
 	 */
 	DAISY_CMD_SAMPLE_ADD,
 
@@ -266,7 +268,7 @@ enum daisy_attribute {
 	__DAISY_A_RESERVED_22,
 	DAISY_A_REVISION, /* u64: from 1; rises at each change of the attachments, and undoing */
 	DAISY_A_SAMPLE_COUNT, /* u32: keys in the sample of traffic */
-	DAISY_A_SAMPLE_MEMORY, /* u64: the bytes that it takes, full or not */
+	DAISY_A_SAMPLE_MEMORY, /* u64: the bytes that it takes */
 	DAISY_A_SUMMARY, /* nest: DAISY_A_SUMMARY_* */
 	DAISY_A_TALLY, /* nest: DAISY_A_TALLY_* */
 	DAISY_A_RESET, /* flag */
@@ -436,9 +438,11 @@ enum daisy_hook {
 #define DAISY_ATTACH_BLOCK_PRIVATE (1U << 1)
 /* "nxdomain" answers senders beyond the subnets of the device that they came by. */
 #define DAISY_ATTACH_ANSWER_ANYONE (1U << 2)
+/* With DAISY_ATTACH_SAMPLE: the filter's sample holds up to DAISY_SAMPLE_MAX keys. */
+#define DAISY_ATTACH_LARGE_SAMPLE (1U << 6)
 /*
  * Add each key that is looked up to the filter's sample of traffic: all distinct
- * keys of the last week, or a uniform choice of up to DAISY_SAMPLE_MAX. It outlives
+ * keys of the last week, or a uniform choice of up to DAISY_SAMPLE_KEYS. It outlives
  * the attachment, and any load that keeps the key type.
  */
 #define DAISY_ATTACH_SAMPLE (1U << 7)

@@ -178,6 +178,8 @@ enum daisy_section_type {
 	DAISY_SECTION_NEAR = 0x105,
 	DAISY_SECTION_HASHED = 0x106,
 	DAISY_SECTION_NAMES = 0x107,
+	DAISY_SECTION_HASHED6 = 0x108,
+	DAISY_SECTION_BLOCKED_BLOOM = 0x109,
 };
 
 /*
@@ -225,7 +227,13 @@ struct daisy_classes {
  * DAISY_SECTION_BLOOM is a bit array and nothing else. With m bits, a key sets
  * the bits floor(x[i] m / 2^64), where x[0] is its hash and x[i + 1] is x[i]
  * times DAISY_BLOOM_STEP, modulo 2^64.
+ *
+ * DAISY_SECTION_BLOCKED_BLOOM is the same, but is b whole blocks of 512 bits, and
+ * a key's first four probes lie in block floor(x[0] b / 2^64). The top 36 bits of
+ * x[1] number them, nine each from the highest on. The fifth probe uses x[2].
  */
+#define DAISY_BLOOM_BLOCK_BYTES 64
+#define DAISY_BLOOM_BLOCK_PROBES 4
 #define DAISY_BLOOM_STEP 0xd1342543de82ef95ULL
 
 #endif

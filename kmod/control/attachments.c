@@ -173,19 +173,21 @@ size_t daisy_attachment_memory(const struct daisy_attached *attachment)
 	       (then && then != now ? then->memory : 0);
 }
 
-static bool samples(const struct daisy_binding *binding)
+static u32 sample_capacity(const struct daisy_binding *binding)
 {
-	return binding && binding->policy.flags & DAISY_ATTACH_SAMPLE;
+	return binding ? daisy_sample_capacity(binding->policy.flags) : 0;
 }
 
-bool daisy_attachments_sample(const struct daisy_filter *filter)
+u32 daisy_attachments_sample(const struct daisy_filter *filter)
 {
 	const struct daisy_attached *attachment;
+	u32 most = 0;
 
-	list_for_each_entry(attachment, &filter->attachments, in_filter)
-		if (samples(daisy_attachment_binding(attachment)) || samples(attachment->fallback))
-			return true;
-	return false;
+	list_for_each_entry(attachment, &filter->attachments, in_filter) {
+		most = max(most, sample_capacity(daisy_attachment_binding(attachment)));
+		most = max(most, sample_capacity(attachment->fallback));
+	}
+	return most;
 }
 
 static void review_flows(struct daisy_filter *filter)

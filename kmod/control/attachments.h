@@ -23,8 +23,8 @@ void daisy_attachment_unhook(struct daisy_attached *attachment, struct list_head
 
 size_t daisy_attachment_memory(const struct daisy_attached *attachment);
 
-/* Whether one adds to the filter's sample, or would after undoing. */
-bool daisy_attachments_sample(const struct daisy_filter *filter);
+/* The largest sample that one of them wants, now or after undoing; 0 if none samples. */
+u32 daisy_attachments_sample(const struct daisy_filter *filter);
 
 /* After any change to what @filter does to packets. */
 void daisy_attachments_review_flows(struct daisy_filter *filter);

@@ -9,7 +9,7 @@ struct plan {
 	struct daisy_filter *filter;
 	struct daisy_edition *edition; /* that the filter is to have */
 	struct daisy_sample *sample; /* a new one, if it needs that */
-	bool needs_sample;
+	u32 sample_capacity; /* the most that an attachment wants */
 	bool changes_attachments;
 };
 
@@ -66,7 +66,7 @@ static int prepare_attachment(struct plan *plan, struct daisy_attached *attachme
 	int err = now && now->edition == plan->edition ? 0 : check_fit(plan, &attachment->policy);
 
 	plan->changes_attachments |= changes;
-	plan->needs_sample |= !!(flags & DAISY_ATTACH_SAMPLE);
+	plan->sample_capacity = max(plan->sample_capacity, daisy_sample_capacity(flags));
 	err = err ?: bind(plan, attachment, flags, now, &attachment->next);
 	/* One that the waiting commit added goes with it, whatever its flags become. */
 	if (err || !amends_fallback(plan) || (now && !attachment->fallback))
@@ -104,9 +104,10 @@ static int prepare_sample(struct plan *plan)
 	enum daisy_key_type key_type = plan->edition->image.traits.key_type;
 	struct daisy_sample *sample;
 
-	if (!plan->needs_sample || (present && present->key_type == key_type))
+	if (!plan->sample_capacity || (present && present->key_type == key_type &&
+				       present->capacity == plan->sample_capacity))
 		return 0;
-	sample = daisy_sample_create(key_type, plan->transaction->extack);
+	sample = daisy_sample_create(key_type, plan->sample_capacity, plan->transaction->extack);
 	if (!IS_ERR(sample))
 		plan->sample = sample;
 	return PTR_ERR_OR_ZERO(sample);
@@ -220,7 +221,7 @@ static void carry_out(struct plan *plan)
 	if (old && !keeps_old)
 		daisy_edition_retire(old);
 	if (plan->sample)
-		rcu_assign_pointer(filter->sample, plan->sample);
+		daisy_filter_set_sample(filter, plan->sample);
 	if (plan->changes_attachments) {
 		filter->revision++;
 		daisy_filter_start_summary(filter);

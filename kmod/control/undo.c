@@ -75,9 +75,9 @@ static void go_back(struct daisy_filter *filter, struct list_head *loose)
 	daisy_undo_confirm(filter, loose);
 	filter->revision++;
 
-	/* A change of key type has ended it. Without memory, packets are judged all the same. */
+	/* It may have ended, or changed its size. Without memory, packets are judged all the same. */
 	if (daisy_attachments_sample(filter))
-		daisy_filter_start_sample(filter, NULL);
+		daisy_filter_start_sample(filter, daisy_attachments_sample(filter), NULL);
 	if (!edition && !filter->rules)
 		daisy_filter_unlist(filter);
 }

@@ -9,7 +9,8 @@ int daisy_nl_put_sample(struct sk_buff *skb, const struct daisy_filter *filter)
 	if (!sample)
 		return 0;
 	return nla_put_u32(skb, DAISY_A_SAMPLE_COUNT, daisy_sample_count(sample)) ?:
-		       nla_put_u64_64bit(skb, DAISY_A_SAMPLE_MEMORY, sample->memory, DAISY_A_PAD);
+		       nla_put_u64_64bit(skb, DAISY_A_SAMPLE_MEMORY, daisy_sample_memory(sample),
+					 DAISY_A_PAD);
 }
 
 static int put_sampled(struct sk_buff *skb, const struct daisy_sampled *sampled)
@@ -32,11 +33,9 @@ int daisy_nl_sample_start(struct daisy_request *request)
 {
 	struct daisy_sample *sample = daisy_filter_sample(request->filter);
 
-	if (sample)
-		daisy_sample_settle(sample);
 	daisy_filter_get(request->filter);
 	request->dump->filter = request->filter;
-	request->dump->end = DAISY_SAMPLE_MAX;
+	request->dump->end = sample ? sample->capacity : 0;
 	return 0;
 }
 
@@ -96,7 +95,8 @@ int daisy_nl_sample_add(struct daisy_request *request)
 {
 	int err = restore_entries(request, NULL);
 
-	err = err ?: daisy_filter_start_sample(request->filter, request->extack);
+	if (!err && !daisy_filter_sample(request->filter))
+		err = daisy_filter_start_sample(request->filter, DAISY_SAMPLE_MAX, request->extack);
 	return err ?: restore_entries(request, daisy_filter_sample(request->filter));
 }
 
@@ -107,6 +107,6 @@ int daisy_nl_sample_reset(struct daisy_request *request)
 	if (sample && daisy_attachments_sample(request->filter))
 		daisy_sample_clear(sample);
 	else
-		daisy_filter_end_sample(request->filter);
+		daisy_filter_set_sample(request->filter, NULL);
 	return 0;
 }

@@ -35,7 +35,7 @@ matches() {
 
 configure() {
 	printf '%s\n' '[bad]' 'source = list' 'fpr = 1e-2' 'layout = plbf' 'learn = yes' \
-		'attach = --action count --proto udp --sample' >daisy.conf
+		"attach = --action count --proto udp ${1:---sample}" >daisy.conf
 }
 
 apply() {
@@ -103,7 +103,8 @@ test_names_that_were_asked_for_are_spared() {
 
 test_the_sample_survives_a_reboot() {
 	make_list
-	configure
+	hosts 80 10000 6000 >usual
+	configure --large-sample
 	apply
 	spray addresses <usual
 	daisyctl traffic bad >before
@@ -126,6 +127,48 @@ test_the_sample_survives_a_reboot() {
 	[[ ! -e state/filters/bad/sample ]]
 }
 
+test_turning_learning_off_erases_the_sample() {
+	make_list
+	for edit in 's/ --sample//' '/^learn/d'; do
+		configure
+		apply
+		head -n 100 usual | spray addresses
+		daisyctl snapshot --state state
+		apply
+		equal "$(field sample_keys) $(echo state/filters/bad/sampl?)" '100 state/filters/bad/sample'
+		sed -i "$edit" daisy.conf
+		apply
+		equal "$(field sample_keys)" 0
+		[[ ! -e state/filters/bad/sample ]]
+		grep -q -e --sample daisy.conf || equal "$(field sample_memory)" 0
+	done
+}
+
+test_status_and_plan_say_whether_the_sample_pays() {
+	local plain
+
+	make_list
+	daisyctl plan list --fpr 1e-2 --traffic usual >out
+	holds out 'costs more than it saves'
+	daisyctl load bad list --fpr 1e-2
+	daisyctl attach bad --action count --sample
+	spray addresses <usual
+	daisyctl load bad list --fpr 1e-2 --learn
+	daisyctl status --state state --json >out
+	holds out 'costs more than it saves: the filter takes [0-9.]+ KiB in all, against [0-9.]+ KiB'
+
+	hosts 45 19000 100000 >>list
+	daisyctl load bad list --fpr 1e-2
+	plain=$(($(field memory) - $(field sample_memory)))
+	daisyctl load bad list --fpr 1e-2 --learn
+	(($(field memory) < plain)) || fail "$(field memory) bytes, from $plain"
+	daisyctl status --state state --json >out
+	lacks out 'costs more'
+	daisyctl plan list --fpr 1e-2 --traffic usual --json >out
+	equal "$(jq ".learning | .bytes < .unlearned_bytes and
+		(.sample_bytes - $(field sample_memory) | fabs) < 1000" out)" true
+}
+
 test_a_damaged_sample_stops_no_boot() {
 	make_list
 	configure
@@ -143,7 +186,7 @@ test_apply_learns_and_then_follows_a_drift() {
 	local generation
 
 	make_list
-	configure
+	configure --large-sample
 	apply
 	spray addresses <usual
 	apply

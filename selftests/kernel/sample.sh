@@ -22,6 +22,10 @@ sampled() {
 	traffic | paste -sd' '
 }
 
+sample_memory() {
+	daisyctl info bad --json | jq .sample_memory
+}
+
 # within NUMBER LEAST MOST
 within() {
 	(($1 >= $2 && $1 <= $3)) || fail "$1 is not within $2 and $3"
@@ -80,8 +84,8 @@ test_it_ends_with_its_key_type() {
 test_it_misses_nobody_until_it_is_full_and_then_favours_nobody() {
 	local first memory
 
-	sampling
-	memory=$(daisyctl info bad --json | jq .sample_memory)
+	sampling --large-sample
+	memory=$(sample_memory)
 	scatter 1 40000 | sort >early
 	spray addresses <early
 	traffic | sort | cmp - early
@@ -90,7 +94,7 @@ test_it_misses_nobody_until_it_is_full_and_then_favours_nobody() {
 	head -n 4000 early | tee frequent | sed 'p; p' | spray addresses
 	traffic | sort >sample
 	within "$(wc -l <sample)" 60000 65536
-	equal "$(daisyctl info bad --json | jq .sample_memory)" "$memory"
+	within "$(sample_memory)" "$memory" $((memory + 64))
 	# In hundredths of a per cent, each with six standard deviations to spare.
 	first=$(($(wc -l <sample) / 10))
 	within $(($(comm -12 early sample | wc -l) / 4)) $((first - 120)) $((first + 120))
@@ -101,6 +105,43 @@ test_it_misses_nobody_until_it_is_full_and_then_favours_nobody() {
 	traffic | sort | cmp - frequent
 }
 
+test_it_is_small_by_default_and_keeps_its_keys_when_its_size_changes() {
+	sampling
+	scatter 1 5100 | sort >early
+	spray addresses <early
+	traffic | sort | cmp - early
+	within "$(sample_memory)" 32768 36000
+
+	daisyctl attach bad --large-sample
+	scatter 5101 4900 | tee late | spray addresses
+	sort early late >all
+	traffic | sort | cmp - all
+
+	daisyctl attach bad --sample
+	traffic | sort >sample
+	within "$(wc -l <sample)" 4600 5120
+	equal "$(comm -13 all sample)" ''
+	within "$(sample_memory)" 32768 36000
+}
+
+test_long_keys_take_memory_only_while_they_are_there() {
+	sampling
+	awk 'BEGIN { for (i = 1; i <= 6000; i++) printf "2001:db8:%x::1\n", i }' >six
+	scatter 1 6000 | paste -d '\n' - six | tee packets | sort >all
+	head -n 5000 packets | tee early | spray addresses
+	traffic | sort | comm -3 - <(sort early) >differences
+	# Two of these keys have the same hash once in a thousand times.
+	within "$(wc -l <differences)" 0 1
+
+	spray addresses <packets
+	traffic | sort >sample
+	equal "$(comm -13 all sample)$(uniq -d sample)" ''
+	within "$(grep -c : sample)" 2150 2800
+	within "$(sample_memory)" 70000 130000
+	daisyctl traffic bad --reset
+	within "$(sample_memory)" 32768 36000
+}
+
 test_a_key_that_stays_away_ages_out() {
 	local usual
 
@@ -109,7 +150,7 @@ test_a_key_that_stays_away_ages_out() {
 	# shellcheck disable=SC2064
 	trap "echo $usual >$LIFETIME" EXIT
 	sampling
-	passes 203.0.113.1
+	passes 203.0.113.1 2001:db8::1
 	for _ in {1..2000}; do
 		passes 203.0.113.2
 		[[ $(sampled) != 203.0.113.2 ]] || return 0

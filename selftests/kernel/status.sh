@@ -260,7 +260,7 @@ test_memory_is_all_that_a_filter_is_charged() {
 	configure 'attach = count --sample'
 	reports
 	holds metrics.prom "^daisy_memory_bytes\{filter=\"bad\"\} $(($(<$PARAMETERS/used_bytes) - before))\$"
-	holds out '^bad +1 +0 +[0-9.]+ MiB'
+	holds out '^bad +1 +0 +[0-9.]{3,} KiB'
 }
 
 test_a_feed_that_was_loaded_by_hand_goes_stale() {

@@ -89,6 +89,7 @@ static void netlink_values(void)
 	expect_that(DAISY_OWNER_SIZE, ==, 256);
 	expect_that(DAISY_CHUNK_MAX, ==, 61440);
 	expect_that(DAISY_ATTACH_ANSWER_ANYONE, ==, 4);
+	expect_that(DAISY_ATTACH_LARGE_SAMPLE, ==, 64);
 	expect_that(DAISY_ATTACH_SAMPLE, ==, 128);
 	expect_that(DAISY_ATTACHMENTS_MAX, ==, 64);
 	expect_that(DAISY_SAMPLE_MAX, ==, 65536);

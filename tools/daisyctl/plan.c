@@ -89,6 +89,17 @@ static void print_measurements(const struct plan_rows *table)
 			       rate_text(row->measured.high).text);
 }
 
+static void print_learning(const struct learning_cost *cost)
+{
+	u64 total = cost->image + cost->sample;
+
+	print_line(0,
+		   "Learning from packets %s: about %s in all, of which the sample takes %s, against %s without learning.",
+		   total < cost->unlearned ? "pays" : "costs more than it saves",
+		   format_size(total).text, format_size(cost->sample).text,
+		   format_size(cost->unlearned).text);
+}
+
 static void print_table(const struct plan_rows *table, const struct list *list)
 {
 	const struct plan_row *choice = table->rows;
@@ -114,7 +125,22 @@ static void print_table(const struct plan_rows *table, const struct list *list)
 		printf("Rates were measured on %zu held-out senders.\n", senders);
 	else
 		puts("Rates were not measured: that takes --traffic with senders that are not listed.");
+	if (table->learning.image)
+		print_learning(&table->learning);
 	print_line(0, "Choice: %s, because %s.", title_of(choice).text, table->reason);
+}
+
+static void json_learning(struct json *json, const struct learning_cost *cost)
+{
+	if (!cost->image) {
+		json_null(json, "learning");
+		return;
+	}
+	json_object(json, "learning");
+	json_uint(json, "bytes", cost->image + cost->sample);
+	json_uint(json, "sample_bytes", cost->sample);
+	json_uint(json, "unlearned_bytes", cost->unlearned);
+	json_end(json);
 }
 
 static void json_measurement(struct json *json, const struct measurement *measured)
@@ -165,6 +191,7 @@ static void print_json(const struct plan_rows *table, const struct input *input)
 		if (table->rows[i].chosen)
 			json_string(&json, "choice", layout_names[table->rows[i].layout]);
 	json_string(&json, "reason", table->reason);
+	json_learning(&json, &table->learning);
 	json_array(&json, "layouts");
 	for (size_t i = 0; i < table->count; i++)
 		json_row(&json, &table->rows[i], &input->list);

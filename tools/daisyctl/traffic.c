@@ -70,7 +70,7 @@ const struct command traffic_command = {
 	.summary = "print the sample of keys that packets have brought",
 	.description =
 		"Print the addresses or names that attachments with --sample have met in the last "
-		"week, one a line: all of them, or a uniform sample of up to 65,536. 'load --learn' "
+		"week, one a line: all of them, or a uniform sample if they are many. 'load --learn' "
 		"builds from these. They tell who talks to this host, so treat them as personal data.",
 	.examples = "daisyctl attach bad --sample\n"
 		    "daisyctl traffic bad > senders.txt\n"

@@ -201,6 +201,11 @@ static const char *option_sample(const char *text, void *field)
 	return set_flag(text, field, DAISY_ATTACH_SAMPLE);
 }
 
+static const char *option_large_sample(const char *text, void *field)
+{
+	return set_flag(text, field, DAISY_ATTACH_SAMPLE | DAISY_ATTACH_LARGE_SAMPLE);
+}
+
 const struct option_row attachment_option_rows[] = {
 	{ "action", "ACTION", option_action, 0, ACTIONS },
 	{ "match", "FIELD", option_match, 0, "src, dst, or dns for the name in a query" },
@@ -216,6 +221,8 @@ const struct option_row attachment_option_rows[] = {
 	  "drop private, loopback and other local addresses too" },
 	{ "sample", NULL, option_sample, 0,
 	  "keep a sample of the keys, for --learn; it is personal data" },
+	{ "large-sample", NULL, option_large_sample, 0,
+	  "the same, of 65,536 keys in place of 5,120" },
 	{ "answer-anyone", NULL, option_answer_anyone, 0,
 	  "have nxdomain answer beyond this host's own networks" },
 	{}
@@ -365,7 +372,8 @@ struct attachment_text attachment_format(const struct daisy_attachment *attachme
 	append_option(&line, flags & DAISY_ATTACH_LOG, "log", NULL);
 	append_option(&line, flags & DAISY_ATTACH_BLOCK_PRIVATE, "block-private", NULL);
 	append_option(&line, flags & DAISY_ATTACH_ANSWER_ANYONE, "answer-anyone", NULL);
-	append_option(&line, flags & DAISY_ATTACH_SAMPLE, "sample", NULL);
+	append_option(&line, flags & DAISY_ATTACH_SAMPLE,
+		      flags & DAISY_ATTACH_LARGE_SAMPLE ? "large-sample" : "sample", NULL);
 	free(labels);
 	return line;
 }

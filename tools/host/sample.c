@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "base/random.h"
 #include "base/report.h"
 #include "host/kernel.h"
 #include "host/sample.h"
 #include "input/collector.h"
+
+/* As in kmod/sample.c. All keys but IPv4 have a record too, in blocks that are not full. */
+#define TABLE_BYTES (34 << 10)
+#define RECORD_BYTES(length) (((length) + 2) * 3 / 2)
 
 bool any_samples(const struct daisy_attachment *attachments, size_t count)
 {
@@ -58,6 +63,28 @@ int sample_read(const struct daisy_status *filter, enum sample_part part, struct
 	err = kernel_check(
 		daisy_client_sample(kernel(), filter_target(filter), gatherer_add, &gatherer));
 	return gatherer_finish(&gatherer, keys) ?: err;
+}
+
+int sample_foresee(const struct list *traffic, u64 random, struct list *keys, u64 *memory)
+{
+	struct sample_gatherer gatherer;
+	size_t room = DAISY_SAMPLE_KEYS;
+
+	*memory = TABLE_BYTES;
+	gatherer_start(&gatherer, traffic->key_type, SAMPLE_ALL);
+	for (size_t i = 0; i < traffic->count && !gatherer.err; i++) {
+		const struct entry entry = { .key = list_key(traffic, i) };
+
+		if (random_below(&random, traffic->count - i) >= room)
+			continue;
+		room--;
+		gatherer.err = collector_add(gatherer.collector, &entry);
+		if (entry.key.form == DAISY_FORM_IP6)
+			*memory += RECORD_BYTES(sizeof(entry.key.ip6));
+		else if (entry.key.form == DAISY_FORM_BYTES)
+			*memory += RECORD_BYTES(entry.key.len);
+	}
+	return gatherer_finish(&gatherer, keys);
 }
 
 int sample_for_build(const struct daisy_status *filter, enum daisy_key_type key_type,

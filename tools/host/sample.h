@@ -27,6 +27,12 @@ int sample_read(const struct daisy_status *filter, enum sample_part part, struct
 int sample_for_build(const struct daisy_status *filter, enum daisy_key_type key_type,
 		     struct list *keys);
 
+/*
+ * Fill the empty @keys with what a sample of the default size would keep of
+ * @traffic, and *@memory with about the bytes that the kernel would spend on it.
+ */
+int sample_foresee(const struct list *traffic, u64 random, struct list *keys, u64 *memory);
+
 /* Makes a list of keys in the kernel's form. */
 struct sample_gatherer {
 	struct collector *collector;

@@ -116,6 +116,7 @@ static void describe_attachment(struct json *json, const struct daisy_attachment
 	json_bool(json, "block_private", attachment->flags & DAISY_ATTACH_BLOCK_PRIVATE);
 	json_bool(json, "answer_anyone", attachment->flags & DAISY_ATTACH_ANSWER_ANYONE);
 	json_bool(json, "sample", attachment->flags & DAISY_ATTACH_SAMPLE);
+	json_bool(json, "large_sample", attachment->flags & DAISY_ATTACH_LARGE_SAMPLE);
 	json_uint_or_null(json, "confirm_within", DIV_ROUND_UP(attachment->confirm_ms, 1000));
 	describe_counts(json, &attachment->counts);
 	json_end(json);

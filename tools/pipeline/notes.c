@@ -122,3 +122,8 @@ void notes_of_build(struct buffer *notes, const struct build_options *options,
 	add_note(notes, SPARED_NOTE, spared);
 	free(spared);
 }
+
+void notes_of_learning(struct buffer *notes, u64 unlearned_bytes)
+{
+	add_unless_zero(notes, UNLEARNED_NOTE, (double)unlearned_bytes);
+}

@@ -19,6 +19,7 @@
  *	withheld=N			public suffixes that were left out, if any; and then
  *	suffix=NAME			for each that downloads were allowed
  *	learned=N			keys in the sample, with --learn
+ *	unlearned=N			and without --memory, the image's bytes had it not learnt
  *	size=				see sizes.h
  *	private=RANGES			as an image cannot be searched by range
  */
@@ -32,10 +33,12 @@
 #define DOWNLOAD_NOTE "download"
 #define LEARNED_NOTE "learned"
 #define SPARED_NOTE "private"
+#define UNLEARNED_NOTE "unlearned"
 #define WITHHELD_NOTE "withheld"
 
 void notes_of_source(struct buffer *notes, const struct source *source);
 void notes_of_build(struct buffer *notes, const struct build_options *options,
 		    const struct input *input);
+void notes_of_learning(struct buffer *notes, u64 unlearned_bytes);
 
 #endif

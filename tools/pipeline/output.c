@@ -67,6 +67,27 @@ int output_make(struct build_output *output, struct plan_job *job)
 	return status;
 }
 
+u64 output_foresee(const struct plan_request *request, const struct contents *contents,
+		   const struct list *traffic)
+{
+	struct messages unwanted = {};
+	struct blueprint plan;
+	struct plan_job job;
+	const char *reason;
+	u64 bytes = 0;
+
+	messages_collect(&unwanted);
+	if (!plan_job_init(&job, request, contents, traffic)) {
+		if (!plan_choose(&job, &plan, &reason)) {
+			bytes = blueprint_bytes(&plan);
+			blueprint_free(&plan);
+		}
+		plan_job_free(&job);
+	}
+	messages_discard(&unwanted);
+	return bytes;
+}
+
 /* What the encoder adds is a count of rare accidents, which another seed changes. */
 static u64 least_budget(const struct build_output *output, const struct build_options *options)
 {

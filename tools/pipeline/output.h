@@ -18,6 +18,10 @@ struct build_output {
 int output_make(struct build_output *output, struct plan_job *job);
 void output_free(struct build_output *output);
 
+/* The planned size of another image of @contents, or 0 if there is none. Reports nothing. */
+u64 output_foresee(const struct plan_request *request, const struct contents *contents,
+		   const struct list *traffic);
+
 /* Report it if @output is a refusal, or over the budget. */
 int output_check(const struct build_output *output, const struct build_options *options);
 

@@ -68,6 +68,9 @@ int build_open(struct build *build, const struct build_order *order)
 	write_notes(build, order);
 	if (!input->stats.accepted)
 		return 0;
+	if (options->learn && !options->request.memory)
+		notes_of_learning(&build->contents.notes,
+				  output_foresee(&options->request, &build->contents, NULL));
 	has_traffic = input->traffic.count || options->traffic.count || options->traffic_weights;
 	if (plan_job_init(&build->job, &options->request, &build->contents,
 			  has_traffic ? &input->traffic : NULL))

@@ -23,8 +23,8 @@
 #define BUILDER_VERSION 1
 #endif
 
-/* Four times the senders halve the margin of error, and with it the bits that it costs. */
-#define SAMPLE_GROWTH 4
+/* Each doubling of the senders saves some 3% of a large image. */
+#define SAMPLE_GROWTH 2
 #define SAMPLE_MIN 200
 
 /* Its messages are held back until it is known whether they matter. */

@@ -5,12 +5,14 @@
 #include "base/report.h"
 #include "host/images.h"
 #include "host/kernel.h"
+#include "host/sample.h"
 #include "reconcile/choose.h"
 #include "reconcile/guard/guards.h"
 #include "reconcile/removal.h"
 #include "reconcile/sessions.h"
 #include "reconcile/update.h"
 #include "state/check.h"
+#include "state/saved_sample.h"
 
 struct update {
 	struct job *job;
@@ -226,11 +228,29 @@ static int choose(struct update *update)
 	return inputs_gather(&update->inputs) ?: choose_list(&update->chooser, &update->choice);
 }
 
+/* A sample is personal data, and is kept no longer than the configuration asks for it. */
+static bool turns_learning_off(const struct job *job, const struct filter_config *filter)
+{
+	struct messages unwanted = {};
+	struct config accepted = {};
+	bool has_learnt;
+
+	if (!any_samples(filter->attachments, filter->attachment_count))
+		return filter_has_sample(&job->now) || folder_holds(job->folder.text, SAVED_SAMPLE);
+	messages_collect(&unwanted);
+	has_learnt = !config_from_lines(&accepted, filter->name, &job->record.section) &&
+		     accepted.filters->recipe.options.learn;
+	messages_discard(&unwanted);
+	config_free(&accepted);
+	return has_learnt && !filter->recipe.options.learn;
+}
+
 static int make_change(struct update *update, const struct downloads *downloads)
 {
 	struct job *job = update->job;
 	const struct run *run = job->run;
 	const bool edits = run->accepts && !job_has_accepted(job, update->filter);
+	const bool erases_sample = run->accepts && turns_learning_off(job, update->filter);
 	int err = run->dry_run ? 0 : state_make_folder(job->folder.text);
 
 	if (job->now.image.generation && !job_owns_loaded(job))
@@ -256,6 +276,8 @@ static int make_change(struct update *update, const struct downloads *downloads)
 	if (err)
 		return err;
 
+	if (!run->dry_run && erases_sample)
+		job->trouble |= saved_sample_erase(job->folder.text, job->now.name);
 	if (!run->dry_run)
 		job->trouble |= save_live(job->now.name, job->folder.text, true);
 	if (difference_is_empty(&update->choice.difference) && (edits || !job->record.held))

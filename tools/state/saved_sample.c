@@ -11,7 +11,7 @@
 #include "state/saved_sample.h"
 #include "state/state.h"
 
-/* A busy sample is never the same twice, and a megabyte each minute would wear flash memory. */
+/* A busy sample is never the same twice, and to write it each minute would wear flash memory. */
 #define SPARING_SECONDS 3600
 
 static bool is_recent(const char *path)
@@ -49,6 +49,20 @@ int saved_sample_write(const char *folder, const struct daisy_status *filter, bo
 	if (lock < 0)
 		return fail("cannot lock %s: %m", folder);
 	err = save(folder, filter, sparingly);
+	close(lock);
+	return err;
+}
+
+int saved_sample_erase(const char *folder, const char *name)
+{
+	const struct path path = path_join(folder, SAVED_SAMPLE);
+	int lock = state_lock_folder(folder), err;
+
+	if (lock < 0)
+		return fail("cannot lock %s: %m", folder);
+	err = kernel_check(daisy_client_reset_sample(kernel(), name));
+	if (unlink(path.text) && errno != ENOENT)
+		err = fail("cannot delete %s: %m", path.text);
 	close(lock);
 	return err;
 }

@@ -14,6 +14,9 @@
 /* With @sparingly, a file of the last hour is left as it is. */
 int saved_sample_write(const char *folder, const struct daisy_status *filter, bool sparingly);
 
+/* From the kernel and from the disk. */
+int saved_sample_erase(const char *folder, const char *name);
+
 /* Put it back into the kernel, unless the filter has a sample already. */
 void saved_sample_restore(const char *folder, const char *name);
 

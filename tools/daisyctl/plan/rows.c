@@ -7,6 +7,7 @@
  */
 #include "base/report.h"
 #include "daisyctl/plan/rows.h"
+#include "host/sample.h"
 #include "plan/choose.h"
 
 struct jobs {
@@ -117,6 +118,24 @@ static int mark_choice(struct plan_rows *table, struct plan_job *job,
 	return status;
 }
 
+/* Within a budget, learning buys a lower rate and saves nothing. */
+static int weigh_learning(struct learning_cost *cost, const struct plan_job *job)
+{
+	const struct plan_request *request = job->request;
+	const enum daisy_key_type type = job->keys->key_type;
+	struct list sample = {};
+	int status;
+
+	if (!job->traffic || request->memory || request->model == DAISY_MODEL_CALLER ||
+	    (type != DAISY_KEY_IP && type != DAISY_KEY_DOMAIN))
+		return 0;
+	status = sample_foresee(job->traffic, plan_random(job, "sample"), &sample, &cost->sample);
+	cost->unlearned = status ? 0 : output_foresee(request, job->contents, NULL);
+	cost->image = cost->unlearned ? output_foresee(request, job->contents, &sample) : 0;
+	list_free(&sample);
+	return status;
+}
+
 int plan_rows_make(struct plan_rows *table, struct plan_job *job,
 		   const struct build_options *options)
 {
@@ -125,7 +144,7 @@ int plan_rows_make(struct plan_rows *table, struct plan_job *job,
 
 	*table = (struct plan_rows){};
 	list_rows(table, job);
-	status = mark_choice(table, job, options);
+	status = mark_choice(table, job, options) ?: weigh_learning(&table->learning, job);
 
 	/* Both jobs follow a request that changes with the row. The real one keeps its models. */
 	jobs.real = *job;

@@ -21,10 +21,18 @@ struct plan_row {
 	struct measurement measured;
 };
 
+/* Bytes in the kernel, were the traffic to come as packets to --sample and --learn. */
+struct learning_cost {
+	u64 image; /* 0 if the question does not arise */
+	u64 sample;
+	u64 unlearned;
+};
+
 struct plan_rows {
 	struct plan_row *rows; /* the caller frees these, also on failure */
 	size_t count;
 	const char *reason; /* for the chosen one */
+	struct learning_cost learning;
 };
 
 int plan_rows_make(struct plan_rows *table, struct plan_job *job,

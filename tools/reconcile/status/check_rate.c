@@ -3,7 +3,10 @@
 
 #include "base/names.h"
 #include "base/report.h"
+#include "base/units.h"
+#include "host/images.h"
 #include "host/sample.h"
+#include "pipeline/notes.h"
 #include "reconcile/status/checks.h"
 
 static bool learns(const struct filter_view *view)
@@ -21,11 +24,54 @@ static char *remedy_for_drift(const struct overview *overview, const struct filt
 	return xstrdup("load it again with --learn");
 }
 
+/* The bytes that learning took off the image. NaN if it learnt within a budget, and so saved none. */
+static double saved_by_learning(const struct daisy_status *filter)
+{
+	struct daisy_status status;
+	struct image_meta meta;
+	double saved = 0;
+
+	if (meta_of_filter(filter->name, &status, &meta))
+		return NAN;
+	if (meta_note(&meta, LEARNED_NOTE, NULL))
+		saved = meta_number(&meta, UNLEARNED_NOTE) - (double)status.image.size;
+	meta_free(&meta);
+	return saved;
+}
+
+static char *remedy_for_cost(const struct overview *overview, const struct filter_view *view)
+{
+	const struct daisy_status *filter = &view->kernel;
+	const char *unless = "unless it is still gathering, or is to protect its keys";
+
+	if (!any_samples(filter->attachments, filter->attachment_count))
+		return xasprintf("run 'daisyctl traffic %s --reset'", filter->name);
+	if (view->is_managed)
+		return xasprintf("%s, take 'learn' and --sample out and run '%s'", unless,
+				 overview->apply_command);
+	return xasprintf("%s, attach without --sample and run 'daisyctl traffic %s --reset'",
+			 unless, filter->name);
+}
+
+static void check_cost(struct overview *overview, const struct filter_view *view, double saved)
+{
+	const struct daisy_status *filter = &view->kernel;
+	const double loss = (double)filter->sample_memory - saved;
+
+	if (loss > 0)
+		problems_add(&overview->problems, PROBLEM_NOTE, filter->name,
+			     xasprintf("its sample costs more than it saves: the filter takes %s in all, against %s without learning",
+				       format_size(filter->memory).text,
+				       format_size(filter->memory - (u64)loss).text),
+			     remedy_for_cost(overview, view));
+}
+
 void check_rate(struct overview *overview, struct filter_view *view)
 {
 	const struct daisy_status *filter = &view->kernel;
 	struct drift *drift = &view->drift;
 	struct messages unwanted = {};
+	double saved;
 
 	/* A load meanwhile makes this fail, and the next look will measure the new image. */
 	messages_collect(&unwanted);
@@ -33,8 +79,10 @@ void check_rate(struct overview *overview, struct filter_view *view)
 		drift->rate = NAN;
 	else
 		drift_measure(drift, filter);
+	saved = filter_has_sample(filter) ? saved_by_learning(filter) : NAN;
 	messages_discard(&unwanted);
 
+	check_cost(overview, view, saved);
 	if (drift->is_clear)
 		problems_add(&overview->problems, PROBLEM_DRIFT, filter->name,
 			     xasprintf("its rate of false positives has drifted to %.2g among %zu new keys, from a promise of %.2g",
