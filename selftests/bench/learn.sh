@@ -32,23 +32,28 @@ halve() {
 row() {
 	quietly daisyctl load bad "$2" --key "$3" --fpr $RATE --json "${@:4}" >learn.json
 	echo "$(jq -r '8 * .bytes / (.keys + .ranges)' learn.json)" \
+		"$(daisyctl info bad --json | jq '(.memory - .summary_memory) / 1024')" \
 		"$(quietly daisyctl query bad --count - <"$3.seen") $(wc -l <"$3.seen")" \
 		"$(quietly daisyctl query bad --count - <"$3.unseen") $(wc -l <"$3.unseen")" |
 		awk -v title="$1" -v rate=$RATE '{
-			printf "| %s | %.2f | %d of %d | %.2f F (%d of %d) |\n", title, $1, $2, $3,
-				$4 / $5 / rate, $4, $5
+			printf "| %s | %.2f | %.0f | %d of %d | %.2f F (%d of %d) |\n", title, $1, $2,
+				$3, $4, $5 / $6 / rate, $5, $6
 		}'
 }
 
 # table TITLE LIST KEY MATCH PACKETS
 table() {
-	printf '\n| %s | bits a key | seen senders that match | rate on the others |\n' "$1"
-	echo '|---|---|---|---|'
+	local size
+
+	printf '\n| %s | bits a key | kernel, KiB | seen senders that match | rate on the others |\n' "$1"
+	echo '|---|--:|--:|--:|--:|'
 	row 'Bloom filter' "$2" "$3" --layout bloom
 	row 'without learning' "$2" "$3"
-	daisyctl attach bad --action count --match "$4" --sample >/dev/null
-	spray "$5" <"$3.packets"
-	row "\`--learn\`" "$2" "$3" --learn
+	for size in --sample --large-sample; do
+		daisyctl attach bad --action count --match "$4" $size >/dev/null
+		spray "$5" <"$3.packets"
+		row "\`$size\`, \`--learn\`" "$2" "$3" --learn
+	done
 	daisyctl detach bad >/dev/null
 	daisyctl destroy bad >/dev/null
 }
