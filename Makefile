@@ -27,7 +27,7 @@ LINK = $(CC) $(DAISY_CFLAGS) $(CFLAGS) $(LDFLAGS)
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1:=/*.c) $(1:=/*/*.c)))
 CORE_OBJECTS := $(call objects,kmod/query $(addprefix tools/,base list input plan encode libdaisy)) \
-	$(addprefix $(BUILD)/obj/kmod/packet/,dns.o headers.o policy.o queries.o standing.o)
+	$(addprefix $(BUILD)/obj/kmod/packet/,aliases.o dns.o headers.o policy.o queries.o standing.o)
 COMMAND_OBJECTS := $(call objects,$(addprefix tools/,pipeline host state inspect reconcile dnsbl daisyctl))
 
 .PHONY: all tools clean

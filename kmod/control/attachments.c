@@ -4,6 +4,8 @@
 #include <linux/slab.h>
 #include <net/netfilter/nf_log.h>
 
+#include "../packet/answers.h"
+#include "../packet/askers.h"
 #include "../packet/flows.h"
 #include "../packet/hooks.h"
 #include "attachments.h"
@@ -53,13 +55,19 @@ static int equip(struct daisy_attached *attachment, size_t size, struct netlink_
 	const struct daisy_policy *policy = &attachment->policy;
 	size_t memory = kmalloc_size_roundup(size) +
 			num_possible_cpus() * sizeof(struct daisy_counters) +
-			(daisy_replies(policy) ? DAISY_REPLIER_BYTES : 0);
+			(daisy_replies(policy) ? DAISY_REPLIER_BYTES : 0) +
+			(daisy_needs_askers(policy) ? sizeof(*attachment->askers) : 0);
 	int err = daisy_devices_open(&attachment->devices, attachment->net, policy);
 
 	err = err ?: daisy_charge_patiently(memory, extack);
 	if (err)
 		return err;
 	attachment->memory = memory;
+	if (daisy_needs_askers(policy)) {
+		attachment->askers = kvzalloc(sizeof(*attachment->askers), GFP_KERNEL_ACCOUNT);
+		if (!attachment->askers)
+			return -ENOMEM;
+	}
 	attachment->counters = daisy_counters_alloc();
 	return attachment->counters ? hold_services(attachment, extack) : -ENOMEM;
 }
@@ -118,6 +126,7 @@ static void attachment_free(struct daisy_attached *attachment)
 	if (attachment->holds_logger)
 		nf_logger_put(NFPROTO_INET, NF_LOG_TYPE_LOG);
 	daisy_replier_free(attachment->replier);
+	kvfree(attachment->askers);
 	free_percpu(attachment->counters);
 	list_del(&attachment->in_filter);
 	daisy_uncharge(attachment->memory);

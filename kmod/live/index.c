@@ -13,7 +13,8 @@
  *		Most senders find theirs clear, and are done.
  *	marks	a bit for each hash that something is filed under. An IPv6 entry
  *		also marks the /32, /48 and /64 that it lies in, and a lookup goes
- *		no deeper than the first of those gates that is unmarked.
+ *		no deeper than the first of those gates that is unmarked. An
+ *		allowed name also sets a few for each of its parents.
  *
  * Bits are never cleared, and slots never emptied, so readers need no lock. When
  * too much is left over from removals, a new index takes this one's place.
@@ -31,6 +32,8 @@
 #define FIRST_GATE LEVEL_OF(32)
 #define LAST_GATE LEVEL_OF(64)
 #define GATE_STEP LEVEL_OF(16)
+
+#define PARENT_MARKS 3
 
 #define SLOTS_MIN 128
 #define CELLS_PER_SLOT 32
@@ -171,6 +174,26 @@ const struct daisy_record *daisy_index_cover(const struct daisy_index *index,
 	return best;
 }
 
+bool daisy_index_may_allow_below(const struct daisy_index *index, const struct daisy_key *name)
+{
+	const u64 hash = daisy_hash(&index->seed, name);
+
+	for (int i = 0; i < PARENT_MARKS; i++)
+		if (!is_marked(index, daisy_mix(hash + i)))
+			return false;
+	return true;
+}
+
+static void mark_parents(struct daisy_index *index, struct daisy_key name)
+{
+	while (daisy_domain_parent(&name)) {
+		const u64 hash = daisy_hash(&index->seed, &name);
+
+		for (int i = 0; i < PARENT_MARKS; i++)
+			__set_bit(mark_of(index, daisy_mix(hash + i)), index->marks);
+	}
+}
+
 int daisy_index_find(const struct daisy_index *index, struct daisy_records *records,
 		     const struct daisy_live_key *id)
 {
@@ -230,6 +253,8 @@ void daisy_index_add(struct daisy_index *index, const struct daisy_record *recor
 	__set_bit(mark_of(index, hash), index->marks);
 	if (record->form != DAISY_FORM_BYTES)
 		screen_network(index, record, &id.key);
+	else if (record->verdict == DAISY_VERDICT_ALLOW)
+		mark_parents(index, id.key);
 }
 
 void daisy_index_remove(struct daisy_index *index, const struct daisy_record *record, u32 number)

@@ -43,6 +43,9 @@ const struct daisy_record *daisy_index_cover(const struct daisy_index *index,
 					     struct daisy_records *records,
 					     enum daisy_key_type type, const struct daisy_key *key);
 
+/* Under RCU: false if no name below @name is allowed. */
+bool daisy_index_may_allow_below(const struct daisy_index *index, const struct daisy_key *name);
+
 /* The rest are for one writer at a time. */
 
 /* An index of all @records, with room for as many again. */

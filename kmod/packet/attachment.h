@@ -25,10 +25,11 @@ struct daisy_attached {
 	struct daisy_devices devices;
 	struct daisy_zones zones;
 	struct daisy_replier *replier; /* if it replies */
+	struct daisy_askers *askers; /* if it needs them */
 
 	struct net *net;
 	struct list_head in_filter;
-	struct nf_hook_ops hooks[4];
+	struct nf_hook_ops hooks[6];
 	unsigned int hook_count;
 	bool holds_conntrack;
 	bool holds_logger;

@@ -58,3 +58,39 @@ void daisy_binding_put(struct daisy_binding *binding)
 	daisy_uncharge(binding->memory);
 	kfree_rcu(binding, rcu);
 }
+
+static bool singles_out_below(const struct daisy_filter *filter,
+			      const struct daisy_edition *edition, const struct daisy_key *name,
+			      const struct daisy_key *child)
+{
+	const struct daisy_index *index = rcu_dereference(filter->live.index);
+
+	return (index && daisy_index_may_allow_below(index, name)) ||
+	       (edition && daisy_singles_out_below(&edition->image, child));
+}
+
+enum daisy_denial daisy_binding_denial(const struct daisy_binding *binding,
+				       struct daisy_filter *filter, const struct daisy_key *name)
+{
+	const struct daisy_filter *never = daisy_never_list(filter, DAISY_KEY_DOMAIN);
+	/* No list has this label, so it stands for each child without an entry of its own. */
+	u8 bytes[DAISY_DOMAIN_MAX] = "?.";
+	const struct daisy_key child = daisy_key_bytes(bytes, 2 + name->len);
+	struct daisy_finding found = { &child };
+
+	if (!name->len)
+		return DAISY_DENY_RECORDS;
+	if (child.len > sizeof(bytes))
+		return DAISY_DENY_NAME;
+	memcpy(bytes + 2, name->bytes, name->len);
+	daisy_binding_ask(binding, filter, &found);
+	if (daisy_decide(&binding->policy, &found) < DAISY_DROP ||
+	    singles_out_below(filter, binding->edition, name, &child) ||
+	    (never && singles_out_below(never, rcu_dereference(never->edition), name, &child)))
+		return DAISY_DENY_RECORDS;
+	/* An image that is not exact cannot tell where its exceptions lie. */
+	return daisy_blocks_matches(&binding->policy) &&
+			       binding->edition->image.excepted_keys.count ?
+		       DAISY_DENY_RECORDS :
+		       DAISY_DENY_NAME;
+}

@@ -7,6 +7,7 @@
 #define DAISY_PACKET_BINDING_H
 
 #include "../filter.h"
+#include "dns.h"
 #include "places.h"
 #include "policy.h"
 
@@ -31,6 +32,10 @@ struct daisy_binding *daisy_binding_create(const struct daisy_policy *policy, u3
 /* These two take NULL. A binding outlasts the packets that can see it. */
 struct daisy_binding *daisy_binding_get(struct daisy_binding *binding);
 void daisy_binding_put(struct daisy_binding *binding);
+
+/* Under RCU: how to deny @name, so that the names below it which may pass still exist. */
+enum daisy_denial daisy_binding_denial(const struct daisy_binding *binding,
+				       struct daisy_filter *filter, const struct daisy_key *name);
 
 /* Once @found has its answer. */
 static inline void daisy_binding_weigh(const struct daisy_binding *binding, const struct net *net,

@@ -31,6 +31,16 @@ static inline bool daisy_conntrack_is_reply(const struct nf_conn *connection,
 	return direction == IP_CT_DIR_REPLY || test_bit(IPS_EXPECTED_BIT, &connection->status);
 }
 
+/* Whether @skb is of the side that began its connection, and addressed that to @port. */
+static inline bool daisy_conntrack_was_sent_to(const struct sk_buff *skb, u16 port)
+{
+	enum ip_conntrack_info info;
+	const struct nf_conn *connection = nf_ct_get(skb, &info);
+
+	return connection && CTINFO2DIR(info) == IP_CT_DIR_ORIGINAL &&
+	       connection->tuplehash[IP_CT_DIR_ORIGINAL].tuple.dst.u.all == htons(port);
+}
+
 /* Turn tracking on in @net, loading its module if need be. */
 int daisy_conntrack_get(struct net *net, struct netlink_ext_ack *extack);
 void daisy_conntrack_put(struct net *net);
@@ -44,6 +54,11 @@ static inline int daisy_conntrack_get(struct net *net, struct netlink_ext_ack *e
 {
 	return daisy_refuse(extack, -EOPNOTSUPP,
 			    "telling replies apart needs a kernel with NF_CONNTRACK");
+}
+
+static inline bool daisy_conntrack_was_sent_to(const struct sk_buff *skb, u16 port)
+{
+	return false;
 }
 
 static inline void daisy_conntrack_put(struct net *net)

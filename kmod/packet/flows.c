@@ -8,6 +8,7 @@
 #include <net/ip6_fib.h>
 #include <net/netfilter/nf_conntrack.h>
 #include <net/netfilter/nf_conntrack_extend.h>
+#include <net/netfilter/nf_conntrack_helper.h>
 #include <net/netfilter/nf_flow_table.h>
 #include <net/route.h>
 
@@ -18,6 +19,7 @@
 
 /* Good wherever a flow is in a flowtable, whose module holds conntrack's. */
 static typeof(&nf_ct_delete) delete_flow;
+static typeof(&nf_ct_helper_ext_add) extend_flow;
 
 static bool is_in_flowtable(const struct nf_conn *flow)
 {
@@ -232,10 +234,24 @@ unsigned int daisy_hook_offloaded(void *priv, struct sk_buff *skb,
 	return NF_ACCEPT;
 }
 
+/* Flowtables leave alone what has room for a helper, as its packets must be read. */
+void daisy_flows_keep_dns(const struct sk_buff *skb)
+{
+	typeof(extend_flow) extend = READ_ONCE(extend_flow);
+	enum ip_conntrack_info info;
+	struct nf_conn *flow = nf_ct_get(skb, &info);
+
+	if (daisy_conntrack_was_sent_to(skb, DAISY_DNS_PORT) && !skb->sk && extend &&
+	    !nf_ct_is_confirmed(flow) && !nf_ct_ext_exist(flow, NF_CT_EXT_HELPER))
+		extend(flow, GFP_ATOMIC);
+}
+
 /* Conntrack may be loaded anew at any time, but always before the flowtable's module comes. */
 static int module_event(struct notifier_block *block, unsigned long event, void *module)
 {
 	daisy_look_up(delete_flow, nf_ct_delete);
+	if (!daisy_look_up(extend_flow, nf_ct_helper_ext_add))
+		WRITE_ONCE(extend_flow, NULL);
 	return NOTIFY_DONE;
 }
 
@@ -245,7 +261,7 @@ int daisy_flows_init(void)
 {
 	int err = register_module_notifier(&module_notifier);
 
-	daisy_look_up(delete_flow, nf_ct_delete);
+	module_event(NULL, 0, NULL);
 	return err;
 }
 
@@ -255,6 +271,10 @@ void daisy_flows_exit(void)
 }
 
 #else
+
+void daisy_flows_keep_dns(const struct sk_buff *skb)
+{
+}
 
 void daisy_flows_review(struct work_struct *work)
 {

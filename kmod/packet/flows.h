@@ -16,6 +16,9 @@ static inline bool daisy_ends_flows(const struct daisy_policy *policy)
 	       !daisy_sees_only_syn(policy);
 }
 
+/* At postrouting: if @skb opens a connection to port 53, no flowtable shall take that. */
+void daisy_flows_keep_dns(const struct sk_buff *skb);
+
 /* The work of an attachment's review. It takes no lock of ours. */
 void daisy_flows_review(struct work_struct *work);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/netfilter_ipv4.h>
 
+#include "answers.h"
 #include "fast.h"
 #include "flows.h"
 #include "hooks.h"
@@ -53,6 +54,17 @@ static struct nf_hook_ops *plan_pair(struct daisy_attached *attachment, nf_hookf
 	return pair;
 }
 
+/* Queries get a reply only once the firewall has let them in, or through. */
+static void plan_replying_dns(struct daisy_attached *attachment, unsigned int number)
+{
+	if (number == NF_INET_PRE_ROUTING) {
+		plan_pair(attachment, daisy_hook_any, attachment, NF_INET_LOCAL_IN,
+			  PRIORITY_AFTER_FIREWALL);
+		number = NF_INET_FORWARD;
+	}
+	plan_pair(attachment, daisy_hook_any, attachment, number, PRIORITY_AFTER_FIREWALL);
+}
+
 static void plan_ip_hooks(struct daisy_attached *attachment)
 {
 	static const u8 numbers[__DAISY_HOOK_COUNT] = {
@@ -63,7 +75,15 @@ static void plan_ip_hooks(struct daisy_attached *attachment)
 	};
 	const struct daisy_policy *policy = &attachment->policy;
 
-	if (!daisy_hooks_device(policy)) {
+	/* What only counts sees an answer before it is replaced. */
+	if (daisy_judges_answers(policy))
+		plan_pair(attachment, daisy_hook_answers, attachment,
+			  policy->hook == DAISY_HOOK_OUTPUT ? NF_INET_LOCAL_IN :
+							      NF_INET_POST_ROUTING,
+			  PRIORITY_AFTER_FIREWALL - !daisy_can_drop(policy));
+	if (daisy_replies(policy) && !daisy_matches_addresses(policy)) {
+		plan_replying_dns(attachment, numbers[policy->hook]);
+	} else if (!daisy_hooks_device(policy)) {
 		struct nf_hook_ops *pair = plan_pair(attachment, daisy_hook_any, attachment,
 						     numbers[policy->hook], priority_of(policy));
 

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <net/netfilter/nf_log.h>
 
+#include "askers.h"
 #include "judge.h"
 #include "lifeline.h"
 #include "ports.h"
-#include "queries.h"
+#include "rewrite.h"
 #include "spare.h"
 
 /* Of a name in the log, whose prefix is short. */
@@ -55,6 +56,8 @@ unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_pol
 	outcome = decide(policy, packet, found);
 	if (outcome == DAISY_DROP_UNLESS_ESSENTIAL)
 		outcome = daisy_is_essential(packet, &attachment->zones) ? DAISY_SPARE : DAISY_DROP;
+	if (outcome == DAISY_DROP && packet->queries && packet->queries->leads_below)
+		outcome = DAISY_SPARE;
 	if (outcome == DAISY_DROP && (found->loopback || !packet->state->in) &&
 	    daisy_is_own_reply(packet))
 		outcome = DAISY_SPARE;
@@ -72,7 +75,7 @@ unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_pol
 	if (outcome != DAISY_DROP)
 		return NF_ACCEPT;
 	daisy_count(attachment->counters, DAISY_DROPS, 1);
-	if (daisy_replies(policy))
+	if (daisy_replies(policy) && !packet->queries)
 		daisy_reply(attachment->replier, policy, packet);
 	return NF_DROP;
 }
@@ -108,7 +111,7 @@ static unsigned int judge(struct daisy_attached *attachment, const struct daisy_
 static unsigned int dispose_of_queries(const struct daisy_policy *policy,
 				       const struct daisy_packet *packet)
 {
-	if (packet->queries->transport.protocol == IPPROTO_TCP)
+	if (packet->queries->transport.protocol == IPPROTO_TCP && !daisy_hooks_device(policy))
 		return daisy_turn_into_reset(packet) ? NF_ACCEPT : NF_DROP;
 	if (policy->action != DAISY_ACTION_NXDOMAIN || packet->state->hook != NF_INET_LOCAL_OUT)
 		return NF_DROP;
@@ -117,19 +120,27 @@ static unsigned int dispose_of_queries(const struct daisy_policy *policy,
 	return NF_STOLEN;
 }
 
-static struct daisy_carrier carrier_of(const struct daisy_policy *policy,
-				       const struct daisy_packet *packet)
+/* Whether the packet's next query is dropped. */
+static bool drops_query(struct daisy_attached *attachment, const struct daisy_binding *binding,
+			const struct daisy_packet *packet, struct daisy_queries *queries)
 {
-	const struct sk_buff *skb = packet->skb;
-	bool segmented = skb && skb_is_gso(skb) && skb_shinfo(skb)->gso_type & SKB_GSO_UDP_L4;
+	const struct daisy_bytes bytes = daisy_packet_bytes(packet);
+	const struct daisy_policy *policy = &attachment->policy;
+	enum daisy_reading reading;
+	u8 name[DAISY_DOMAIN_MAX];
+	struct daisy_key key;
 
-	return (struct daisy_carrier){
-		.offset = packet->offset,
-		.size = skb ? skb->len : packet->frame->linear,
-		.segment_size = segmented ? skb_shinfo(skb)->gso_size : 0,
-		.ip6 = packet->family == NFPROTO_IPV6,
-		.tcp_too = daisy_replies(policy),
-	};
+	reading = daisy_queries_next(queries, &bytes, &key, name);
+	queries->leads_below = !reading && daisy_dns_is_about_zone(queries->type) &&
+			       daisy_binding_denial(binding, attachment->filter, &key) !=
+				       DAISY_DENY_NAME;
+	if (judge(attachment, binding, packet, reading, &key) != NF_DROP)
+		return false;
+	if (policy->action == DAISY_ACTION_NXDOMAIN)
+		queries->denial = daisy_binding_denial(binding, attachment->filter, &key);
+	if (daisy_replies(policy))
+		daisy_reply(attachment->replier, policy, packet);
+	return true;
 }
 
 /* If one query of a packet is dropped, all are. But each datagram is owed its own answer. */
@@ -138,24 +149,23 @@ static noinline unsigned int judge_queries(struct daisy_attached *attachment,
 					   struct daisy_packet packet)
 {
 	const struct daisy_policy *policy = &attachment->policy;
-	const struct daisy_carrier carrier = carrier_of(policy, &packet);
-	struct daisy_bytes bytes = daisy_packet_bytes(&packet);
+	const struct daisy_bytes bytes = daisy_packet_bytes(&packet);
+	struct daisy_carrier carrier = daisy_carrier_of(&packet);
 	struct daisy_queries queries;
 	enum daisy_reading reading;
-	u8 name[DAISY_DOMAIN_MAX];
 	bool dropped = false, answers_each;
-	struct daisy_key key;
 
+	carrier.redirected = packet.skb && daisy_conntrack_was_sent_to(packet.skb, DAISY_DNS_PORT);
 	reading = daisy_queries_open(&queries, &bytes, &carrier);
+	if (queries.client_port && attachment->askers)
+		daisy_askers_note(attachment->askers, &packet, &queries);
 	if (reading)
-		return judge(attachment, binding, &packet, reading, &key);
+		return judge(attachment, binding, &packet, reading, NULL);
 	packet.queries = &queries;
 	answers_each = policy->action == DAISY_ACTION_NXDOMAIN &&
 		       queries.transport.protocol == IPPROTO_UDP;
 	do {
-		bytes = daisy_packet_bytes(&packet);
-		reading = daisy_queries_next(&queries, &bytes, &key, name);
-		dropped |= judge(attachment, binding, &packet, reading, &key) == NF_DROP;
+		dropped |= drops_query(attachment, binding, &packet, &queries);
 	} while (daisy_queries_left(&queries) && (!dropped || answers_each));
 	return dropped ? dispose_of_queries(policy, &packet) : NF_ACCEPT;
 }

@@ -21,7 +21,6 @@
 #include "dns.h"
 #include "lifeline.h"
 
-#define DNS_PORT 53
 #define DNS_OVER_TLS_PORT 853
 
 /* A note that is overwritten too soon costs the resolver one more try. */
@@ -47,7 +46,7 @@ static unsigned int lifeline_id __read_mostly;
 
 static bool is_dns_by_tcp(__be16 port)
 {
-	return port == htons(DNS_PORT) || port == htons(DNS_OVER_TLS_PORT);
+	return port == htons(DAISY_DNS_PORT) || port == htons(DNS_OVER_TLS_PORT);
 }
 
 static bool leaves(const struct daisy_packet *packet)
@@ -94,7 +93,7 @@ static bool read_udp_dns(const struct daisy_packet *packet, int offset, struct e
 	if (!header)
 		return false;
 	take_ports(packet, header, exchange);
-	if (exchange->remote_port != htons(DNS_PORT))
+	if (exchange->remote_port != htons(DAISY_DNS_PORT))
 		return false;
 	header += sizeof(struct udphdr);
 	return leaves(packet) ? daisy_dns_is_plain_query(header) : daisy_dns_is_response(header);

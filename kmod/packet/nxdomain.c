@@ -82,7 +82,7 @@ static struct sk_buff *make_answer(const struct daisy_packet *packet, const stru
 		return NULL;
 	skb_reserve(skb, headroom);
 	size = skb_copy_bits(packet->skb, packet->queries->at, skb->data, size) ?:
-		       daisy_dns_deny(skb->data, size);
+		       daisy_dns_deny(skb->data, size, packet->queries->denial);
 	if (size < 0) {
 		kfree_skb(skb);
 		return NULL;

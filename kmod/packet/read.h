@@ -5,7 +5,7 @@
 
 #include <linux/netfilter.h>
 
-#include "headers.h"
+#include "queries.h"
 
 struct daisy_packet {
 	struct sk_buff *skb; /* NULL at XDP */
@@ -33,6 +33,19 @@ static inline struct daisy_bytes daisy_bytes_of_skb(const struct sk_buff *skb)
 static inline struct daisy_bytes daisy_packet_bytes(const struct daisy_packet *packet)
 {
 	return packet->skb ? daisy_bytes_of_skb(packet->skb) : *packet->frame;
+}
+
+static inline struct daisy_carrier daisy_carrier_of(const struct daisy_packet *packet)
+{
+	const struct sk_buff *skb = packet->skb;
+	bool segmented = skb && skb_is_gso(skb) && skb_shinfo(skb)->gso_type & SKB_GSO_UDP_L4;
+
+	return (struct daisy_carrier){
+		.offset = packet->offset,
+		.size = skb ? skb->len : packet->frame->linear,
+		.segment_size = segmented ? skb_shinfo(skb)->gso_size : 0,
+		.ip6 = packet->family == NFPROTO_IPV6,
+	};
 }
 
 /* For any hook. At ingress, this finds the IP header behind VLAN tags and PPPoE. */

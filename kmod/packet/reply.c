@@ -2,13 +2,11 @@
 #include <linux/jhash.h>
 #include <linux/random.h>
 #include <linux/slab.h>
-#include <net/ip6_checksum.h>
 #include <net/netfilter/ipv4/nf_reject.h>
 #include <net/netfilter/ipv6/nf_reject.h>
 #include <net/tcp.h>
 
 #include "nxdomain.h"
-#include "queries.h"
 #include "reply.h"
 #include "symbols.h"
 
@@ -151,8 +149,6 @@ void daisy_reply(struct daisy_replier *replier, const struct daisy_policy *polic
 		return;
 	denies = policy->action == DAISY_ACTION_NXDOMAIN && protocol == IPPROTO_UDP;
 	local = denies && daisy_comes_from_own_network(packet);
-	if (denies && !local && !(policy->flags & DAISY_ATTACH_ANSWER_ANYONE))
-		return;
 	if (!rate_allows(replier, packet, local ? LOCAL_ANSWER_FACTOR : 1))
 		return;
 
@@ -164,39 +160,6 @@ void daisy_reply(struct daisy_replier *replier, const struct daisy_policy *polic
 		reject(packet, protocol);
 	this_cpu_write(replying, NULL);
 	local_bh_enable();
-}
-
-bool daisy_turn_into_reset(const struct daisy_packet *packet)
-{
-	const int at = packet->queries->transport.offset, end = at + sizeof(struct tcphdr);
-	struct sk_buff *skb = packet->skb;
-	struct tcphdr *tcp;
-	__wsum sum;
-
-	if (packet->queries->transport.fragmented || skb_is_gso(skb) ||
-	    skb_ensure_writable(skb, skb->len) || pskb_trim(skb, end))
-		return false;
-	/* Rejecting it has left it with the route back to its sender. */
-	if (packet->state->hook == NF_INET_PRE_ROUTING && !daisy_comes_from_host(packet))
-		skb_dst_drop(skb);
-	tcp = (struct tcphdr *)(skb->data + at);
-	*tcp = (struct tcphdr){ tcp->source, tcp->dest, tcp->seq, .doff = sizeof(*tcp) / 4,
-				.rst = 1 };
-	sum = csum_partial(tcp, sizeof(*tcp), 0);
-	skb->ip_summed = CHECKSUM_NONE;
-	if (packet->family == NFPROTO_IPV4) {
-		struct iphdr *ip = ip_hdr(skb);
-
-		ip->tot_len = htons(end - packet->offset);
-		ip_send_check(ip);
-		tcp->check = tcp_v4_check(sizeof(*tcp), ip->saddr, ip->daddr, sum);
-	} else {
-		struct ipv6hdr *ip = ipv6_hdr(skb);
-
-		ip->payload_len = htons(end - packet->offset - sizeof(*ip));
-		tcp->check = tcp_v6_check(sizeof(*tcp), &ip->saddr, &ip->daddr, sum);
-	}
-	return true;
 }
 
 /* One to this host's own socket comes round by the loopback device, some time later. */

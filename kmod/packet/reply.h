@@ -21,12 +21,6 @@ void daisy_replier_free(struct daisy_replier *replier);
 void daisy_reply(struct daisy_replier *replier, const struct daisy_policy *policy,
 		 const struct daisy_packet *packet);
 
-/*
- * Make the segment that holds a query a bare reset, for its server. That would
- * otherwise keep the connection for minutes, and some have room for only twenty.
- */
-bool daisy_turn_into_reset(const struct daisy_packet *packet);
-
 /* A reply is to or from a listed address, so another attachment would drop it. */
 bool daisy_is_own_reply(const struct daisy_packet *packet);
 

@@ -18,6 +18,9 @@
 /* Enough for any two answers. */
 #define MEANING_BITS_MAX 26
 
+/* Bounds the work for a packet. */
+#define SIBLING_BLOCKS_MAX 32
+
 #define CACHE_LINE 64
 #define USUAL_BLOCK_BYTES 256
 
@@ -167,6 +170,61 @@ u32 daisy_names_answer(const struct daisy_names *names, const struct daisy_key *
 		end = start - 1;
 	}
 	return found.count ? search_each(names, name, &found) : DAISY_MISS;
+}
+
+static bool means_other(const struct daisy_meaning *meaning, u32 answer)
+{
+	u32 self = le16_to_cpu(meaning->self), below = le16_to_cpu(meaning->below);
+
+	return (self && self != answer) || (below && below != answer);
+}
+
+/* Among the names that begin with @start. */
+static bool any_means_other(const struct daisy_names *names, const struct daisy_spelling *start,
+			    u32 answer)
+{
+	const u64 lead = daisy_high_bits(get_unaligned_be64(start->bits), start->length);
+	const u32 first = find_block(names, start, lead);
+
+	for (u32 block = first; block < names->blocks; block++) {
+		u32 matched = 64 - fls64(lead ^ le64_to_cpu(names->leads[block]));
+		struct daisy_names_cursor cursor = enter_block(names, block);
+
+		if (block - first == SIBLING_BLOCKS_MAX)
+			return true;
+		matched = min(matched, start->length);
+		do {
+			if (cursor.shared <= matched)
+				compare_tail(&cursor, start, &matched);
+			if (matched == start->length &&
+			    means_other(&names->meanings[daisy_names_meaning(&cursor)], answer))
+				return true;
+		} while (daisy_names_next(&cursor));
+		if (block > first && matched < start->length)
+			break;
+	}
+	return false;
+}
+
+bool daisy_names_differ_from(const struct daisy_names *names, const struct daisy_key *child)
+{
+	struct daisy_key parent = *child;
+	struct daisy_spelling start;
+	u32 dot;
+	u8 last;
+
+	if (!daisy_domain_parent(&parent) ||
+	    daisy_spell(&start, names->header, child) != daisy_domain_labels(&parent))
+		return false;
+	/* The spelling broke off after the dot that follows the parent's first label. */
+	last = *parent.bytes;
+	for (u32 at = 1; at < parent.len && parent.bytes[at] != '.'; at++)
+		last = parent.bytes[at];
+	dot = le16_to_cpu(names->header->codes[daisy_symbols[last]][daisy_symbols['.']]);
+	if (!dot)
+		return false;
+	start.length += daisy_code_length(dot);
+	return any_means_other(names, &start, daisy_names_answer(names, child));
 }
 
 static const char *check_codes(const struct daisy_names_header *header)

@@ -33,6 +33,9 @@ static inline const struct daisy_names *daisy_names_of(const struct daisy_store 
 /* DAISY_MISS, the answer of the listing that covers @name, or DAISY_NAMES_EXCEPTED. */
 u32 daisy_names_answer(const struct daisy_names *names, const struct daisy_key *name);
 
+/* See daisy_singles_out_below(). */
+bool daisy_names_differ_from(const struct daisy_names *names, const struct daisy_key *child);
+
 /*
  * Add the label that ends before byte @end to *@hash, and return where it starts.
  * The hash is not a secure one: whoever finds a collision gains only a search.

@@ -136,6 +136,11 @@ static u32 ask_names(const struct daisy_image *image, const struct daisy_key *na
 	return daisy_names_answer(daisy_names_of(image->stores), name);
 }
 
+bool daisy_singles_out_below(const struct daisy_image *image, const struct daisy_key *child)
+{
+	return image->has_names && daisy_names_differ_from(daisy_names_of(image->stores), child);
+}
+
 bool daisy_is_excepted(const struct daisy_image *image, const struct daisy_key *key)
 {
 	struct daisy_tries tries;

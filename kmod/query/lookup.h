@@ -73,6 +73,12 @@ static inline u32 daisy_ranges_answer(const struct daisy_image *image, const str
 bool daisy_is_excepted(const struct daisy_image *image, const struct daisy_key *key);
 bool daisy_is_public_suffix(const struct daisy_image *image, const struct daisy_key *name);
 
+/*
+ * For @child, "?.NAME": whether an exact image has another answer for some name below
+ * NAME. Also true if it holds more than about a thousand there.
+ */
+bool daisy_singles_out_below(const struct daisy_image *image, const struct daisy_key *child);
+
 /* What the stores alone say of this very key, in its scope. */
 u32 daisy_stores_answer(const struct daisy_image *image, const struct daisy_key *key);
 

@@ -22,7 +22,7 @@ static void answer(const u8 *query, int size, const struct daisy_key *name)
 	int answer_size;
 
 	size = min(size, DAISY_DNS_ANSWER_MAX);
-	answer_size = daisy_dns_deny(memcpy(message, query, size), size);
+	answer_size = daisy_dns_deny(memcpy(message, query, size), size, DAISY_DENY_NAME);
 	if (answer_size >= 0) {
 		require(answer_size <= size + MOST_ADDED && !memcmp(message, query, 2));
 		require(daisy_dns_question(message, answer_size, again) == -ENOMSG);
@@ -43,7 +43,8 @@ static void read_queries(const struct daisy_bytes *bytes, const struct daisy_car
 
 	if (daisy_queries_open(&queries, bytes, carrier))
 		return;
-	require(daisy_concern_of_packet(&to_dns, bytes, carrier->offset, carrier->ip6));
+	require(carrier->has_answers ||
+		daisy_concern_of_packet(&to_dns, bytes, carrier->offset, carrier->ip6));
 	do {
 		require(rounds++ < carrier->size);
 		if (!daisy_queries_next(&queries, bytes, &key, name))
@@ -72,13 +73,15 @@ static void split_ports(const struct daisy_bytes *bytes, const struct daisy_carr
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	const struct daisy_bytes bytes = { data, (int)size };
-	struct daisy_carrier carrier = { .offset = 3, .size = (int)size, .tcp_too = true };
+	struct daisy_carrier carrier = { .offset = 3, .size = (int)size };
 
 	if (size < 3 ||
 	    daisy_find_ip(&bytes, get_unaligned_be16(data + 1), &carrier.offset, &carrier.ip6))
 		return 0;
 	carrier.segment_size = data[0];
 	split_ports(&bytes, &carrier);
+	read_queries(&bytes, &carrier);
+	carrier.has_answers = true;
 	read_queries(&bytes, &carrier);
 	return 0;
 }

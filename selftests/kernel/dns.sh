@@ -19,10 +19,10 @@ query() {
 	packet --expect "$1" --port 53 --hex "$2" "${@:3}" "${STRANGERS[@]}"
 }
 
-# resolver PORT ANSWER: it knows every name, and asks nobody.
+# It knows every name, and asks nobody.
 resolver() {
 	dnsmasq --conf-file=/dev/null --no-resolv --no-hosts --pid-file= --user=root \
-		--port="$1" --address="/#/$2"
+		'--address=/#/203.0.113.1'
 }
 
 # ask [DIG'S ARGUMENT...]: a query that is dropped takes three seconds.
@@ -32,29 +32,22 @@ ask() {
 
 test_dig_gets_no_answer_for_a_listed_name() {
 	prepare
-	resolver 53 203.0.113.1
-	daisyctl attach ads --match dns
+	resolver
+	daisyctl attach ads
 	equal "$(ask +time=30 "@$HOST4" news.example "@$HOST6" notads.example)" \
 		$'203.0.113.1\n203.0.113.1'
 	ask +time=1 x.y.ADS.example "@$HOST4" tracker.example "@$HOST6" >out
 	lacks out 203.0.113.1
 	equal "$(fields ads lookups drops unparsed)" '4 2 0'
-	# As the manual warns.
-	equal "$(ask +time=30 +tcp "@$HOST4" ads.example)" 203.0.113.1
+	equal "$(ask +time=30 +tcp "@$HOST4" news.example)" 203.0.113.1
+	ask +time=1 +tcp "@$HOST4" ads.example >out
+	lacks out 203.0.113.1
 }
 
-test_queries_can_be_redirected_or_rejected() {
+test_queries_can_be_rejected() {
 	prepare
-	resolver 53 203.0.113.1
-	resolver 5300 0.0.0.0
-	recipe dns.md 'attach ads --match dns --action mark=' | bash -e
-
-	recipe dns.md 'redirect to' | nft -f -
-	equal "$(ask +time=30 ads.example "@$HOST4" ads.example "@$HOST6" news.example "@$HOST4")" \
-		$'0.0.0.0\n0.0.0.0\n203.0.113.1'
-
-	nft flush ruleset
-	daisyctl attach ads --match dns --action reject
+	resolver
+	daisyctl attach ads --action reject
 	ask +time=30 ads.example "@$HOST4" ads.example "@$HOST6" >out
 	equal "$(grep -c 'connection refused' out)" 2
 }
@@ -133,6 +126,15 @@ test_allow_only_drops_all_other_questions() {
 	query drop "$HEADER$NEWS$TYPE_A"
 	query drop "${HEADER}c00c$TYPE_A"
 	passes "${STRANGERS[@]}"
+	# The keys of the root, and the delegation of a listed name's parent.
+	query pass "${HEADER}0000300001"
+	query pass "$HEADER${ADS:8}002b0001"
+	query drop "$HEADER${NEWS}002b0001"
+
+	resolver
+	equal "$(ask +time=30 +tcp "@$HOST4" ads.example)" 203.0.113.1
+	ask +time=1 +tcp "@$HOST4" news.example >out
+	lacks out 203.0.113.1
 }
 
 test_live_names_count_and_log() {
@@ -162,7 +164,8 @@ test_keys_must_suit_the_match() {
 	prepare
 	load_keys bad "${LISTED[*]}"
 	exits 2 daisyctl attach bad --match dns
-	exits 2 daisyctl attach ads
+	exits 2 daisyctl attach ads --match src
+	holds err 'use --match dns'
 	daisyctl attach ads --match dns
 	exits 2 load_keys ads "${LISTED[*]}"
 	query drop "$HEADER$ADS$TYPE_A"

@@ -82,7 +82,7 @@ test_replies_are_limited_in_rate() {
 	local started seconds sent
 
 	prepare
-	daisyctl attach ads --action nxdomain --answer-anyone
+	daisyctl attach ads --action nxdomain
 	started=$SECONDS
 	drops --port 53 --hex $ADS_QUERY --count 2000 "${STRANGERS[0]}"
 	seconds=$((SECONDS - started + 2)) sent=$(replies)
@@ -141,16 +141,37 @@ test_each_hook_answers() {
 	denied inner "${STRANGERS[@]}"
 }
 
-test_strangers_get_no_answer() {
+test_only_what_the_firewall_lets_through_is_answered() {
+	local path
+
 	prepare
+	# The option is from the time when those beyond the link needed it.
+	daisyctl attach ads --action nxdomain --answer-anyone
 	daisyctl attach ads --action nxdomain
-	drops --port 53 --hex $ADS_QUERY "${STRANGERS[@]}"
-	equal "$(replies)" 0
+	for path in in forward; do
+		drops --path $path --port 53 --hex $ADS_QUERY "${STRANGERS[@]}"
+		equal "$(replies)" 2
+	done
 	drops --port 53 --hex $ADS_QUERY$ADS_QUERY --split 2 $PEER4 $PEER6
 	equal "$(replies)" 4
-	daisyctl attach ads --action nxdomain --answer-anyone
-	drops --port 53 --hex $ADS_QUERY "${STRANGERS[@]}"
-	equal "$(replies)" 2
+
+	nft 'add rule inet strict input iif wan udp dport 53 drop
+		add chain inet strict forward { type filter hook forward priority 500; }
+		add rule inet strict forward udp dport 53 drop'
+	for path in in forward; do
+		drops --path $path --port 53 --hex $ADS_QUERY $PEER4 $PEER6
+	done
+	equal "$(replies) $(fields ads drops)" '0 8'
+}
+
+test_a_query_that_nat_sends_to_another_port_is_answered() {
+	prepare
+	dnsmasq --conf-file=/dev/null --no-resolv --no-hosts --pid-file= --user=root --port=5300 \
+		'--address=/#/203.0.113.1'
+	nft 'add chain inet strict capture { type nat hook prerouting priority -100; }
+		add rule inet strict capture udp dport 53 redirect to :5300'
+	daisyctl attach ads --action nxdomain
+	denied inner $HOST4 "${STRANGERS[@]}"
 }
 
 test_tcp_gets_a_reset() {

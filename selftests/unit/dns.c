@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "packet/dns.h"
+#include "packet/aliases.h"
 #include "packet/queries.h"
 #include "selftests/tap.h"
 
@@ -101,6 +101,59 @@ static void a_short_length_hides_no_segment(void)
 	expect(last_name_is(sizeof(QUERY "\3one" END) - 1, "two"));
 }
 
-TAP_MAIN(TEST(a_name_becomes_a_key), TEST(a_cut_anywhere_is_noticed),
+/* An answer for www.org with 200 records, of which the message holds fewer. */
+#define ANSWER "\x12\x34\x81\x80\0\1\0\xc8\0\0\0\0\3www\3org" END
+#define RECORD(type, size) "\xc0\x0c\0" type "\0\1\0\0\0\1\0" size
+#define CNAME RECORD("\5", "\6") "\3CDN\xc0\x10"
+
+/* Its aliases, each followed by a space; and then "...", if there are too many. */
+static const char *aliases_in(const char *message, int size)
+{
+	const struct daisy_bytes bytes = { memcpy(xcalloc(size, 1), message, size), size };
+	static char text[(DAISY_ALIASES_MAX + 1) * (DAISY_DOMAIN_MAX + 1)];
+	struct daisy_aliases aliases;
+	int len = daisy_aliases_open(&aliases, &bytes, 0, size, name);
+	char *end = text;
+
+	while (len > 0 && (len = daisy_aliases_next(&aliases, name)) > 0)
+		end += sprintf(end, "%.*s ", len, name);
+	stpcpy(end, len == -E2BIG ? "..." : "");
+	free((void *)bytes.data);
+	return text;
+}
+
+#define aliases_are(message, expected) !strcmp(aliases_in(message, sizeof(message) - 1), expected)
+
+static void aliases_are_read_through_pointers(void)
+{
+	static const char one[] = ANSWER CNAME;
+
+	expect(aliases_are(ANSWER CNAME
+				   RECORD("\1",
+					  "\4") "\1\2\3\4" RECORD("\x41",
+								  "\6") "\0\0\1x\xc0\x25" RECORD("\x41",
+												 "\3") "\0\1\0",
+			   "cdn.org x.cdn.org "));
+	/* A loop of pointers, and one that makes a name without end. */
+	expect(aliases_are(ANSWER RECORD("\5", "\2") "\xc0\x25" CNAME, "cdn.org "));
+	expect(aliases_are(ANSWER RECORD("\5", "\4") "\1x\xc0\x25" CNAME, "cdn.org "));
+	for (size_t size = 1; size < sizeof(one) - 1; size++)
+		expect(!*aliases_in(one, size));
+}
+
+static void no_length_of_a_chain_hides_its_end(void)
+{
+	char message[sizeof(ANSWER) + (DAISY_ALIASES_MAX + 1) * sizeof(CNAME)] = ANSWER;
+	char *end = message + sizeof(ANSWER) - 1;
+
+	for (int count = 1; count <= DAISY_ALIASES_MAX + 1; count++) {
+		end = mempcpy(end, CNAME, sizeof(CNAME) - 1);
+		expect_that(!!strstr(aliases_in(message, end - message), "..."), ==,
+			    count > DAISY_ALIASES_MAX);
+	}
+}
+
+TAP_MAIN(TEST(aliases_are_read_through_pointers), TEST(no_length_of_a_chain_hides_its_end),
+	 TEST(a_name_becomes_a_key), TEST(a_cut_anywhere_is_noticed),
 	 TEST(only_a_plain_question_of_a_query_counts), TEST(lengths_stop_at_the_limits),
 	 TEST(a_short_length_hides_no_segment))

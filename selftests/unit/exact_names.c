@@ -96,6 +96,23 @@ static bool is_right(const struct world *world, const struct daisy_key *name)
 	       expect_that(daisy_is_excepted(&world->built.image, name), ==, is_excepted);
 }
 
+/* Each parent knows of a name that fares otherwise than its children in general. */
+static bool parents_know(const struct daisy_image *image, const struct daisy_key *name)
+{
+	struct daisy_key parent = *name;
+	char text[2 * DAISY_DOMAIN_MAX];
+
+	while (daisy_domain_parent(&parent)) {
+		const struct daisy_key child =
+			daisy_key_bytes(text, sprintf(text, "?.%.*s", parent.len, parent.bytes));
+
+		if (daisy_lookup(image, &child) != daisy_lookup(image, name) &&
+		    !expect(daisy_singles_out_below(image, &child)))
+			return false;
+	}
+	return true;
+}
+
 /* Then again with a screen that lets everything through, so that every miss is searched for. */
 static void expect_plain_answers(struct world *world, u32 questions)
 {
@@ -110,7 +127,7 @@ static void expect_plain_answers(struct world *world, u32 questions)
 			memset((void *)names->screen, 0xff, names->screen_words * sizeof(u64));
 		if (i % 4 == 0)
 			text[random_below(&world->random, name.len)] = "abq?\xff"[i / 4 % 5];
-		if (!is_right(world, &name))
+		if (!is_right(world, &name) || !parents_know(&world->built.image, &name))
 			break;
 	}
 }
