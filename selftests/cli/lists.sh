@@ -86,8 +86,21 @@ test_limits_under_a_memory_cap() {
 	past_limit 'over the limit of 256 KiB' < <(printf 'elements = { ' && tr '\0' 1 </dev/zero)
 	past_limit 'times its size' < <(cat part part part)
 	past_limit 'too many bad lines' < <(yes junk)
-	past_limit 'limit of 32000000 keys' < <(yes 1.1.1.1)
-	past_limit 'limit of 2 GiB' < <(yes "#$(printf %60000s x)")
+}
+
+# In memory alone, the same list takes three times the cap.
+test_a_long_list_is_built_on_the_disk_and_leaves_nothing_there() {
+	local build=("${BUILD%/sanitized}/daisyctl" build list --key text --fpr 1e-3 --seed 1)
+
+	[[ $(stat -fc %T . /var/tmp) != tmpfs?tmpfs ]] || skip "no disk"
+	seq -f 'https://bad.example/%080.0f' 300000 | tac >list
+	mkdir scratch
+	(ulimit -d 20000 && TMPDIR=$PWD/scratch "${build[@]}" -o image)
+	rmdir scratch
+	equal "$(daisyctl query --image image --count - <list)" 300000
+	# As if the disk filled up halfway.
+	(ulimit -f 5000 && "${build[@]}" -o same)
+	cmp image same
 }
 
 # FILE:KEY:ACCEPTED:SKIPPED, counted with grep.

@@ -222,7 +222,7 @@ static void the_symbols_are_those_of_the_format(void)
 static void a_name_that_cannot_be_spelt_is_refused(void)
 {
 	const struct list list = { DAISY_KEY_DOMAIN, 1, .bytes = (u8 *)"a?.test",
-				   .offsets = (u32[]){ 0, 7 } };
+				   .offsets = (size_t[]){ 0, 7 } };
 	struct built built;
 
 	expect(!build(&built, &list, (struct plan_request){ &exact_layout }));

@@ -26,7 +26,7 @@ struct name {
 struct names {
 	struct list list;
 	u8 bytes[NAMES_MAX * DAISY_DOMAIN_MAX];
-	u32 offsets[NAMES_MAX + 1];
+	size_t offsets[NAMES_MAX + 1];
 	u8 scopes[NAMES_MAX];
 };
 

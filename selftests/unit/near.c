@@ -11,7 +11,7 @@ static struct list random_hashes(size_t count, u32 bits, u64 random)
 		.key_type = DAISY_KEY_HEX,
 		.count = count,
 		.bytes = xcalloc(count, bits / 8),
-		.offsets = xcalloc(count + 1, sizeof(u32)),
+		.offsets = xcalloc(count + 1, sizeof(size_t)),
 	};
 
 	for (size_t i = 0; i < count * bits / 8; i++)

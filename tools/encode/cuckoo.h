@@ -13,6 +13,15 @@ static inline u64 cuckoo_bucket_start(const struct daisy_cuckoo *cuckoo, u64 buc
 	return DIV_ROUND_UP(bucket << 32, cuckoo->buckets);
 }
 
+/* Of the run from @start on, at most one ends in @remainder. That of an empty slot is past the run. */
+static inline u64 cuckoo_scrambled(const struct daisy_cuckoo *cuckoo, u64 start, u64 remainder)
+{
+	return start + ((remainder - start) & cuckoo->remainder_mask);
+}
+
+/* What undoes a multiplication by a salt. */
+u32 cuckoo_inverse(u32 odd);
+
 /*
  * Fill the tables that @header plans, at the front of @span, and cut them off.
  * The salts follow from @seed, and are put in @header.

@@ -166,15 +166,29 @@ static void pin_false_positive(struct hash_table *table, const struct daisy_imag
 			hash_table_add(table, &tries.key, DAISY_PINNED_MISS);
 }
 
+static void pin_protected(struct hash_table *table, const struct daisy_image *view,
+			  const struct contents *contents)
+{
+	bool *matches = mark_unprotected(view, contents);
+
+	for (size_t i = 0; i < contents->protected->count; i++) {
+		struct daisy_key key = list_key(contents->protected, i);
+
+		key.scope = 0;
+		if (matches[i])
+			pin_false_positive(table, view, &key);
+	}
+	free(matches);
+}
+
 static int write_pinned(struct writer *writer, struct daisy_image *view,
 			const struct contents *contents)
 {
 	struct hash_table table = { .seed = view->traits.seed };
-	struct daisy_key key;
 
 	pin_listed(&table, view, contents->list);
-	for (size_t i = 0; next_unprotected(view, contents, &i, &key); i++)
-		pin_false_positive(&table, view, &key);
+	if (contents->protected)
+		pin_protected(&table, view, contents);
 	if (!table.entries.size)
 		return 0;
 	hash_table_write(&table, writer, DAISY_SECTION_PINNED);

@@ -19,7 +19,7 @@ static void networks_encode(struct daisy_span *span, u32 prefix, const struct ad
 	u8 *bits = daisy_take(span, daisy_exact_networks_bytes(prefix));
 
 	for (size_t i = 0; prefix && i < all->count; i++) {
-		u32 network = all->ip4[i] >> (32 - prefix);
+		u32 network = addresses_ip4(all, i) >> (32 - prefix);
 
 		bits[network / 8] |= BIT(network % 8);
 	}
@@ -31,7 +31,7 @@ static void screen_encode(struct daisy_span *span, u32 words, const struct addre
 	__le64 *screen = daisy_take(span, (u64)words * sizeof(*screen));
 
 	for (size_t i = 0; words && i < all->count; i++) {
-		u64 hash = daisy_hash_ip6(seed, all->ip6[i]);
+		u64 hash = daisy_hash_ip6(seed, addresses_ip6(all, i));
 
 		screen[daisy_scale(hash, words)] |= cpu_to_le64(daisy_four_bits(hash));
 	}

@@ -27,10 +27,11 @@ static void draw_fold(struct daisy_near *near, enum daisy_near_fold fold,
 static u8 *sign_keys(const struct daisy_near *near, const struct store_keys *keys)
 {
 	u8 *signatures = xcalloc(keys->count * near->signature_size + DAISY_NEAR_PADDING, 1);
+	size_t i, done = 0;
 
-	for (size_t i = 0; i < keys->count; i++)
-		daisy_near_sign(near, list_key(keys->list, store_member(keys, i)).bytes,
-				signatures + i * near->signature_size);
+	for_each_store_key(i, keys)
+		daisy_near_sign(near, list_key(keys->list, i).bytes,
+				signatures + done++ * near->signature_size);
 	return signatures;
 }
 

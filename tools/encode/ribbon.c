@@ -2,8 +2,8 @@
 /*
  * Building the ribbon store that kmod/query/ribbon.c describes.
  *
- * The hashes are sorted by shard, and the planned slots shared out by how many
- * keys each shard got. A shard is then a system of equations small enough for
+ * The hashes are dealt out to bins of shards, and the planned slots shared out by how
+ * many keys each shard got. A shard is then a system of equations small enough for
  * the first-level cache. Each slot may hold one equation, whose first unknown is
  * that slot. A newcomer that finds its slot taken has the holder XORed into it,
  * which clears its first unknown, and moves on to its next:
@@ -17,6 +17,7 @@
  * solved from the last to the first, each from those after it.
  */
 #include "plan/layouts/ribbon.h"
+#include "base/bins.h"
 #include "base/parallel.h"
 #include "base/report.h"
 #include "encode/store.h"
@@ -24,8 +25,9 @@
 /* An ordinary shard fails one seed in ten. */
 #define SEEDS_MAX 1000
 
-/* Threads share the list in parts, and then the shards in batches. */
-#define PARTS_MAX 4
+/* A bin has at least this many, to be worth a thread's turn. */
+#define BIN_SHARDS_MIN 32
+
 #define PART_KEYS_MIN 20000
 #define BATCH_SHARDS 32
 
@@ -33,18 +35,17 @@
 
 struct build {
 	const struct store_keys *keys;
-	unsigned int parts;
 	u32 shard_count;
+	u32 bin_shards;
 	u32 fingerprint_bits;
 	u32 columns;
 	struct daisy_ribbon_shard *shards;
 	u8 *front;
 	u8 *back;
 
-	u64 *hashes; /* by shard */
-	u16 *values; /* beside them, or NULL */
+	struct bins bins; /* of hashes; in a map, each is followed by its value as a u64 */
+	size_t words; /* that a key takes there */
 	u32 *first_key; /* of each shard, and the end of the last */
-	u32 *cursors[PARTS_MAX]; /* by shard: a part's count of keys, then its next place */
 };
 
 struct equation {
@@ -52,61 +53,47 @@ struct equation {
 	u64 result;
 };
 
-static size_t part_start(const struct build *build, size_t part)
+static void deal_hashes(struct build *build)
 {
-	return (u64)build->keys->count * part / build->parts;
-}
-
-static int count_part(void *job, size_t part)
-{
-	const struct build *build = job;
-	size_t end = part_start(build, part + 1);
-	u32 *counts = build->cursors[part];
-
-	for (size_t i = part_start(build, part); i < end; i++)
-		counts[daisy_ribbon_shard_of(store_key_hash(build->keys, i), build->shard_count)]++;
-	return 0;
-}
-
-static int scatter_part(void *job, size_t part)
-{
-	const struct build *build = job;
 	const struct store_keys *keys = build->keys;
-	size_t end = part_start(build, part + 1);
-	u32 *cursors = build->cursors[part];
+	size_t i;
 
-	for (size_t i = part_start(build, part); i < end; i++) {
-		u64 hash = store_key_hash(keys, i);
-		u32 place = cursors[daisy_ribbon_shard_of(hash, build->shard_count)]++;
+	for_each_store_key(i, keys) {
+		const struct daisy_key key = list_key(keys->list, i);
+		const u64 hash = daisy_hash(&keys->traits->seed, &key);
+		const u64 value = list_value(keys->list, i) - DAISY_MATCH;
+		const u32 shard = daisy_ribbon_shard_of(hash, build->shard_count);
 
-		build->hashes[place] = hash;
-		if (build->values)
-			build->values[place] =
-				list_value(keys->list, store_member(keys, i)) - DAISY_MATCH;
+		build->first_key[shard + 1]++;
+		bins_add(&build->bins, shard / build->bin_shards, &hash, sizeof(hash));
+		if (build->words > 1)
+			bins_add(&build->bins, shard / build->bin_shards, &value, sizeof(value));
 	}
-	return 0;
+	for (u32 shard = 0; shard < build->shard_count; shard++)
+		build->first_key[shard + 1] += build->first_key[shard];
 }
 
-/* Hashing twice halves the memory. The order is the list's, however many parts there are. */
-static void sort_by_shard(struct build *build)
+/* The keys of @bin, whose shards are @first up to @end: by shard, and then in the list's order. */
+static u64 *sort_by_shard(const struct build *build, u8 bin, u32 first, u32 end)
 {
-	u32 place = 0;
+	u64 *sorted = xreallocarray(NULL, bins_size(&build->bins, bin), 1);
+	u32 *next = xcalloc(end - first, sizeof(*next));
+	u64 chunk[BIN_CHUNK / sizeof(u64)];
 
-	for (unsigned int part = 0; part < build->parts; part++)
-		build->cursors[part] = xcalloc(build->shard_count, sizeof(u32));
-	parallel_for(build->parts, count_part, build);
-	for (u32 shard = 0; shard < build->shard_count; shard++) {
-		for (unsigned int part = 0; part < build->parts; part++) {
-			u32 count = build->cursors[part][shard];
+	for (u32 shard = first; shard < end; shard++)
+		next[shard - first] = build->first_key[shard] - build->first_key[first];
+	for (size_t i = 0, size; (size = bins_read(&build->bins, bin, i, chunk)); i++) {
+		for (const u64 *key = chunk; key < chunk + size / sizeof(u64);
+		     key += build->words) {
+			u32 shard = daisy_ribbon_shard_of(*key, build->shard_count);
+			u64 *to = sorted + next[shard - first]++ * build->words;
 
-			build->cursors[part][shard] = place;
-			place += count;
+			to[0] = key[0];
+			to[build->words - 1] = key[build->words - 1];
 		}
-		build->first_key[shard + 1] = place;
 	}
-	parallel_for(build->parts, scatter_part, build);
-	for (unsigned int part = 0; part < build->parts; part++)
-		free(build->cursors[part]);
+	free(next);
+	return sorted;
 }
 
 /* The keys of @shard that its first band of slots has no room for. */
@@ -149,27 +136,27 @@ static bool add_equation(struct equation *system, u32 slot, struct equation equa
 	return true;
 }
 
-static bool repeats_a_hash(const struct build *build, u32 shard, u32 key)
+static bool repeats_a_hash(const struct build *build, const u64 *keys, const u64 *key)
 {
-	for (u32 earlier = build->first_key[shard]; earlier < key; earlier++)
-		if (build->hashes[earlier] == build->hashes[key])
+	for (const u64 *earlier = keys; earlier < key; earlier += build->words)
+		if (*earlier == *key)
 			return true;
 	return false;
 }
 
-static bool eliminate(const struct build *build, u32 shard, u32 seed, struct equation *system,
-		      u32 slots)
+static bool eliminate(const struct build *build, const u64 *keys, const u64 *end, u32 seed,
+		      struct equation *system, u32 slots)
 {
 	memset(system, 0, slots * sizeof(*system));
-	for (u32 key = build->first_key[shard]; key < build->first_key[shard + 1]; key++) {
-		struct daisy_band band = daisy_ribbon_band(build->hashes[key], seed, slots);
-		u64 result = build->hashes[key] & (BIT_ULL(build->fingerprint_bits) - 1);
+	for (const u64 *key = keys; key < end; key += build->words) {
+		struct daisy_band band = daisy_ribbon_band(*key, seed, slots);
+		u64 result = *key & (BIT_ULL(build->fingerprint_bits) - 1);
 
-		if (build->values)
-			result |= (u64)build->values[key] << build->fingerprint_bits;
+		if (build->words > 1)
+			result |= key[1] << build->fingerprint_bits;
 		/* No seed parts two values of one hash, so the first stays. */
 		if (!add_equation(system, band.start, (struct equation){ band.picks, result }) &&
-		    !repeats_a_hash(build, shard, key))
+		    !repeats_a_hash(build, keys, key))
 			return false;
 	}
 	return true;
@@ -213,7 +200,8 @@ static void substitute(const struct build *build, const struct equation *system,
 	}
 }
 
-static int solve_shard(const struct build *build, u32 shard, struct buffer *scratch)
+static int solve_shard(const struct build *build, u32 shard, const u64 *keys, const u64 *end,
+		       struct buffer *scratch)
 {
 	u32 first = le32_to_cpu(build->shards[shard].first);
 	u32 slots = le32_to_cpu(build->shards[shard + 1].first) - first;
@@ -224,7 +212,7 @@ static int solve_shard(const struct build *build, u32 shard, struct buffer *scra
 	for (u32 attempt = 1; attempt <= SEEDS_MAX; attempt++) {
 		u32 seed = daisy_mix(attempt);
 
-		if (eliminate(build, shard, seed, system, slots)) {
+		if (eliminate(build, keys, end, seed, system, slots)) {
 			build->shards[shard].seed = cpu_to_le32(seed);
 			substitute(build, system, first, slots);
 			return 0;
@@ -233,17 +221,25 @@ static int solve_shard(const struct build *build, u32 shard, struct buffer *scra
 	return -1;
 }
 
-static int solve_batch(void *job, size_t batch)
+static int solve_bin(void *job, size_t bin)
 {
 	const struct build *build = job;
-	u32 shard = batch * BATCH_SHARDS;
-	u32 end = min(shard + BATCH_SHARDS, build->shard_count);
+	const u32 first = bin * build->bin_shards;
+	const u32 end = min(first + build->bin_shards, build->shard_count);
+	u64 *sorted = sort_by_shard(build, bin, first, end), *keys = sorted;
 	struct buffer scratch = {};
+	int err = 0;
 
-	while (shard < end && !solve_shard(build, shard, &scratch))
-		shard++;
+	for (u32 shard = first; shard < end && !err; shard++) {
+		size_t words =
+			(build->first_key[shard + 1] - build->first_key[shard]) * build->words;
+
+		err = solve_shard(build, shard, keys, keys + words, &scratch);
+		keys += words;
+	}
 	buffer_free(&scratch);
-	return shard < end ? -1 : 0;
+	free(sorted);
+	return err;
 }
 
 int ribbon_encode(struct daisy_span section, const struct store_keys *keys)
@@ -251,7 +247,7 @@ int ribbon_encode(struct daisy_span section, const struct store_keys *keys)
 	u32 planned = section.size;
 	const struct daisy_ribbon_header *header = daisy_take(&section, sizeof(*header));
 	struct build build = { .keys = keys,
-			       .parts = min_t(size_t, keys->count / PART_KEYS_MIN + 1, PARTS_MAX),
+			       .words = header->value_bits ? 2 : 1,
 			       .shard_count = le32_to_cpu(header->shards),
 			       .fingerprint_bits = header->fingerprint_bits,
 			       .columns = header->fingerprint_bits + header->value_bits };
@@ -267,16 +263,14 @@ int ribbon_encode(struct daisy_span section, const struct store_keys *keys)
 	build.front = section.data;
 	build.back =
 		build.front + ribbon_slots(keys->count) / 8 * daisy_ribbon_front(build.columns);
-	build.hashes = xcalloc(keys->count, sizeof(*build.hashes));
-	build.values = header->value_bits ? xcalloc(keys->count, sizeof(*build.values)) : NULL;
+	build.bin_shards = max_t(u32, DIV_ROUND_UP(build.shard_count, BINS), BIN_SHARDS_MIN);
 	build.first_key = xcalloc(build.shard_count + 1, sizeof(*build.first_key));
 
-	sort_by_shard(&build);
+	deal_hashes(&build);
 	share_out_slots(&build);
-	result = parallel_for(DIV_ROUND_UP(build.shard_count, BATCH_SHARDS), solve_batch, &build);
+	result = parallel_for(DIV_ROUND_UP(build.shard_count, build.bin_shards), solve_bin, &build);
 
-	free(build.hashes);
-	free(build.values);
+	bins_free(&build.bins);
 	free(build.first_key);
 	if (result)
 		return fail("the list seems made to defeat this seed; build it without --seed");

@@ -11,26 +11,39 @@
 #include "query/model.h"
 #include "query/store.h"
 
-/* The keys of one store, in the list's order. */
+/* The list's keys, dealt out to the stores. */
+struct deal {
+	u8 *class_of; /* for each key, from spill_map(); NULL if all are of class 0 */
+	struct daisy_class classes[U8_MAX + 1];
+};
+
+/* The keys of one store. */
 struct store_keys {
 	const struct list *list;
 	const struct daisy_traits *traits;
-	const u32 *members; /* their numbers in @list; NULL if they are all of it */
+	const struct deal *deal; /* NULL if they are all of @list */
 	size_t count;
+	u8 store;
 };
 
-/* For list_key() and list_value(). */
-static inline size_t store_member(const struct store_keys *keys, size_t i)
+/* The number in the list of the store's first key from @i on; if there is none, the list's count. */
+static inline size_t store_next(const struct store_keys *keys, size_t i)
 {
-	return keys->members ? keys->members[i] : i;
+	const struct deal *deal = keys->deal;
+
+	if (!keys->count)
+		return keys->list->count;
+	for (; deal && i < keys->list->count; i++) {
+		if (i % SPILL_WINDOW == 0)
+			spill_touch(&deal->class_of[i]);
+		if (deal->classes[deal->class_of[i]].store == keys->store)
+			break;
+	}
+	return i;
 }
 
-static inline u64 store_key_hash(const struct store_keys *keys, size_t i)
-{
-	struct daisy_key key = list_key(keys->list, store_member(keys, i));
-
-	return daisy_hash(&keys->traits->seed, &key);
-}
+#define for_each_store_key(i, keys) \
+	for ((i) = store_next(keys, 0); (i) < (keys)->list->count; (i) = store_next(keys, (i) + 1))
 
 /* Builders. @section has its planned size, and holds the planned head and then zeros. */
 int ribbon_encode(struct daisy_span section, const struct store_keys *keys);

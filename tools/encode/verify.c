@@ -97,16 +97,28 @@ static bool passes(struct exam *exam)
 	return !parallel_for(DIV_ROUND_UP(list->count, KEYS_PER_TASK), verify_keys, exam);
 }
 
-bool next_unprotected(const struct daisy_image *image, const struct contents *contents,
-		      size_t *number, struct daisy_key *key)
+bool *mark_unprotected(const struct daisy_image *image, const struct contents *contents)
 {
-	for (; contents->protected && *number < contents->protected->count; ++*number) {
-		*key = list_key(contents->protected, *number);
-		key->scope = 0;
-		if (daisy_lookup(image, key) && !list_answer(contents->list, key))
-			return true;
+	const struct list *protected = contents->protected;
+	bool *marks = xcalloc(protected->count, sizeof(*marks));
+
+	for (size_t i = 0; i < protected->count; i++) {
+		struct daisy_key key = list_key(protected, i);
+
+		key.scope = 0;
+		marks[i] = daisy_lookup(image, &key);
 	}
-	return false;
+	list_unmark_covered(contents->list, protected, marks);
+	return marks;
+}
+
+static bool all_are_protected(const struct daisy_image *image, const struct contents *contents)
+{
+	bool *marks = mark_unprotected(image, contents);
+	const bool are_protected = !memchr(marks, true, contents->protected->count);
+
+	free(marks);
+	return are_protected;
 }
 
 /* Any other listed key passes if it is excepted. */
@@ -125,8 +137,6 @@ int verify_image(const struct daisy_image *image, const struct contents *content
 {
 	struct exam listed = { .image = image, .list = contents->list };
 	struct exam allowed = { .image = image, .list = contents->exceptions, .excepted = true };
-	struct daisy_key key;
-	size_t first = 0;
 
 	if (!passes(&listed) || !none_is_excepted(image, contents->relisted))
 		return fail(
@@ -134,7 +144,7 @@ int verify_image(const struct daisy_image *image, const struct contents *content
 	if (!passes(&allowed))
 		return fail(
 			"an allowed key matched, so nothing was written; this is a bug in Daisy");
-	if (next_unprotected(image, contents, &first, &key))
+	if (contents->protected && !all_are_protected(image, contents))
 		return fail(
 			"a protected key matched, so nothing was written; this is a bug in Daisy");
 	return 0;

@@ -8,8 +8,7 @@
 /* Ask @image for all of @contents, and fail at a wrong answer. */
 int verify_image(const struct daisy_image *image, const struct contents *contents);
 
-/* The first protected key from *@number on that is a false positive of @image, if there is one. */
-bool next_unprotected(const struct daisy_image *image, const struct contents *contents,
-		      size_t *number, struct daisy_key *key);
+/* For each of the protected keys, which there must be: is it a false positive? To free(). */
+bool *mark_unprotected(const struct daisy_image *image, const struct contents *contents);
 
 #endif

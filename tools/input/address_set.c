@@ -1,121 +1,130 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "input/address_set.h"
 
-#define DIGITS 4
-#define RADIX 256
+#define HOST_BITS 24
+#define WORDS (BIT(HOST_BITS) / 64)
+
+/* The addresses that share a first octet: to set their bits sorts them, and drops repeats. */
+struct hosts {
+	u64 words[WORDS];
+	u64 words_in_use[WORDS / 64];
+};
 
 void address_set_add(struct address_set *set, const struct daisy_key *key)
 {
-	struct buffer *ip4 = &set->ip4;
+	u8 bytes[sizeof(key->ip6)];
 
-	if (key->form != DAISY_FORM_IP4) {
-		buffer_append(&set->ip6, &key->ip6, sizeof(key->ip6));
-	} else if (unlikely(ip4->room - ip4->size < sizeof(key->ip4))) {
-		buffer_append(ip4, &key->ip4, sizeof(key->ip4));
-	} else {
-		memcpy(ip4->data + ip4->size, &key->ip4, sizeof(key->ip4));
-		ip4->size += sizeof(key->ip4);
-	}
+	if (key->form == DAISY_FORM_IP4)
+		bins_add(&set->ip4, key->ip4 >> HOST_BITS, &key->ip4, sizeof(key->ip4));
+	else
+		sorter_add(&set->ip6, bytes, daisy_address_write(bytes, key), 0);
 }
 
-/* Copy @from to @to in the order of one byte, keeping ties in order. @ends gets each run's end. */
-static void distribute(u32 *to, const u32 *from, size_t count, int digit, u32 ends[RADIX])
+void address_set_mark(struct address_set *set)
 {
-	u32 start = 0;
-
-	memset(ends, 0, RADIX * sizeof(*ends));
-	for (size_t i = 0; i < count; i++)
-		ends[(u8)(from[i] >> 8 * digit)]++;
-	for (int i = 0; i < RADIX; i++) {
-		start += ends[i];
-		ends[i] = start - ends[i];
-	}
-	for (size_t i = 0; i < count; i++)
-		to[ends[(u8)(from[i] >> 8 * digit)]++] = from[i];
+	for (int octet = 0; octet < BINS; octet++)
+		set->marked4[octet] = bins_size(&set->ip4, octet);
+	set->marked6 = spill_size(&set->ip6.log);
 }
 
-/*
- * A radix sort. One pass parts the addresses by their first octet, into runs
- * that fit the cache. Each run is then sorted by the other three, last first,
- * going to and fro so that it ends up in @addresses.
- */
-static void sort_ip4(u32 *addresses, size_t count)
+void address_set_rewind(struct address_set *set)
 {
-	u32 *spare = xreallocarray(NULL, count, sizeof(*spare));
-	u32 runs[RADIX], ends[RADIX], start = 0;
+	for (int octet = 0; octet < BINS; octet++)
+		bins_truncate(&set->ip4, octet, set->marked4[octet]);
+	spill_truncate(&set->ip6.log, set->marked6);
+}
 
-	distribute(spare, addresses, count, DIGITS - 1, runs);
-	for (int i = 0; i < RADIX; start = runs[i++]) {
-		u32 *from = spare + start, *to = addresses + start;
+static void set_hosts(struct hosts *hosts, const struct bins *bins, u8 octet)
+{
+	u32 chunk[BIN_CHUNK / sizeof(u32)];
 
-		for (int digit = 0; digit < DIGITS - 1 && runs[i] > start; digit++) {
-			distribute(to, from, runs[i] - start, digit, ends);
-			swap(to, from);
+	for (size_t i = 0, size; (size = bins_read(bins, octet, i, chunk)); i++) {
+		for (const u32 *address = chunk; address < chunk + size / sizeof(u32); address++) {
+			u32 word = *address / 64 % WORDS;
+
+			hosts->words[word] |= BIT_ULL(*address % 64);
+			hosts->words_in_use[word / 64] |= BIT_ULL(word % 64);
 		}
 	}
-	free(spare);
 }
 
-static size_t finish_ip4(struct buffer *buffer, struct list *list)
+static u32 take_lowest(u64 *bits)
 {
-	size_t count = buffer->size / sizeof(u32), kept = 0, range = 0;
-	u32 *addresses = (u32 *)buffer->data;
+	u32 lowest = __ffs64(*bits);
 
-	if (!count) {
-		buffer_free(buffer);
-		return 0;
+	*bits &= *bits - 1;
+	return lowest;
+}
+
+/* Addresses come in order, so *@range only moves on. */
+static bool is_in_range(const struct list *list, size_t *range, u32 address)
+{
+	while (*range < list->range4_count && list->ranges4[*range].last < address)
+		++*range;
+	return *range < list->range4_count && list->ranges4[*range].first <= address;
+}
+
+static void take_hosts(struct hosts *hosts, u32 octet, const struct list *list, size_t *range,
+		       struct spill *kept)
+{
+	for (u32 i = 0; i < ARRAY_SIZE(hosts->words_in_use); i++) {
+		while (hosts->words_in_use[i]) {
+			const u32 word = i * 64 + take_lowest(&hosts->words_in_use[i]);
+
+			while (hosts->words[word]) {
+				u32 address = octet << HOST_BITS | word * 64 |
+					      take_lowest(&hosts->words[word]);
+
+				if (!is_in_range(list, range, address))
+					spill_append(kept, &address, sizeof(address));
+			}
+		}
 	}
-	sort_ip4(addresses, count);
-	for (size_t i = 0; i < count; i++) {
-		u32 address = addresses[i];
+}
 
-		while (range < list->range4_count && list->ranges4[range].last < address)
-			range++;
-		if (range < list->range4_count && list->ranges4[range].first <= address)
+static void finish_ip4(struct bins *bins, struct list *list)
+{
+	struct hosts *hosts = NULL;
+	struct spill kept = {};
+	size_t range = 0;
+
+	for (u32 octet = 0; octet < BINS; octet++) {
+		if (!bins_size(bins, octet))
 			continue;
-		if (!kept || addresses[kept - 1] != address)
-			addresses[kept++] = address;
+		hosts = hosts ?: xcalloc(1, sizeof(*hosts));
+		set_hosts(hosts, bins, octet);
+		take_hosts(hosts, octet, list, &range, &kept);
 	}
-	list->ip4 = xreallocarray(addresses, kept, sizeof(*addresses));
-	return kept;
+	free(hosts);
+	list->count4 = spill_size(&kept) / sizeof(*list->ip4);
+	list->ip4 = spill_map(&kept);
 }
 
-static int compare_ip6(const void *a, const void *b)
+static void finish_ip6(struct sorter *sorter, struct list *list)
 {
-	return daisy_ip6_compare(*(const struct daisy_ip6 *)a, *(const struct daisy_ip6 *)b);
-}
+	const struct daisy_ip6 *last = NULL;
+	struct spill kept = {};
 
-static size_t finish_ip6(struct buffer *buffer, struct list *list)
-{
-	struct daisy_ip6 *addresses = (struct daisy_ip6 *)buffer->data;
-	size_t count = buffer->size / sizeof(*addresses), kept = 0;
+	for (const struct sort_item *item; (item = sorter_next(sorter));) {
+		struct daisy_key key = daisy_key_ip6(daisy_ip6_read(item->bytes));
 
-	if (!count) {
-		buffer_free(buffer);
-		return 0;
+		if ((!last || daisy_ip6_compare(*last, key.ip6)) && !list_range_answer(list, &key))
+			last = spill_append(&kept, &key.ip6, sizeof(key.ip6));
 	}
-	qsort(addresses, count, sizeof(*addresses), compare_ip6);
-	for (size_t i = 0; i < count; i++) {
-		struct daisy_key key = daisy_key_ip6(addresses[i]);
-
-		if (kept && !daisy_ip6_compare(addresses[kept - 1], key.ip6))
-			continue;
-		if (!list_range_answer(list, &key))
-			addresses[kept++] = key.ip6;
-	}
-	list->ip6 = xreallocarray(addresses, kept, sizeof(*addresses));
-	return kept;
+	list->count = list->count4 + spill_size(&kept) / sizeof(*list->ip6);
+	list->ip6 = spill_map(&kept);
 }
 
 void address_set_finish(struct address_set *set, struct list *list)
 {
-	list->count4 = finish_ip4(&set->ip4, list);
-	list->count = list->count4 + finish_ip6(&set->ip6, list);
-	*set = (struct address_set){};
+	finish_ip4(&set->ip4, list);
+	bins_free(&set->ip4);
+	finish_ip6(&set->ip6, list);
+	sorter_free(&set->ip6);
 }
 
 void address_set_free(struct address_set *set)
 {
-	buffer_free(&set->ip4);
-	buffer_free(&set->ip6);
+	bins_free(&set->ip4);
+	sorter_free(&set->ip6);
 }

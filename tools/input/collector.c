@@ -5,7 +5,7 @@
 #include "input/collector.h"
 #include "input/records.h"
 
-#define BUFFERS 6
+#define FAMILIES 2
 
 struct collector {
 	unsigned int fields;
@@ -16,7 +16,15 @@ struct collector {
 	struct intervals intervals;
 	struct arbiter arbiter;
 	size_t marked_count;
-	size_t marked_sizes[BUFFERS];
+	u64 marked_records;
+	size_t marked_intervals[FAMILIES];
+};
+
+struct replay {
+	const struct collector *collector;
+	struct entry entry;
+	entry_visitor *visit;
+	void *context;
 };
 
 struct collector *collector_new(enum daisy_key_type key_type, unsigned int fields,
@@ -26,6 +34,7 @@ struct collector *collector_new(enum daisy_key_type key_type, unsigned int field
 
 	collector->fields = fields;
 	collector->bare_addresses = key_type == DAISY_KEY_IP && !fields;
+	collector->records.are_addresses = key_type == DAISY_KEY_IP;
 	collector->records.values = fields & ENTRY_VALUE;
 	collector->records.scores = fields & ENTRY_SCORE;
 	collector->records.weights = fields & ENTRY_WEIGHT;
@@ -37,7 +46,7 @@ struct collector *collector_new(enum daisy_key_type key_type, unsigned int field
 void collector_free(struct collector *collector)
 {
 	address_set_free(&collector->addresses);
-	records_free(&collector->records);
+	sorter_free(&collector->records.sorter);
 	intervals_free(&collector->intervals);
 	arbiter_free(&collector->arbiter);
 	free(collector);
@@ -62,9 +71,11 @@ int collector_add(struct collector *collector, const struct entry *entry)
 	if (collector->fields & (ENTRY_VALUE | ENTRY_SCORE) &&
 	    arbiter_claim(&collector->arbiter, entry, &claim))
 		return -1;
-	if (!entry->is_range)
-		return records_add(&collector->records, entry, &claim);
-	intervals_add(&collector->intervals, &entry->key, &entry->last, entry->cut_from, &claim);
+	if (entry->is_range)
+		intervals_add(&collector->intervals, &entry->key, &entry->last, entry->cut_from,
+			      &claim);
+	else
+		records_add(&collector->records, entry, &claim);
 	return 0;
 }
 
@@ -73,53 +84,44 @@ size_t collector_count(const struct collector *collector)
 	return collector->count;
 }
 
-/* Until it is finished, a collector only appends to these. */
-static struct buffer *buffer_at(struct collector *collector, size_t i)
-{
-	struct buffer *const buffers[BUFFERS] = {
-		&collector->addresses.ip4,
-		&collector->addresses.ip6,
-		&collector->records.handles,
-		&collector->records.arena,
-		&collector->intervals.family[DAISY_FORM_IP4],
-		&collector->intervals.family[DAISY_FORM_IP6],
-	};
-
-	return buffers[i];
-}
-
 void collector_mark(struct collector *collector)
 {
 	collector->marked_count = collector->count;
-	for (size_t i = 0; i < BUFFERS; i++)
-		collector->marked_sizes[i] = buffer_at(collector, i)->size;
+	address_set_mark(&collector->addresses);
+	collector->marked_records = spill_size(&collector->records.sorter.log);
+	for (size_t i = 0; i < FAMILIES; i++)
+		collector->marked_intervals[i] = collector->intervals.family[i].size;
 }
 
 void collector_rewind(struct collector *collector)
 {
 	collector->count = collector->marked_count;
-	for (size_t i = 0; i < BUFFERS; i++)
-		buffer_at(collector, i)->size = collector->marked_sizes[i];
+	address_set_rewind(&collector->addresses);
+	spill_truncate(&collector->records.sorter.log, collector->marked_records);
+	for (size_t i = 0; i < FAMILIES; i++)
+		collector->intervals.family[i].size = collector->marked_intervals[i];
+}
+
+static int replay_record(const struct daisy_key *key, const struct claim *claim, void *context)
+{
+	struct replay *replay = context;
+	struct entry *entry = &replay->entry;
+
+	entry->key = *key;
+	entry->line = claim->line;
+	if (replay->collector->records.values) {
+		entry->value = replay->collector->arbiter.labels.texts[claim->value];
+		entry->value_len = strlen(entry->value);
+	}
+	return replay->visit(entry, replay->context) ? -1 : 0;
 }
 
 int collector_replay(const struct collector *collector, size_t first, size_t end,
 		     entry_visitor *visit, void *context)
 {
-	struct entry entry;
-	struct claim claim;
+	struct replay replay = { .collector = collector, .visit = visit, .context = context };
 
-	entry_clear(&entry);
-	for (size_t i = first; i < end; i++) {
-		entry.key = records_at(&collector->records, i, &claim);
-		entry.line = claim.line;
-		if (collector->records.values) {
-			entry.value = collector->arbiter.labels.texts[claim.value];
-			entry.value_len = strlen(entry.value);
-		}
-		if (visit(&entry, context))
-			return -1;
-	}
-	return 0;
+	return records_replay(&collector->records, first, end, replay_record, &replay);
 }
 
 static size_t intervals_size(const struct intervals *intervals)

@@ -3,22 +3,25 @@
 #ifndef DAISY_INPUT_RECORDS_H
 #define DAISY_INPUT_RECORDS_H
 
+#include "base/sorter.h"
 #include "input/intervals.h"
 
-/* Set the fields that a list is to have, and leave the rest zero. */
+/* Set the flags, leave @sorter zero, and end with sorter_free(). */
 struct records {
+	bool are_addresses;
 	bool values;
 	bool scores;
 	bool weights;
-
-	struct buffer handles;
-	struct buffer arena;
+	struct sorter sorter;
 };
 
-int records_add(struct records *records, const struct entry *entry, const struct claim *claim);
+void records_add(struct records *records, const struct entry *entry, const struct claim *claim);
 
-/* The key that was added as number @i, until records_finish(). */
-struct daisy_key records_at(const struct records *records, size_t i, struct claim *claim);
+typedef int record_visitor(const struct daisy_key *key, const struct claim *claim, void *context);
+
+/* Until records_finish(): show @visit the keys that were added as number @first up to @end. */
+int records_replay(const struct records *records, size_t first, size_t end, record_visitor *visit,
+		   void *context);
 
 /*
  * Put the keys into @list, sorted and distinct. Of the addresses in its ranges,
@@ -26,7 +29,5 @@ struct daisy_key records_at(const struct records *records, size_t i, struct clai
  */
 int records_finish(struct records *records, const struct arbiter *arbiter, struct list *list,
 		   struct intervals *islands);
-
-void records_free(struct records *records);
 
 #endif

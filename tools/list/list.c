@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/sorter.h"
 #include "list/arithmetic.h"
 #include "list/list.h"
 #include "query/domain.h"
@@ -25,7 +26,7 @@ u16 list_find(const struct list *list, const struct daisy_key *key)
 
 	while (low < high) {
 		size_t middle = low + (high - low) / 2;
-		struct daisy_key listed = list_key(list, middle);
+		struct daisy_key listed = list_peek(list, middle);
 		int order = key_compare(key, &listed);
 
 		if (!order)
@@ -87,6 +88,65 @@ u16 list_answer(const struct list *list, const struct daisy_key *key)
 	return answer;
 }
 
+/* Move *@at on to the first key that is not before @key, and tell whether that is @key. */
+static bool seek(const struct list *list, size_t *at, const struct daisy_key *key)
+{
+	for (size_t step = 1; *at < list->count;) {
+		struct daisy_key listed = list_key(list, min(*at + step, list->count) - 1);
+		int order = key_compare(&listed, key);
+
+		if (order < 0) {
+			*at += step;
+			step *= 2;
+		} else if (step > 1) {
+			step = 1;
+		} else {
+			return !order;
+		}
+	}
+	return false;
+}
+
+/* The parents of names that are in order are not. */
+static void unmark_names(const struct list *list, const struct list *names, bool *marks)
+{
+	struct sorter sorter = { .payload_size = sizeof(u32) };
+	size_t at = 0;
+
+	for (size_t i = 0; i < names->count; i++) {
+		const struct daisy_key name = list_key(names, i);
+		struct daisy_tries tries;
+
+		daisy_tries_start(&tries, &name, DAISY_ALL_SCOPES, DAISY_DOMAIN_DEPTH_MAX);
+		while (marks[i] && daisy_tries_next(&tries))
+			put_unaligned_le32(i, sorter_add(&sorter, tries.key.bytes, tries.key.len,
+							 tries.key.scope));
+	}
+	for (const struct sort_item *item; (item = sorter_next(&sorter));) {
+		struct daisy_key key = daisy_key_bytes(item->bytes, item->len);
+
+		key.scope = item->rank;
+		if (seek(list, &at, &key))
+			marks[get_unaligned_le32(item->bytes + item->len)] = false;
+	}
+	sorter_free(&sorter);
+}
+
+void list_unmark_covered(const struct list *list, const struct list *keys, bool *marks)
+{
+	if (!list->count && !list_ranges(list))
+		return;
+	if (list->key_type == DAISY_KEY_DOMAIN) {
+		unmark_names(list, keys, marks);
+		return;
+	}
+	for (size_t i = 0, at = 0; i < keys->count; i++) {
+		const struct daisy_key key = list_key(keys, i);
+
+		marks[i] = marks[i] && !seek(list, &at, &key) && !list_range_answer(list, &key);
+	}
+}
+
 bool list_covers_below(const struct list *list, const struct daisy_key *name)
 {
 	struct daisy_key key = *name;
@@ -117,8 +177,10 @@ void list_coverage(const struct list *list, double *ip4, double *ip6)
 
 void list_renumber(struct list *list, const u16 *numbers)
 {
-	for (size_t i = 0; i < list->count; i++)
+	for (size_t i = 0; i < list->count; i++) {
+		spill_touch(&list->values[i]);
 		list->values[i] = numbers[list->values[i]];
+	}
 	for (size_t i = 0; i < list->range4_count; i++)
 		list->ranges4[i].value = numbers[list->ranges4[i].value];
 	for (size_t i = 0; i < list->range6_count; i++)
@@ -130,14 +192,14 @@ void list_free(struct list *list)
 	for (size_t i = 0; i < list->label_count; i++)
 		free(list->labels[i]);
 	free(list->labels);
-	free(list->ip4);
-	free(list->ip6);
-	free(list->bytes);
-	free(list->offsets);
-	free(list->scopes);
-	free(list->scores);
-	free(list->values);
-	free(list->weights);
+	spill_unmap(list->ip4);
+	spill_unmap(list->ip6);
+	spill_unmap(list->bytes);
+	spill_unmap(list->offsets);
+	spill_unmap(list->scopes);
+	spill_unmap(list->scores);
+	spill_unmap(list->values);
+	spill_unmap(list->weights);
 	free(list->ranges4);
 	free(list->ranges6);
 	*list = (struct list){};

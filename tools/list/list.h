@@ -3,6 +3,7 @@
 #ifndef DAISY_LIST_LIST_H
 #define DAISY_LIST_LIST_H
 
+#include "base/spill.h"
 #include "query/key.h"
 
 /* Both ends belong to a range. @value is a label's number, or 1 without labels. */
@@ -23,6 +24,9 @@ struct range6 {
  * IPv6 ascending; others by their bytes, then by scope. Ranges ascend and do not
  * overlap, neighbours of one value are merged, and no key lies in a range. All
  * zeros is an empty list of addresses.
+ *
+ * The arrays with an item for each key may be mapped files: see spill_touch().
+ * Those are read in order through the functions below, or else searched.
  */
 struct list {
 	enum daisy_key_type key_type;
@@ -34,7 +38,7 @@ struct list {
 
 	/* Other keys: number i is @bytes[@offsets[i]] up to @bytes[@offsets[i + 1]]. */
 	u8 *bytes;
-	u32 *offsets;
+	size_t *offsets;
 
 	/* One for each key, or NULL. */
 	u8 *scopes; /* enum daisy_scope */
@@ -51,7 +55,8 @@ struct list {
 	size_t label_count;
 };
 
-static inline struct daisy_key list_key(const struct list *list, size_t i)
+/* For searches, which would never end if they gave their pages back. */
+static inline struct daisy_key list_peek(const struct list *list, size_t i)
 {
 	u16 score = list->scores ? list->scores[i] : 0;
 	struct daisy_key key;
@@ -76,6 +81,17 @@ static inline struct daisy_key list_key(const struct list *list, size_t i)
 	return key;
 }
 
+static inline struct daisy_key list_key(const struct list *list, size_t i)
+{
+	if (list->key_type != DAISY_KEY_IP)
+		spill_touch(list->bytes + list->offsets[i]);
+	else if (i < list->count4)
+		spill_touch(&list->ip4[i]);
+	else
+		spill_touch(&list->ip6[i - list->count4]);
+	return list_peek(list, i);
+}
+
 /* The answer that key @i should get. */
 static inline u16 list_value(const struct list *list, size_t i)
 {
@@ -96,6 +112,9 @@ u16 list_answer(const struct list *list, const struct daisy_key *key);
 u16 list_find(const struct list *list, const struct daisy_key *key);
 /* The value of the range that holds @key, or 0. */
 u16 list_range_answer(const struct list *list, const struct daisy_key *key);
+
+/* Clear the mark of each of @keys that has an answer in @list, which is read in order. */
+void list_unmark_covered(const struct list *list, const struct list *keys, bool *marks);
 
 /* Whether a list of domains covers everything below @name. */
 bool list_covers_below(const struct list *list, const struct daisy_key *name);

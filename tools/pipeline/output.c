@@ -43,12 +43,28 @@ static bool is_better(const struct build_output *a, const struct build_output *b
 	return a->image.size < b->image.size;
 }
 
+/* Without a budget only size counts, and no image is smaller than its plan. */
+static bool may_beat(struct plan_job *job, const struct build_output *rival)
+{
+	struct blueprint plan;
+	const char *reason;
+	u64 bytes;
+
+	if (job->request->memory)
+		return true;
+	if (plan_choose(job, &plan, &reason))
+		return false;
+	bytes = blueprint_bytes(&plan);
+	blueprint_free(&plan);
+	return bytes < rival->image.size;
+}
+
 /* A model's loose classes make the encoder add more, perhaps more than the model saves. */
 int output_make(struct build_output *output, struct plan_job *job)
 {
 	const struct plan_request *request = job->request;
 	struct plan_request unlearned = *request;
-	struct build_output plain;
+	struct build_output plain = {};
 	int status = make_within_budget(output, job);
 
 	if (status || output->refusal || output->plan.model_type == DAISY_MODEL_NONE ||
@@ -59,9 +75,10 @@ int output_make(struct build_output *output, struct plan_job *job)
 	unlearned.has_model = true;
 	unlearned.model = DAISY_MODEL_NONE;
 	job->request = &unlearned;
-	status = make_within_budget(&plain, job);
+	if (may_beat(job, output))
+		status = make_within_budget(&plain, job);
 	job->request = request;
-	if (!status && !plain.refusal && is_better(&plain, output, request->memory))
+	if (!status && plain.image.size && is_better(&plain, output, request->memory))
 		swap(*output, plain);
 	output_free(&plain);
 	return status;

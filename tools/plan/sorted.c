@@ -39,6 +39,7 @@ struct addresses sorted_block(const struct addresses *all, size_t i)
 		block.ip4 = all->ip4 + first;
 	else
 		block.ip6 = all->ip6 + first;
+	spill_touch(block.ip4 ?: (const void *)block.ip6);
 	return block;
 }
 

@@ -17,9 +17,23 @@ struct addresses {
 
 struct addresses list_addresses(const struct list *list, enum daisy_key_form family);
 
+/* A pass over a list's addresses goes through these, or through sorted_block(): see list.h. */
+static inline u32 addresses_ip4(const struct addresses *addresses, size_t i)
+{
+	spill_touch(&addresses->ip4[i]);
+	return addresses->ip4[i];
+}
+
+static inline struct daisy_ip6 addresses_ip6(const struct addresses *addresses, size_t i)
+{
+	spill_touch(&addresses->ip6[i]);
+	return addresses->ip6[i];
+}
+
 static inline u64 addresses_lead(const struct addresses *addresses, size_t i)
 {
-	return addresses->family == DAISY_FORM_IP4 ? addresses->ip4[i] : addresses->ip6[i].high;
+	return addresses->family == DAISY_FORM_IP4 ? addresses_ip4(addresses, i) :
+						     addresses_ip6(addresses, i).high;
 }
 
 /* The finest grid of at most @cells cells, 2 or more, that reaches from @first to @last. */

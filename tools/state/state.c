@@ -7,8 +7,8 @@
 
 #include "base/fields.h"
 #include "base/fingerprint.h"
-#include "base/memory.h"
 #include "base/report.h"
+#include "base/spill.h"
 #include "query/name.h"
 #include "state/state.h"
 
@@ -94,6 +94,7 @@ int state_open(struct state *state, const char *folder, bool create)
 		state_close(state);
 		return -1;
 	}
+	spill_offer(state->root.text);
 	return 0;
 }
 

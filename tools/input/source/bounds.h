@@ -6,9 +6,10 @@
 #define INPUT_LINE_MAX (256U << 10)
 #define INPUT_JSON_DEPTH_MAX 64
 #define INPUT_COLUMNS_MAX 256
-#define INPUT_ENTRIES_MAX 32000000U
-#define INPUT_SIZE_MAX (2ULL << 30)
+#define INPUT_ENTRIES_MAX 250000000U
+#define INPUT_SIZE_MAX (16ULL << 30)
 #define INPUT_DOWNLOAD_MAX (512ULL << 20)
+#define INPUT_DOWNLOAD_UNPACKED_MAX (2ULL << 30)
 
 /* Lists shrink less than twentyfold, so more than this is a bomb, and is told early. */
 #define INPUT_RATIO_MAX 200

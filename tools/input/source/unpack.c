@@ -105,9 +105,11 @@ struct unpacker {
 
 static int check_limits(const struct source *source, u64 unpacked)
 {
-	if (unpacked > INPUT_SIZE_MAX)
+	const u64 most = source_is_download(source) ? INPUT_DOWNLOAD_UNPACKED_MAX : INPUT_SIZE_MAX;
+
+	if (unpacked > most)
 		return fail("%s is over the limit of %llu GiB unpacked; split it",
-			    source_title(source), INPUT_SIZE_MAX >> 30);
+			    source_title(source), most >> 30);
 	if (unpacked > INPUT_RATIO_FROM && unpacked / INPUT_RATIO_MAX > source->size)
 		return fail("%s unpacks to over the limit of %d times its size; if it really is a list, unpack it first",
 			    source_title(source), INPUT_RATIO_MAX);

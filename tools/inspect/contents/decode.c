@@ -113,21 +113,10 @@ struct walk *walk_ranges(const struct daisy_ranges *ranges, enum daisy_key_form 
 	return start(&ranges->bounds[form], form, next_range);
 }
 
-/* Modulo 2^32, by Newton's method. An odd number is its own inverse in the lowest three bits. */
-static u32 inverse_of(u32 odd)
-{
-	u32 inverse = odd;
-
-	for (int right_bits = 3; right_bits < 32; right_bits *= 2)
-		inverse *= 2 - odd * inverse;
-	return inverse;
-}
-
-/* Of a bucket's run of scrambled addresses, at most one ends in a slot's remainder. */
 static void decode_table(const struct daisy_cuckoo *cuckoo, u32 table, struct address_set *set)
 {
-	u32 undo_first = inverse_of(cuckoo->salt[1]),
-	    undo_last = inverse_of(cuckoo->salt[2 + table]);
+	u32 undo_first = cuckoo_inverse(cuckoo->salt[1]),
+	    undo_last = cuckoo_inverse(cuckoo->salt[2 + table]);
 	u32 width = hweight32(cuckoo->remainder_mask);
 
 	for (u32 bucket = 0; bucket < cuckoo->buckets; bucket++) {
@@ -137,7 +126,7 @@ static void decode_table(const struct daisy_cuckoo *cuckoo, u32 table, struct ad
 
 		for (u64 bit = start; bit < start + cuckoo->bucket_bits; bit += width) {
 			u64 remainder = daisy_bits_get(cuckoo->bits, bit, width);
-			u64 scrambled = first + ((remainder - first) & cuckoo->remainder_mask);
+			u64 scrambled = cuckoo_scrambled(cuckoo, first, remainder);
 			u32 mixed = (u32)scrambled * undo_last;
 			struct daisy_key key = daisy_key_ip4(
 				(mixed ^ mixed >> 15 ^ mixed >> 30) * undo_first ^ cuckoo->salt[0]);

@@ -83,7 +83,7 @@ static double share_of_networks(const struct addresses *all, u32 prefix)
 	size_t networks = 1;
 
 	for (size_t i = 1; i < all->count; i++)
-		networks += (all->ip4[i] ^ all->ip4[i - 1]) >> (32 - prefix) != 0;
+		networks += (addresses_ip4(all, i) ^ all->ip4[i - 1]) >> (32 - prefix) != 0;
 	return (double)networks / ldexp(UNICAST_SHARE, (int)prefix);
 }
 

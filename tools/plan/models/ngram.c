@@ -17,8 +17,6 @@
 /* In nats. Bounded weights round well, and no one trigram decides. */
 #define WEIGHT_MAX 1.5F
 #define LEARNING_RATE 0.1F
-/* Times that each example of the smaller side is seen. */
-#define PASSES 8
 /* Trigrams read in all; this bounds the time on large lists and long keys. */
 #define WORK_MAX 30000000
 
@@ -36,11 +34,8 @@ static float descend(struct trainer *trainer, u32 i, float gradient)
 }
 
 /* Returns the number of trigrams read. */
-static u32 learn(struct trainer *trainer, const struct ngram_examples *examples, float label,
-		 u64 *random)
+static u32 learn(struct trainer *trainer, struct daisy_key key, float label)
 {
-	struct daisy_key key =
-		examples->key(examples->source, random_below(random, examples->count));
 	u32 trigrams = key.len + DAISY_NGRAM_PADDING, bias = trainer->hashing.buckets, run = 0;
 	float score = trainer->weights[bias], gradient;
 
@@ -92,16 +87,18 @@ void ngram_train(struct ngram *model, const struct ngram_examples *keys,
 {
 	struct trainer *trainer = xcalloc(1, sizeof(*trainer));
 	u32 buckets = max_t(size_t, bytes, 1) * 8 / WEIGHT_BITS;
-	u64 rounds = (u64)PASSES * min(keys->count, traffic->count);
+	u64 rounds = (u64)NGRAM_PASSES * min(keys->count, traffic->count);
 
 	trainer->hashing =
 		(struct daisy_ngrams){ .buckets = buckets, .salt = random_next(&seed) | 1 };
 	trainer->weights = xcalloc(buckets + 1, sizeof(*trainer->weights));
 	trainer->squares = xcalloc(buckets + 1, sizeof(*trainer->squares));
 
-	for (u64 work = 0; rounds && work < WORK_MAX; rounds--) {
-		work += learn(trainer, keys, 1, &seed);
-		work += learn(trainer, traffic, 0, &seed);
+	for (u64 round = 0, work = 0; round < rounds && work < WORK_MAX; round++) {
+		const size_t sender = random_below(&seed, traffic->count);
+
+		work += learn(trainer, keys->key(keys->source, round % keys->count), 1);
+		work += learn(trainer, traffic->key(traffic->source, sender), 0);
 	}
 	write_section(model, trainer);
 

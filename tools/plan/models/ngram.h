@@ -6,6 +6,9 @@
 #include "base/memory.h"
 #include "query/model.h"
 
+/* Times that each example of the smaller side is seen. */
+#define NGRAM_PASSES 8
+
 /* Strings to learn from, by number. */
 struct ngram_examples {
 	struct daisy_key (*key)(const void *source, size_t i);
@@ -21,7 +24,8 @@ struct ngram {
 /*
  * Fit about @bytes of weights that give @keys high scores and @traffic low
  * ones. Scores of @traffic itself are flattering: set rates on other senders.
- * Shares nothing, so several can run at once.
+ * @keys are taken in turn, so they must be in no order. Shares nothing, so
+ * several can run at once.
  */
 void ngram_train(struct ngram *model, const struct ngram_examples *keys,
 		 const struct ngram_examples *traffic, size_t bytes, u64 seed);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The ngram model, trained at several sizes side by side. */
 #include "base/parallel.h"
+#include "base/random.h"
+#include "base/sorter.h"
 #include "plan/models/model.h"
 #include "plan/models/ngram.h"
 
@@ -29,6 +31,38 @@ static struct daisy_key sender_key(const void *senders, size_t i)
 	return ((const struct sender *)senders)[i].key;
 }
 
+/* Up to @most of @keys, evenly spaced, in random order: a large list can only be read in order. */
+static struct list shuffled(const struct list *keys, u64 most, u64 random)
+{
+	struct list list = { .key_type = keys->key_type, .count = min_t(u64, keys->count, most) };
+	struct spill bytes = {}, offsets = {};
+	struct buffer lot = {};
+	struct sorter sorter = {};
+
+	for (u64 i = 0; i < list.count; i++) {
+		const struct daisy_key key = list_key(keys, i * keys->count / list.count);
+
+		lot.size = 0;
+		put_unaligned_le32(random_next(&random), buffer_extend(&lot, sizeof(u32)));
+		buffer_append(&lot, key.bytes, key.len);
+		sorter_add(&sorter, lot.data, lot.size, 0);
+	}
+	for (;;) {
+		const struct sort_item *item = sorter_next(&sorter);
+		const size_t offset = spill_size(&bytes);
+
+		spill_append(&offsets, &offset, sizeof(offset));
+		if (!item)
+			break;
+		spill_append(&bytes, item->bytes + sizeof(u32), item->len - sizeof(u32));
+	}
+	buffer_free(&lot);
+	sorter_free(&sorter);
+	list.bytes = spill_map(&bytes);
+	list.offsets = spill_map(&offsets);
+	return list;
+}
+
 static int train_one(void *context, size_t number)
 {
 	const struct training *training = context;
@@ -44,9 +78,11 @@ static u32 train_sizes(struct model *models, const struct plan_job *job, const s
 {
 	size_t most =
 		min(job->keys->count / LEAST_KEYS_PER_BYTE, traffic->count * MOST_BYTES_PER_SENDER);
+	struct list keys = shuffled(job->keys, (u64)NGRAM_PASSES * traffic->count,
+				    plan_random(job, "shuffle"));
 	struct training training = {
 		.models = models,
-		.keys = { listed_key, job->keys, job->keys->count },
+		.keys = { listed_key, &keys, keys.count },
 		.traffic = { sender_key, traffic->senders, traffic->count },
 		.least_bytes = max_t(size_t, most >> (SIZES - 1), LEAST_BYTES),
 		.seed = plan_random(job, "ngram"),
@@ -54,6 +90,7 @@ static u32 train_sizes(struct model *models, const struct plan_job *job, const s
 	u32 count = clamp(fls64(most / training.least_bytes), 1, SIZES);
 
 	parallel_for(count, train_one, &training);
+	list_free(&keys);
 	return count;
 }
 

@@ -24,6 +24,9 @@
 #define SIZES 10
 #define LEAST_ENTRIES 16
 #define MOST_ENTRIES BIT(22)
+/* Past this many there are fewer, or the tables would take more memory than the image. */
+#define MANY_ENTRIES BIT(20)
+#define KEYS_PER_ENTRY_PAST_MANY 8
 
 struct window {
 	u32 first;
@@ -70,7 +73,12 @@ static u64 leading_bits(const struct daisy_key *key)
 /* The same without making a key, which would take most of the training's time. */
 static u64 listed_bits(const struct list *list, size_t i)
 {
-	return i < list->count4 ? list->ip4[i] : list->ip6[i - list->count4].high >> 32;
+	if (i < list->count4) {
+		spill_touch(&list->ip4[i]);
+		return list->ip4[i];
+	}
+	spill_touch(&list->ip6[i - list->count4]);
+	return list->ip6[i - list->count4].high >> 32;
 }
 
 static u64 key_bits(const struct tree *tree, size_t i)
@@ -212,7 +220,8 @@ static u32 train_tables(struct model *models, const struct plan_job *job,
 	struct node all = { .keys.to = job->keys->count,
 			    .senders.to = traffic->count,
 			    .traffic = 1 };
-	u64 most = min_t(u64, job->keys->count, MOST_ENTRIES);
+	u64 most = clamp((u64)job->keys->count / KEYS_PER_ENTRY_PAST_MANY,
+			 min_t(u64, job->keys->count, MANY_ENTRIES), (u64)MOST_ENTRIES);
 	struct node roots[FAMILIES] = {};
 	const struct table *largest;
 	size_t senders4 = 0;

@@ -48,6 +48,9 @@ static void tally_keys(struct tally *by_score, const struct model *model, const 
 		}
 	}
 	for (u32 score = 0; score < SCORES; score++) {
+		/* Most scores never occur, and pages that are not written take no memory. */
+		if (!census[score].keys && !census[score].universe)
+			continue;
 		by_score[score].keys = census[score].keys;
 		by_score[score].universe = census[score].universe;
 	}

@@ -10,13 +10,16 @@
 #define DROPPED PARTS
 
 /* A listed sender is no false positive, and an allowed one cannot be. */
-static bool is_at_risk(const struct plan_job *job, size_t i)
+static bool *mark_at_risk(const struct plan_job *job)
 {
-	struct daisy_key key = list_key(job->traffic, i);
+	const struct list *traffic = job->traffic;
+	bool *marks = xcalloc(traffic->count, sizeof(*marks));
 
-	if (job->traffic->weights && job->traffic->weights[i] <= 0)
-		return false;
-	return !list_answer(job->keys, &key) && !list_answer(job->contents->exceptions, &key);
+	for (size_t i = 0; i < traffic->count; i++)
+		marks[i] = !traffic->weights || traffic->weights[i] > 0;
+	list_unmark_covered(job->keys, traffic, marks);
+	list_unmark_covered(job->contents->exceptions, traffic, marks);
+	return marks;
 }
 
 /* Draw from an urn without putting back, so that each part has exactly its size. */
@@ -112,6 +115,7 @@ void sample_split(struct sample *sample, const struct plan_job *job)
 {
 	const struct list *traffic = job->traffic;
 	struct scales whole = {};
+	bool *is_at_risk;
 	u8 *parts;
 
 	*sample = (struct sample){};
@@ -119,12 +123,14 @@ void sample_split(struct sample *sample, const struct plan_job *job)
 		return;
 
 	parts = xcalloc(traffic->count, sizeof(*parts));
+	is_at_risk = mark_at_risk(job);
 	for (size_t i = 0; i < traffic->count; i++) {
-		if (!is_at_risk(job, i))
+		if (!is_at_risk[i])
 			parts[i] = DROPPED;
 		else if (traffic->weights)
 			whole.unit = max(whole.unit, traffic->weights[i]);
 	}
+	free(is_at_risk);
 	for (size_t i = 0; i < traffic->count; i++)
 		if (parts[i] != DROPPED)
 			weigh(&whole, traffic, i);

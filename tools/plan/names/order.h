@@ -3,6 +3,7 @@
 #ifndef DAISY_PLAN_NAMES_ORDER_H
 #define DAISY_PLAN_NAMES_ORDER_H
 
+#include "base/sorter.h"
 #include "plan/blueprint.h"
 #include "query/spelling.h"
 
@@ -20,24 +21,27 @@ static inline struct daisy_key name_numbered(const struct contents *contents, si
 				      list_key(contents->exceptions, number - list->count);
 }
 
-/* In the order of their spellings, the list's names lie all over its memory. */
-#define READ_AHEAD 8UL
+/* All that the store needs of a name besides its spelling, so that it need not be found again. */
+struct name_facts {
+	u64 screen_hash;
+	u16 value; /* or DAISY_NAMES_EXCEPTED */
+	u8 scope;
+	u8 labels;
+} __packed;
 
-/* Start to read the name numbered @near, and where to find @far. */
-static inline void read_ahead(const struct list *list, u32 near, u32 far)
+/* An item is a spelling, and its rank the number of bits in the last byte. */
+static inline u32 spelling_length(const struct sort_item *item)
 {
-	if (far < list->count) {
-		__builtin_prefetch(&list->offsets[far]);
-		__builtin_prefetch(list->scopes ? &list->scopes[far] : NULL);
-	}
-	if (near < list->count) {
-		__builtin_prefetch(list->bytes + list->offsets[near]);
-		__builtin_prefetch(list->bytes + list->offsets[near + 1]);
-	}
+	return 8 * (item->len - 1) + item->rank;
 }
 
-/* Their numbers, to free(). Names that an exception above them overrules are left out: *@count tells the rest. */
-u32 *names_in_order(const struct contents *contents, const struct daisy_names_header *header,
-		    size_t *count);
+static inline const struct name_facts *facts_of(const struct sort_item *item)
+{
+	return (const void *)(item->bytes + item->len);
+}
+
+/* Fill the empty @sorter, and return the count. Names that an exception above overrules are left out. */
+size_t names_in_order(struct sorter *sorter, const struct contents *contents,
+		      const struct daisy_names_header *header);
 
 #endif

@@ -110,25 +110,20 @@ static u32 number_meaning(struct packer *packer, struct daisy_meaning meaning)
 	return known->number;
 }
 
-static void add_to_screen(struct packer *packer, const struct daisy_key *name, bool is_leaf)
+static void add_to_screen(struct packer *packer, u64 hash, bool is_leaf)
 {
-	u64 hash = packer->contents->seed.word[0];
-
-	for (u32 start = name->len + 1; start;)
-		start = daisy_names_hash_label(&hash, name, start - 1);
-	hash = daisy_mix(hash);
 	packer->screen[daisy_scale(hash, le32_to_cpu(packer->header.screen_words))] |=
 		cpu_to_le64(daisy_names_screen_bits(hash, is_leaf));
 }
 
-static void add_name(struct packer *packer, const struct daisy_key *name,
+/* Its spelling is in the block already. */
+static void add_name(struct packer *packer, const struct name_facts *name,
 		     struct daisy_meaning meaning)
 {
-	u32 place = packer->count++ % DAISY_NAMES_BLOCK, labels = daisy_domain_labels(name);
+	u32 place = packer->count++ % DAISY_NAMES_BLOCK, labels = name->labels;
 	struct packed_name *packed = &packer->block[place];
 	const struct daisy_spelling *own = &packed->spelling;
 
-	daisy_spell(&packed->spelling, &packer->header, name);
 	packed->shared = place ? daisy_bits_shared(own->bits, 0, packed[-1].spelling.bits, 0,
 						   min(own->length, packed[-1].spelling.length)) :
 				 min(own->length, 63U);
@@ -136,7 +131,7 @@ static void add_name(struct packer *packer, const struct daisy_key *name,
 	if (place == DAISY_NAMES_BLOCK - 1)
 		write_block(packer, DAISY_NAMES_BLOCK);
 
-	add_to_screen(packer, name, !meaning.below);
+	add_to_screen(packer, name->screen_hash, !meaning.below);
 	packer->header.shallowest = min_t(u32, packer->header.shallowest, labels);
 	packer->header.deepest = max_t(u32, packer->header.deepest, labels);
 }
@@ -149,30 +144,26 @@ static void overrule(__le16 *answer, u16 value, enum daisy_scope scope)
 		*answer = cpu_to_le16(value);
 }
 
-static void add_names(struct packer *packer, const u32 *numbers, size_t count)
+static void add_names(struct packer *packer, struct sorter *sorter)
 {
-	const struct contents *contents = packer->contents;
-	struct daisy_meaning meaning = {};
+	for (const struct sort_item *item = sorter_next(sorter); item;) {
+		struct daisy_spelling *spelling =
+			&packer->block[packer->count % DAISY_NAMES_BLOCK].spelling;
+		struct daisy_meaning meaning = {};
+		struct name_facts name;
 
-	for (size_t i = 0; i < count; i++) {
-		struct daisy_key name = name_numbered(contents, numbers[i]), next = {};
-		u16 value = numbers[i] < contents->list->count ?
-				    list_value(contents->list, numbers[i]) :
-				    DAISY_NAMES_EXCEPTED;
-
-		if (i + 2 * READ_AHEAD < count)
-			read_ahead(contents->list, numbers[i + READ_AHEAD],
-				   numbers[i + 2 * READ_AHEAD]);
-		if (name.scope != DAISY_SCOPE_BELOW)
-			overrule(&meaning.self, value, name.scope);
-		if (name.scope != DAISY_SCOPE_SELF)
-			overrule(&meaning.below, value, name.scope);
-		if (i + 1 < count)
-			next = name_numbered(contents, numbers[i + 1]);
-		if (next.len == name.len && !memcmp(next.bytes, name.bytes, name.len))
-			continue;
+		spelling->length = spelling_length(item);
+		memset(mempcpy(spelling->bits, item->bytes, item->len), 0, 2 * sizeof(u64));
+		do {
+			name = *facts_of(item);
+			if (name.scope != DAISY_SCOPE_BELOW)
+				overrule(&meaning.self, name.value, name.scope);
+			if (name.scope != DAISY_SCOPE_SELF)
+				overrule(&meaning.below, name.value, name.scope);
+			item = sorter_next(sorter);
+		} while (item && spelling_length(item) == spelling->length &&
+			 !memcmp(item->bytes, spelling->bits, item->len));
 		add_name(packer, &name, meaning);
-		meaning = (struct daisy_meaning){};
 	}
 	if (packer->count % DAISY_NAMES_BLOCK)
 		write_block(packer, packer->count % DAISY_NAMES_BLOCK);
@@ -219,18 +210,18 @@ static bool choose_codes(struct packer *packer)
 const char *names_pack(struct buffer *section, const struct contents *contents)
 {
 	struct packer packer = { .contents = contents, .blocks = section };
+	struct sorter sorter = {};
 	size_t count, words;
-	u32 *numbers;
 
 	if (!choose_codes(&packer))
 		return "an exact name has only letters, digits and \"-_.\"; give --fpr for a filter";
-	numbers = names_in_order(contents, &packer.header, &count);
+	count = names_in_order(&sorter, contents, &packer.header);
 	words = DIV_ROUND_UP(count * SCREEN_BITS_PER_NAME, 64);
 	packer.header.screen_words = cpu_to_le32(words);
 	packer.header.shallowest = DAISY_DOMAIN_DEPTH_MAX;
 	packer.screen = xcalloc(words, sizeof(*packer.screen));
-	add_names(&packer, numbers, count);
-	free(numbers);
+	add_names(&packer, &sorter);
+	sorter_free(&sorter);
 	put_rest_around_blocks(&packer);
 
 	free(packer.screen);
