@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/grid.h"
-#include "base/json.h"
 #include "base/report.h"
 #include "base/terminal.h"
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
 #include "host/kernel.h"
-#include "inspect/explainer.h"
-#include "inspect/keys.h"
-#include "inspect/listings.h"
+#include "inspect/listers.h"
 #include "inspect/summary.h"
 
 struct top_settings {
@@ -17,10 +14,8 @@ struct top_settings {
 };
 
 struct watched {
-	struct daisy_status status;
-	struct image_meta meta;
+	struct listers listers; /* found once a key of it is shown */
 	struct summary summary;
-	struct listings listings; /* read once a key of it is shown */
 	size_t shown;
 };
 
@@ -47,7 +42,7 @@ static int read_filters(struct top *top, const char *name)
 	for (size_t i = 0; !err && i < count; i++) {
 		struct watched *filter = &top->filters[top->filter_count++];
 
-		err = meta_of_filter(name ?: all[i].name, &filter->status, &filter->meta);
+		err = listers_open(&filter->listers, name ?: all[i].name);
 	}
 	free(all);
 	return err;
@@ -69,19 +64,6 @@ static struct watched *next_busiest(const struct top *top)
 	return busiest;
 }
 
-/* Whatever an exact image of one source matches, that source lists. */
-static bool speaks_for_source(const struct watched *filter)
-{
-	return filter->listings.count == 1 && !filter->status.image.header.max_fpr;
-}
-
-static void find_sources(struct watched *filter)
-{
-	listings_open(&filter->listings, &filter->status.image.header, &filter->meta);
-	if (!speaks_for_source(filter))
-		listings_fill(&filter->listings);
-}
-
 static void choose_rows(struct top *top, u64 limit)
 {
 	struct buffer rows = {};
@@ -91,94 +73,10 @@ static void choose_rows(struct top *top, u64 limit)
 		const struct top_row row = { filter, &filter->summary.tallies[filter->shown] };
 
 		if (!filter->shown++)
-			find_sources(filter);
+			listers_find(&filter->listers, true);
 		buffer_append(&rows, &row, sizeof(row));
 	}
 	top->rows = (struct top_row *)rows.data;
-}
-
-/* A name from the wire may hold a NUL, and must not pass for the part before it. */
-static char *key_text(const struct top_row *row)
-{
-	const struct daisy_key *key = &row->tally->key;
-	struct buffer text = {};
-
-	if (key->form != DAISY_FORM_BYTES)
-		return key_format(DAISY_KEY_IP, key);
-	for (u32 i = 0; i < key->len; i++) {
-		char escape[sizeof("\\xff")];
-
-		if (key->bytes[i] > ' ' && key->bytes[i] <= '~' && key->bytes[i] != '\\')
-			buffer_append(&text, &key->bytes[i], 1);
-		else
-			buffer_append(&text, escape, sprintf(escape, "\\x%02x", key->bytes[i]));
-	}
-	buffer_extend(&text, 1);
-	return (char *)text.data;
-}
-
-/* False for a name that the kernel would not take as a question, and so does not hold. */
-static bool explain(const struct top_row *row, struct daisy_explanation *answer)
-{
-	u8 address[16];
-	struct daisy_entry question = key_to_wire(&row->tally->key, address);
-
-	return !daisy_client_explain(kernel(), DAISY_NAMED(row->filter->status.name), &question,
-				     answer);
-}
-
-static bool is_banned(const struct top_row *row)
-{
-	struct daisy_explanation answer;
-
-	return row->filter->status.live_count && explain(row, &answer) &&
-	       answer.live.verdict == DAISY_VERDICT_BAN;
-}
-
-static bool lists(const struct listing *listing, const struct top_row *row)
-{
-	struct daisy_explanation answer;
-
-	if (speaks_for_source(row->filter))
-		return explain(row, &answer) && image_matches(&answer);
-	return listing_holds(listing, &row->tally->key);
-}
-
-/* A file goes by its last part, unless that would be another source's name too. */
-static const char *short_name(const struct listings *listings, const struct listing *listing)
-{
-	const char *last = strrchr(listing->name, '/');
-
-	if (*listing->name != '/')
-		return listing->name;
-	for (size_t i = 0; i < listings->count; i++)
-		if (&listings->items[i] != listing &&
-		    !strcmp(strrchr(listings->items[i].name, '/') ?: "", last))
-			return listing->name;
-	return last + 1;
-}
-
-static void add_word(struct buffer *words, const char *word)
-{
-	if (words->size)
-		buffer_append(words, ", ", 2);
-	buffer_append(words, word, strlen(word));
-}
-
-static void add_sources(struct grid *grid, const struct top_row *row)
-{
-	const struct listings *listings = &row->filter->listings;
-	struct buffer words = {};
-
-	if (is_banned(row))
-		add_word(&words, "(live ban)");
-	for (size_t i = 0; i < listings->count; i++)
-		if (lists(&listings->items[i], row))
-			add_word(&words, short_name(listings, &listings->items[i]));
-	if (!words.size)
-		add_word(&words, listings->doubts || !listings->count ? "(unknown)" : "(none)");
-	grid_add(grid, "%.*s", (int)words.size, (const char *)words.data);
-	buffer_free(&words);
 }
 
 static void print_table(const struct top *top)
@@ -201,15 +99,17 @@ static void print_table(const struct top *top)
 	*column = (struct grid_column){ "SOURCES", GRID_FOLD };
 
 	for (const struct top_row *row = top->rows; row < top->rows + top->row_count; row++) {
-		char *key = key_text(row);
+		char *sources = listers_format(&row->filter->listers, &row->tally->key);
+		char *key = packet_key_format(&row->tally->key);
 
 		grid_add(&grid, "%s", key);
 		grid_add(&grid, "%s", format_count(row->tally->packets).text);
 		if (has_errors)
 			grid_add(&grid, "+%s", format_count(row->tally->error).text);
 		if (top->names_filters)
-			grid_add(&grid, "%s", row->filter->status.name);
-		add_sources(&grid, row);
+			grid_add(&grid, "%s", row->filter->listers.status.name);
+		grid_add(&grid, "%s", sources);
+		free(sources);
 		free(key);
 	}
 	grid_print(&grid);
@@ -220,10 +120,11 @@ static void print_totals(const struct watched *filter)
 	const struct summary *summary = &filter->summary;
 	const struct quantity age = format_duration(summary->facts.age);
 	u64 packets = summary->packets + summary->facts.missed;
-	const char *name = filter->status.name;
+	const struct daisy_status *status = &filter->listers.status;
+	const char *name = status->name;
 
 	if (!summary->facts.exists) {
-		if (!filter->status.attachment_count && !filter->status.rules)
+		if (!status->attachment_count && !status->rules)
 			print_line(0, "%s sees no packets, as it is not attached.", name);
 	} else if (!packets) {
 		print_line(0, "%s: no packet has matched in %s.", name, age.text);
@@ -243,25 +144,14 @@ static void print_json(const struct top *top)
 
 	json_array(&json, NULL);
 	for (const struct top_row *row = top->rows; row < top->rows + top->row_count; row++) {
-		const struct listings *listings = &row->filter->listings;
-		char *key = key_text(row);
+		char *key = packet_key_format(&row->tally->key);
 
 		json_object(&json, NULL);
 		json_string(&json, "key", key);
 		json_uint(&json, "packets", row->tally->packets);
 		json_uint(&json, "error", row->tally->error);
-		json_string(&json, "filter", row->filter->status.name);
-		json_bool(&json, "banned", is_banned(row));
-		json_array(&json, "sources");
-		for (size_t i = 0; i < listings->count; i++)
-			if (lists(&listings->items[i], row))
-				json_string(&json, NULL, listings->items[i].name);
-		json_end(&json);
-		json_array(&json, "unsearched");
-		for (size_t i = 0; i < listings->count; i++)
-			if (listings->items[i].doubt)
-				json_string(&json, NULL, listings->items[i].name);
-		json_end(&json);
+		json_string(&json, "filter", row->filter->listers.status.name);
+		listers_describe(&json, &row->filter->listers, &row->tally->key);
 		json_end(&json);
 		free(key);
 	}
@@ -270,8 +160,7 @@ static void print_json(const struct top *top)
 
 static void warn_of_unknowns(const struct watched *filter, bool was_reset)
 {
-	const struct daisy_status *status = &filter->status;
-	const struct listings *listings = &filter->listings;
+	const struct daisy_status *status = &filter->listers.status;
 
 	if (!was_reset && !filter->summary.facts.exists &&
 	    (status->attachment_count || status->rules))
@@ -280,10 +169,7 @@ static void warn_of_unknowns(const struct watched *filter, bool was_reset)
 	if (!was_reset && filter->summary.facts.missed)
 		report_warning("%s missed the keys of %llu packets, as a CPU came later or memory was short; --reset tries again",
 			       status->name, (unsigned long long)filter->summary.facts.missed);
-	for (size_t i = 0; i < listings->count; i++)
-		if (listings->items[i].doubt)
-			report_warning("not searched: %s %s", listings->items[i].name,
-				       listings->items[i].doubt);
+	listers_warn(&filter->listers);
 }
 
 static void print_top(const struct top *top, const struct invocation *call)
@@ -313,7 +199,7 @@ static int run_top(const struct invocation *call)
 
 	err = read_filters(&top, call->count ? call->operands[0] : NULL);
 	for (size_t i = 0; !err && i < top.filter_count; i++)
-		err = summary_read(&top.filters[i].summary, &top.filters[i].status,
+		err = summary_read(&top.filters[i].summary, &top.filters[i].listers.status,
 				   settings->reset);
 	if (!err) {
 		choose_rows(&top, settings->limit);
@@ -321,9 +207,8 @@ static int run_top(const struct invocation *call)
 	}
 
 	for (size_t i = 0; i < top.filter_count; i++) {
-		listings_free(&top.filters[i].listings);
+		listers_close(&top.filters[i].listers);
 		summary_free(&top.filters[i].summary);
-		meta_free(&top.filters[i].meta);
 	}
 	free(top.filters);
 	free(top.rows);
