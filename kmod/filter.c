@@ -59,6 +59,7 @@ static void filter_free(struct work_struct *work)
 	daisy_deadline_destroy(&filter->pause_end);
 	daisy_live_destroy(&filter->live);
 	daisy_summary_put(rcu_dereference_protected(filter->summary, true));
+	daisy_log_free(filter->log);
 	free_percpu(filter->counters);
 	percpu_ref_exit(&filter->ref);
 	kfree(filter);
@@ -250,7 +251,7 @@ size_t daisy_filter_memory(const struct daisy_filter *filter)
 	const struct daisy_sample *sample = daisy_filter_sample(filter);
 	const struct daisy_summary *summary = daisy_filter_summary(filter);
 
-	return FILTER_BYTES + daisy_live_memory(&filter->live) +
+	return FILTER_BYTES + daisy_live_memory(&filter->live) + daisy_log_memory(filter->log) +
 	       (edition ? daisy_edition_memory(edition) : 0) +
 	       (filter->undo.edition ? daisy_edition_memory(filter->undo.edition) : 0) +
 	       (sample ? daisy_sample_memory(sample) : 0) + (summary ? summary->memory : 0);

@@ -7,6 +7,7 @@
 #include "deadline.h"
 #include "edition.h"
 #include "live/live.h"
+#include "log.h"
 #include "query/name.h"
 #include "summary.h"
 #include "sample.h"
@@ -33,6 +34,7 @@ struct daisy_filter {
 	/* Of rules, ioctls and past attachments; present ones have their own. */
 	struct daisy_counters __percpu *counters;
 	struct daisy_summary __rcu *summary; /* NULL until packets first come its way */
+	struct daisy_log *log; /* set once, for the first attachment that keeps one */
 
 	struct net *net; /* NULL once destroyed */
 	struct list_head in_net;

@@ -33,6 +33,7 @@
 #define DAISY_SAMPLE_MAX 65536 /* in a large one */
 #define DAISY_PORT_RANGES_MAX 32 /* to an attachment */
 #define DAISY_LABEL_LIST_SIZE 768 /* likewise, with the final NUL */
+#define DAISY_CLIENTS_MAX 32 /* in each of an attachment's two lists */
 
 /*
  * Generic netlink
@@ -53,7 +54,7 @@
  *	EDQUOT		the module's memory quota would be exceeded
  *
  * A buffer of 32 KiB holds any datagram, unless one filter's attachments name more
- * than 8 KiB of labels and ports: then GET needs up to 80 KiB.
+ * than 8 KiB of labels, ports and clients: then GET needs up to 152 KiB.
  *
  * The family's version rises whenever the module learns a new request or image. One
  * that does not know a command or an attribute refuses the whole request.
@@ -239,6 +240,15 @@ enum daisy_command {
 	DAISY_CMD_PAUSE,
 	DAISY_CMD_RESUME,
 
+	/*
+	 * Dump only: NAME -> (EVENT...)...
+	 *
+	 * What the filter's attachments of DNS and DST have dropped lately, and what
+	 * those with DAISY_ATTACH_LOG have reported, in the order of the IDs. Repeats
+	 * are one event. When there is no room, the client that takes most loses one.
+	 */
+	DAISY_CMD_LOG,
+
 	__DAISY_CMD_COUNT
 };
 
@@ -279,6 +289,7 @@ enum daisy_attribute {
 	DAISY_A_MEMORY, /* u64: all the bytes of the quota that the filter takes */
 	DAISY_A_READERS, /* u32: descriptors of /dev/daisy that are bound to its name */
 	DAISY_A_STANDING, /* u8: enum daisy_standing */
+	DAISY_A_EVENT, /* nest: DAISY_A_EVENT_* */
 	__DAISY_A_COUNT
 };
 
@@ -332,6 +343,24 @@ enum daisy_tally_attribute {
 	__DAISY_A_TALLY_COUNT
 };
 
+enum daisy_event_attribute {
+	DAISY_A_EVENT_UNSPEC,
+	DAISY_A_EVENT_PAD,
+	DAISY_A_EVENT_ID, /* u64: never reused, in any filter */
+	DAISY_A_EVENT_PACKETS, /* u64 */
+	DAISY_A_EVENT_FIRST_MS, /* u64: since the epoch, as the clock is set now */
+	DAISY_A_EVENT_LAST_MS, /* u64 */
+	DAISY_A_EVENT_ACTION, /* u8: enum daisy_action */
+	DAISY_A_EVENT_MATCH, /* u8: enum daisy_match */
+	DAISY_A_EVENT_CLIENT, /* binary, 16 bytes: who asked; under MATCH_SRC, the receiver */
+	DAISY_A_EVENT_MAC, /* binary, if known: the client's */
+	DAISY_A_EVENT_KEY, /* binary; a name may hold any byte */
+	DAISY_A_EVENT_ALIASES, /* binary, of an answer: the names that led to KEY, between spaces */
+	DAISY_A_EVENT_PROTOCOL, /* u8, if known: IP's number */
+	DAISY_A_EVENT_PORT, /* u16, if any: of the destination, or of an answer's source */
+	__DAISY_A_EVENT_COUNT
+};
+
 enum daisy_attach_attribute {
 	DAISY_A_ATTACH_UNSPEC,
 	DAISY_A_ATTACH_PAD,
@@ -369,7 +398,23 @@ enum daisy_attach_attribute {
 	 * image must have them all, under whatever numbers.
 	 */
 	DAISY_A_ATTACH_LABELS,
+	/*
+	 * binary: struct daisy_client_prefix; empty as above. The attachment acts only on
+	 * the packets of CLIENTS, if there are any, and never on those of EXCEPT_CLIENTS.
+	 * A packet is its sender's. Under MATCH_SRC it is its receiver's too, after DNAT,
+	 * unless that is this host.
+	 */
+	DAISY_A_ATTACH_CLIENTS,
+	DAISY_A_ATTACH_EXCEPT_CLIENTS,
 	__DAISY_A_ATTACH_COUNT
+};
+
+#define DAISY_MAC_SIZE 6
+
+struct daisy_client_prefix {
+	__u8 size; /* of the address: 4, 16 or DAISY_MAC_SIZE */
+	__u8 bits; /* that count; all of a MAC address */
+	__u8 bytes[16]; /* the other bits are zero */
 };
 
 /* By their numbers in IP. */
@@ -432,7 +477,7 @@ enum daisy_hook {
 	__DAISY_HOOK_COUNT
 };
 
-/* Report matches, or for allow-only drops, through nf_log, rate limited. */
+/* Report matches, or for allow-only drops: in LOG, and but at XDP through nf_log, rate limited. */
 #define DAISY_ATTACH_LOG (1U << 0)
 /* "drop" spares no private address. */
 #define DAISY_ATTACH_BLOCK_PRIVATE (1U << 1)

@@ -10,6 +10,7 @@ struct plan {
 	struct daisy_edition *edition; /* that the filter is to have */
 	struct daisy_sample *sample; /* a new one, if it needs that */
 	u32 sample_capacity; /* the most that an attachment wants */
+	struct daisy_log *log; /* a new one, if it needs that */
 	bool changes_attachments;
 };
 
@@ -59,6 +60,18 @@ static bool amends_fallback(const struct plan *plan)
 	       !daisy_undo_restores(plan->filter);
 }
 
+static int prepare_log(struct plan *plan, const struct daisy_binding *binding)
+{
+	struct daisy_log *log;
+
+	if (!daisy_keeps_log(&binding->policy) || plan->log || plan->filter->log)
+		return 0;
+	log = daisy_log_create(plan->transaction->extack);
+	if (!IS_ERR(log))
+		plan->log = log;
+	return PTR_ERR_OR_ZERO(log);
+}
+
 static int prepare_attachment(struct plan *plan, struct daisy_attached *attachment, u32 flags)
 {
 	struct daisy_binding *now = daisy_attachment_binding(attachment);
@@ -68,6 +81,7 @@ static int prepare_attachment(struct plan *plan, struct daisy_attached *attachme
 	plan->changes_attachments |= changes;
 	plan->sample_capacity = max(plan->sample_capacity, daisy_sample_capacity(flags));
 	err = err ?: bind(plan, attachment, flags, now, &attachment->next);
+	err = err ?: prepare_log(plan, attachment->next);
 	/* One that the waiting commit added goes with it, whatever its flags become. */
 	if (err || !amends_fallback(plan) || (now && !attachment->fallback))
 		return err;
@@ -175,6 +189,7 @@ static void abandon(struct plan *plan)
 			daisy_attachment_unhook(attachment, &transaction->removed);
 	if (plan->sample)
 		daisy_sample_retire(plan->sample);
+	daisy_log_free(plan->log);
 }
 
 static void adopt_wanted(struct plan *plan)
@@ -211,6 +226,9 @@ static void carry_out(struct plan *plan)
 
 	if (transaction->edition)
 		daisy_edition_stamp(transaction->edition, daisy_next_generation(transaction->net));
+	/* Pairs with daisy_log_packet(). */
+	if (plan->log)
+		smp_store_release(&filter->log, plan->log);
 	adopt_wanted(plan);
 	if (amends_fallback(plan))
 		amend_fallback(filter);

@@ -83,6 +83,7 @@ static const struct command dumps[__DAISY_CMD_COUNT] = {
 				daisy_nl_summary_next },
 	[DAISY_CMD_SAMPLE_GET] = { daisy_nl_sample_start, ON_FILTER, NAME, GENERATION, SHORT,
 				   daisy_nl_sample_next },
+	[DAISY_CMD_LOG] = { daisy_nl_log_start, ON_FILTER, NAME, 0, SHORT, daisy_nl_log_next },
 };
 
 static struct genl_ops operations[__DAISY_CMD_COUNT - 1] __ro_after_init;

@@ -5,8 +5,8 @@
 #include "../device.h"
 #include "request.h"
 
-/* In a description, an attachment takes this beside its ports and labels. */
-#define ATTACHMENT_SIZE 320
+/* In a description, an attachment takes this beside its ports, labels and clients. */
+#define ATTACHMENT_SIZE 336
 /* Room to spare, as a filter can get attachments between the sizing and the writing. */
 #define DESCRIPTION_SIZE_MIN (DAISY_REPLY_SIZE + DAISY_ATTACHMENTS_MAX * ATTACHMENT_SIZE + SZ_8K)
 
@@ -25,6 +25,8 @@ size_t daisy_nl_description_size(struct net *net)
 
 			if (daisy_attachment_binding(attachment))
 				size += ATTACHMENT_SIZE + strlen(policy->labels ?: "") +
+					daisy_clients_size(&policy->clients) +
+					daisy_clients_size(&policy->except_clients) +
 					policy->ports.count * sizeof(*policy->ports.ranges);
 		}
 		most = max(most, size);

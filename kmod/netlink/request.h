@@ -106,7 +106,7 @@ int daisy_nl_confirm(struct daisy_request *request);
 
 /* attachments.c */
 int daisy_nl_detach(struct daisy_request *request);
-/* @policy borrows its labels from the request. */
+/* @policy borrows its labels and clients from the request. */
 int daisy_nl_read_policy(const struct daisy_request *request, const struct nlattr *nest,
 			 struct daisy_policy *policy);
 int daisy_nl_put_attachment(struct sk_buff *skb, struct daisy_attached *attachment);
@@ -122,6 +122,10 @@ int daisy_nl_put_sample(struct sk_buff *skb, const struct daisy_filter *filter);
 int daisy_nl_summary_start(struct daisy_request *request);
 int daisy_nl_summary_next(struct sk_buff *skb, struct net *net, struct daisy_dump *dump);
 int daisy_nl_put_summary(struct sk_buff *skb, const struct daisy_filter *filter);
+
+/* logs.c */
+int daisy_nl_log_start(struct daisy_request *request);
+int daisy_nl_log_next(struct sk_buff *skb, struct net *net, struct daisy_dump *dump);
 
 /* entries.c */
 int daisy_nl_insert(struct daisy_request *request);

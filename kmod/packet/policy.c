@@ -71,9 +71,43 @@ static const char *check_hook(const struct daisy_policy *policy)
 	return NULL;
 }
 
+/* Of the byte @at of a prefix. */
+static u8 prefix_mask(const struct daisy_client_prefix *prefix, u32 at)
+{
+	return prefix->bits <= 8 * at ? 0 : 0xff00 >> min_t(u32, prefix->bits - 8 * at, 8);
+}
+
+static bool are_sound(const struct daisy_clients *clients)
+{
+	for (u32 i = 0; i < clients->count; i++) {
+		const struct daisy_client_prefix *prefix = &clients->prefixes[i];
+
+		if (prefix->size == DAISY_MAC_SIZE ? prefix->bits != 8 * prefix->size :
+						     (prefix->size != 4 && prefix->size != 16) ||
+							     prefix->bits > 8 * prefix->size)
+			return false;
+		for (u32 at = 0; at < sizeof(prefix->bytes); at++)
+			if (prefix->bytes[at] & ~prefix_mask(prefix, at))
+				return false;
+	}
+	return true;
+}
+
+static const char *check_clients(const struct daisy_policy *policy)
+{
+	if (!are_sound(&policy->clients) || !are_sound(&policy->except_clients))
+		return "a client is a whole MAC address, or an IP prefix whose other bits are zero";
+	if (daisy_names_macs(policy) && policy->hook == DAISY_HOOK_OUTPUT)
+		return "at the output hook the sender is this host, which has no MAC address there; use prerouting or forward";
+	if (daisy_names_clients(policy) && policy->match == DAISY_MATCH_SRC &&
+	    daisy_hooks_device(policy))
+		return "this hook comes before NAT has told which client a packet is for; use prerouting or forward";
+	return NULL;
+}
+
 const char *daisy_policy_check(const struct daisy_policy *policy)
 {
-	const char *why = check_mark(policy) ?: check_service(policy);
+	const char *why = check_mark(policy) ?: check_service(policy) ?: check_clients(policy);
 
 	return why ?: check_reply(policy) ?: check_hook(policy);
 }
@@ -81,6 +115,12 @@ const char *daisy_policy_check(const struct daisy_policy *policy)
 static bool same_ports(const struct daisy_ports *a, const struct daisy_ports *b)
 {
 	return a->count == b->count && !memcmp(a->ranges, b->ranges, a->count * sizeof(*a->ranges));
+}
+
+static bool same_clients(const struct daisy_clients *a, const struct daisy_clients *b)
+{
+	return a->count == b->count &&
+	       (!a->count || !memcmp(a->prefixes, b->prefixes, daisy_clients_size(a)));
 }
 
 u32 daisy_policy_differences(const struct daisy_policy *a, const struct daisy_policy *b)
@@ -94,6 +134,9 @@ u32 daisy_policy_differences(const struct daisy_policy *a, const struct daisy_po
 	       (a->protocol != b->protocol) << DAISY_A_ATTACH_PROTOCOL |
 	       !same_ports(&a->ports, &b->ports) << DAISY_A_ATTACH_PORTS |
 	       (a->only_new != b->only_new) << DAISY_A_ATTACH_NEW |
+	       !same_clients(&a->clients, &b->clients) << DAISY_A_ATTACH_CLIENTS |
+	       !same_clients(&a->except_clients, &b->except_clients)
+		       << DAISY_A_ATTACH_EXCEPT_CLIENTS |
 	       (strcmp(a->labels ?: "", b->labels ?: "") != 0) << DAISY_A_ATTACH_LABELS;
 }
 
@@ -104,6 +147,55 @@ bool daisy_device_name_matches(const char *pattern, const char *name)
 	if (length && pattern[length - 1] == '*')
 		return !strncmp(pattern, name, length - 1);
 	return !strcmp(pattern, name);
+}
+
+static bool has_mac(const struct daisy_clients *clients)
+{
+	for (u32 i = 0; i < clients->count; i++)
+		if (clients->prefixes[i].size == DAISY_MAC_SIZE)
+			return true;
+	return false;
+}
+
+bool daisy_names_macs(const struct daisy_policy *policy)
+{
+	return has_mac(&policy->clients) || has_mac(&policy->except_clients);
+}
+
+static bool prefix_holds(const struct daisy_client_prefix *prefix, const u8 *bytes)
+{
+	for (u32 at = 0; 8 * at < prefix->bits; at++)
+		if ((bytes[at] & prefix_mask(prefix, at)) != prefix->bytes[at])
+			return false;
+	return true;
+}
+
+static bool clients_hold(const struct daisy_clients *clients, const struct daisy_host *host,
+			 bool in_doubt)
+{
+	for (u32 i = 0; i < clients->count; i++) {
+		const struct daisy_client_prefix *prefix = &clients->prefixes[i];
+
+		if (prefix->size == host->size && prefix_holds(prefix, host->address))
+			return true;
+		if (prefix->size == DAISY_MAC_SIZE && host->link != DAISY_MAC_NONE &&
+		    (host->link == DAISY_MAC_KNOWN ? prefix_holds(prefix, host->mac) : in_doubt))
+			return true;
+	}
+	return false;
+}
+
+/* A listed sender is a client if it opens the connection, and else it answers one. */
+bool daisy_covers_hosts(const struct daisy_policy *policy, const struct daisy_host *sender,
+			const struct daisy_host *receiver)
+{
+	bool both = policy->match == DAISY_MATCH_SRC;
+
+	if (clients_hold(&policy->except_clients, sender, false) ||
+	    (both && clients_hold(&policy->except_clients, receiver, false)))
+		return false;
+	return !policy->clients.count || clients_hold(&policy->clients, sender, true) ||
+	       (both && clients_hold(&policy->clients, receiver, true));
 }
 
 /* The label after @label in a policy's list, or NULL. */

@@ -16,6 +16,16 @@ struct daisy_ports {
 	struct daisy_port_range ranges[DAISY_PORT_RANGES_MAX]; /* ascending, with gaps between */
 };
 
+struct daisy_clients {
+	const struct daisy_client_prefix *prefixes;
+	u32 count;
+};
+
+static inline size_t daisy_clients_size(const struct daisy_clients *clients)
+{
+	return clients->count * sizeof(*clients->prefixes);
+}
+
 struct daisy_policy {
 	u8 action; /* enum daisy_action */
 	u8 match; /* enum daisy_match */
@@ -27,6 +37,7 @@ struct daisy_policy {
 	const char *labels; /* "A,B", or NULL for any */
 	u8 protocol; /* enum daisy_protocol */
 	bool only_new;
+	struct daisy_clients clients, except_clients;
 	struct daisy_ports ports;
 };
 
@@ -39,6 +50,11 @@ static inline bool daisy_matches_addresses(const struct daisy_policy *policy)
 static inline bool daisy_is_narrowed(const struct daisy_policy *policy)
 {
 	return policy->protocol || policy->only_new || policy->ports.count;
+}
+
+static inline bool daisy_names_clients(const struct daisy_policy *policy)
+{
+	return policy->clients.count || policy->except_clients.count;
 }
 
 /* Whether it works on the frames of a device, before the IP stack has them. */
@@ -67,6 +83,13 @@ static inline bool daisy_ignores_misses(const struct daisy_policy *policy)
 static inline bool daisy_can_drop(const struct daisy_policy *policy)
 {
 	return daisy_blocks_matches(policy) || !daisy_ignores_misses(policy);
+}
+
+/* Drops by the sender's address are the Internet's noise, and would pay for a log in a flood. */
+static inline bool daisy_keeps_log(const struct daisy_policy *policy)
+{
+	return policy->flags & DAISY_ATTACH_LOG ||
+	       (policy->match != DAISY_MATCH_SRC && daisy_can_drop(policy));
 }
 
 static inline bool daisy_sees_only_syn(const struct daisy_policy *policy)
@@ -113,6 +136,26 @@ bool daisy_device_name_matches(const char *pattern, const char *name);
 
 /* Whether @list, as in a policy, holds the @length bytes at @label. */
 bool daisy_labels_hold(const char *list, const char *label, size_t length);
+
+enum daisy_link {
+	DAISY_MAC_NONE, /* it is this host, or not reached over Ethernet */
+	DAISY_MAC_KNOWN,
+	DAISY_MAC_UNKNOWN, /* taken for one that the policy acts on */
+};
+
+/* One end of a packet. */
+struct daisy_host {
+	u8 size; /* of its address: 4, 16, or 0 for none */
+	u8 address[16];
+	u8 link; /* enum daisy_link */
+	u8 mac[DAISY_MAC_SIZE];
+};
+
+bool daisy_names_macs(const struct daisy_policy *policy);
+
+/* Whether the policy's clients let it act on a packet between these two. */
+bool daisy_covers_hosts(const struct daisy_policy *policy, const struct daisy_host *sender,
+			const struct daisy_host *receiver);
 
 /* What a packet is for. */
 struct daisy_service {

@@ -89,6 +89,7 @@ static const struct {
 	[DAISY_CMD_SUMMARY] = { put_reset, NLM_F_DUMP },
 	[DAISY_CMD_SAMPLE_GET] = { .flags = NLM_F_DUMP },
 	[DAISY_CMD_SAMPLE_ADD] = { put_entry },
+	[DAISY_CMD_LOG] = { .flags = NLM_F_DUMP },
 };
 
 struct nl_msg *valid_request(enum daisy_command command, const char *name)

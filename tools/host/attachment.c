@@ -3,7 +3,6 @@
 #include "base/report.h"
 #include "base/units.h"
 #include "host/attachment.h"
-#include "host/narrowing.h"
 
 const char *const action_names[__DAISY_ACTION_COUNT] = {
 	[DAISY_ACTION_DROP] = "drop",
@@ -172,6 +171,22 @@ static const char *option_labels(const char *text, void *field)
 	return labels_add(&options->attachment, text);
 }
 
+static const char *option_clients(const char *text, void *field)
+{
+	struct attachment_options *options = field;
+
+	options->given |= DAISY_SELECT(CLIENTS);
+	return clients_add(&options->attachment.clients, text);
+}
+
+static const char *option_except_clients(const char *text, void *field)
+{
+	struct attachment_options *options = field;
+
+	options->given |= DAISY_SELECT(EXCEPT_CLIENTS);
+	return clients_add(&options->attachment.except_clients, text);
+}
+
 static const char *set_flag(const char *text, struct attachment_options *options, u32 flag)
 {
 	bool on = false;
@@ -216,7 +231,9 @@ const struct option_row attachment_option_rows[] = {
 	{ "port", "PORTS", option_ports, 0, "only to these ports: 80,443,8000-8100" },
 	{ "new", NULL, option_new, 0, "only what opens a connection, and no replies" },
 	{ "label", "A,B", option_labels, 0, "of a map, only the keys with these labels" },
-	{ "log", NULL, option_log, 0, "report matches through nf_log, rate limited" },
+	{ "client", "LIST", option_clients, 0, "only for these addresses, CIDRs or MAC addresses" },
+	{ "except-client", "LIST", option_except_clients, 0, "not for these" },
+	{ "log", NULL, option_log, 0, "report matches in 'daisyctl log' and through nf_log" },
 	{ "block-private", NULL, option_block_private, 0,
 	  "drop private, loopback and other local addresses too" },
 	{ "sample", NULL, option_sample, 0,
@@ -369,6 +386,10 @@ struct attachment_text attachment_format(const struct daisy_attachment *attachme
 	append_option(&line, attachment->range_count, "port", ports_format(attachment).text);
 	append_option(&line, attachment->only_new, "new", NULL);
 	append_option(&line, *attachment->labels, "label", labels);
+	append_option(&line, attachment->clients.count, "client",
+		      clients_format(&attachment->clients).text);
+	append_option(&line, attachment->except_clients.count, "except-client",
+		      clients_format(&attachment->except_clients).text);
 	append_option(&line, flags & DAISY_ATTACH_LOG, "log", NULL);
 	append_option(&line, flags & DAISY_ATTACH_BLOCK_PRIVATE, "block-private", NULL);
 	append_option(&line, flags & DAISY_ATTACH_ANSWER_ANYONE, "answer-anyone", NULL);
@@ -390,6 +411,9 @@ struct daisy_policy attachment_policy(const struct daisy_attachment *attachment)
 		.labels = *attachment->labels ? attachment->labels : NULL,
 		.protocol = attachment->protocol,
 		.only_new = attachment->only_new,
+		.clients = { attachment->clients.prefixes, attachment->clients.count },
+		.except_clients = { attachment->except_clients.prefixes,
+				    attachment->except_clients.count },
 		.ports.count = attachment->range_count,
 	};
 

@@ -4,7 +4,7 @@
 #define DAISY_HOST_ATTACHMENT_H
 
 #include "base/options.h"
-#include "libdaisy/client.h"
+#include "host/narrowing.h"
 #include "packet/policy.h"
 
 /* All zeros is no option given. */
@@ -32,7 +32,7 @@ int attachment_parse(const char *line, struct daisy_attachment *attachment);
 #define LABELS_WORD_MAX (4 * DAISY_LABEL_LIST_SIZE)
 
 struct attachment_text {
-	char text[1024 + LABELS_WORD_MAX];
+	char text[1024 + LABELS_WORD_MAX + 2 * sizeof(struct clients_text)];
 };
 
 /* A line that attachment_parse() reads back. */
@@ -40,7 +40,7 @@ struct attachment_text attachment_format(const struct daisy_attachment *attachme
 /* What follows --action: "drop", "mark=0x1/0xff". */
 struct attachment_text attachment_format_action(const struct daisy_attachment *attachment);
 
-/* In the form that the module's own rules take. It borrows the labels. */
+/* In the form that the module's own rules take. It borrows the labels and the clients. */
 struct daisy_policy attachment_policy(const struct daisy_attachment *attachment);
 
 /* Would attaching one replace the other? They may differ in their flags. */

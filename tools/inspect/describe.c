@@ -100,6 +100,12 @@ static void describe_counts(struct json *json, const struct daisy_counts *counts
 		json_uint(json, counter->name, counter_value(counter, counts));
 }
 
+static void describe_clients(struct json *json, const char *name,
+			     const struct daisy_client_list *list)
+{
+	json_string(json, name, list->count ? clients_format(list).text : NULL);
+}
+
 static void describe_attachment(struct json *json, const struct daisy_attachment *attachment)
 {
 	json_object(json, NULL);
@@ -111,6 +117,8 @@ static void describe_attachment(struct json *json, const struct daisy_attachment
 	json_string(json, "port", attachment->range_count ? ports_format(attachment).text : NULL);
 	json_bool(json, "new", attachment->only_new);
 	json_string(json, "label", *attachment->labels ? attachment->labels : NULL);
+	describe_clients(json, "client", &attachment->clients);
+	describe_clients(json, "except_client", &attachment->except_clients);
 	json_bool(json, "waiting", attachment->coverage.gaps & DAISY_GAP_ABSENT);
 	json_bool(json, "log", attachment->flags & DAISY_ATTACH_LOG);
 	json_bool(json, "block_private", attachment->flags & DAISY_ATTACH_BLOCK_PRIVATE);

@@ -56,6 +56,11 @@ struct daisy_coverage {
 	char names[DAISY_COVERED_NAMES][IF_NAMESIZE]; /* of the first; the rest are empty */
 };
 
+struct daisy_client_list {
+	__u32 count;
+	struct daisy_client_prefix prefixes[DAISY_CLIENTS_MAX];
+};
+
 struct daisy_attachment {
 	enum daisy_action action;
 	enum daisy_match match;
@@ -70,6 +75,7 @@ struct daisy_attachment {
 	__u32 range_count; /* 0 for any port */
 	struct daisy_port_range ports[DAISY_PORT_RANGES_MAX];
 	char labels[DAISY_LABEL_LIST_SIZE]; /* "A,B"; empty for any */
+	struct daisy_client_list clients, except_clients;
 	struct daisy_counts counts; /* only in replies */
 	struct daisy_coverage coverage; /* likewise */
 };

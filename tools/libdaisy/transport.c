@@ -15,7 +15,7 @@
 #include "transport.h"
 
 /* Holds the largest reply, which saves peeking at each one's size. */
-#define RECEIVE_SIZE (96 * 1024)
+#define RECEIVE_SIZE (168 * 1024)
 
 struct daisy_client {
 	struct nl_sock *socket;
@@ -95,7 +95,7 @@ int daisy_client_connect(struct daisy_client *client)
 	nl_socket_disable_seq_check(client->socket);
 	nl_socket_set_msg_buf_size(client->socket, RECEIVE_SIZE);
 	/* The acknowledgement must find room behind that reply. */
-	nl_socket_set_buffer_size(client->socket, RECEIVE_SIZE, REQUEST_ROOM);
+	nl_socket_set_buffer_size(client->socket, RECEIVE_SIZE, COMMIT_ROOM);
 	enable(client->socket, NETLINK_EXT_ACK);
 	enable(client->socket, NETLINK_CAP_ACK);
 
@@ -125,7 +125,7 @@ int daisy_request_start(struct daisy_client *client, enum daisy_command command,
 	    daisy_client_module_is_outdated(client))
 		return daisy_client_fail(client, EOPNOTSUPP, REMEDY_OLD_MODULE);
 
-	*request = nlmsg_alloc_size(REQUEST_ROOM);
+	*request = nlmsg_alloc_size(command == DAISY_CMD_LOAD_COMMIT ? COMMIT_ROOM : REQUEST_ROOM);
 	if (!*request)
 		return fail_socket(client, -NLE_NOMEM);
 	genlmsg_put(*request, NL_AUTO_PORT, NL_AUTO_SEQ, client->family, 0, flags, command,

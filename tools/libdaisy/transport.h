@@ -16,6 +16,8 @@
  * no nla_put() can fail.
  */
 #define REQUEST_ROOM (64 * 1024)
+/* But a commit's attachments can take more. */
+#define COMMIT_ROOM (144 * 1024)
 
 /* A reply's attributes, still in the receive buffer. */
 struct attributes {

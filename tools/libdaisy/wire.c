@@ -3,6 +3,13 @@
 
 #include "wire.h"
 
+static void put_clients(struct nl_msg *request, int type, const struct daisy_client_list *list)
+{
+	if (list->count)
+		nla_put(request, type, (int)(list->count * sizeof(*list->prefixes)),
+			list->prefixes);
+}
+
 void daisy_put_attachment(struct nl_msg *request, const struct daisy_attachment *attachment,
 			  unsigned int select)
 {
@@ -30,6 +37,10 @@ void daisy_put_attachment(struct nl_msg *request, const struct daisy_attachment 
 		nla_put_u8(request, DAISY_A_ATTACH_NEW, attachment->only_new);
 	if (select & DAISY_SELECT(LABELS))
 		nla_put_string(request, DAISY_A_ATTACH_LABELS, attachment->labels);
+	if (select & DAISY_SELECT(CLIENTS))
+		put_clients(request, DAISY_A_ATTACH_CLIENTS, &attachment->clients);
+	if (select & DAISY_SELECT(EXCEPT_CLIENTS))
+		put_clients(request, DAISY_A_ATTACH_EXCEPT_CLIENTS, &attachment->except_clients);
 	nla_put_u32(request, DAISY_A_ATTACH_FLAGS, attachment->flags);
 	nla_nest_end(request, nest);
 }
@@ -154,6 +165,13 @@ static void get_coverage(struct attributes all, struct daisy_coverage *coverage)
 			nla_memcpy(coverage->names[names++], attribute, IF_NAMESIZE - 1);
 }
 
+static void get_clients(struct attributes all, int type, struct daisy_client_list *list)
+{
+	list->count =
+		nla_memcpy(list->prefixes, find_attribute(all, type), sizeof(list->prefixes)) /
+		sizeof(*list->prefixes);
+}
+
 static void get_attachment(struct nlattr *nest, struct daisy_attachment *attachment)
 {
 	struct attributes all = inside(nest);
@@ -173,6 +191,8 @@ static void get_attachment(struct nlattr *nest, struct daisy_attachment *attachm
 					     sizeof(attachment->ports)) /
 				  sizeof(*attachment->ports);
 	get_text(all, DAISY_A_ATTACH_LABELS, attachment->labels, sizeof(attachment->labels));
+	get_clients(all, DAISY_A_ATTACH_CLIENTS, &attachment->clients);
+	get_clients(all, DAISY_A_ATTACH_EXCEPT_CLIENTS, &attachment->except_clients);
 	get_counts(find_attribute(all, DAISY_A_ATTACH_COUNTERS), &attachment->counts);
 	get_coverage(all, &attachment->coverage);
 }
