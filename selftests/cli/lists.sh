@@ -22,7 +22,7 @@ test_counts_and_bad_lines_are_shown() {
 	printf '192.0.2.1\n192.0.2.1\nbad.example\n\033[31m942.0.2.7\n' >list
 	printf '%s\n' '[feed a]' 'url = list' >daisy.conf
 	exits 0 daisyctl build feed:a --config daisy.conf -o image
-	holds err '2 accepted, 1 merged, 1 skipped as another kind of key, 1 rejected'
+	holds err '2 accepted, 1 merged, 1 skipped, 1 rejected'
 	holds err 'feed:a:4: .*\\x1b'
 	lacks err $'\033'
 	exits 2 daisyctl build feed:a --config daisy.conf --strict -o image

@@ -291,9 +291,9 @@ static void other_kinds_are_skipped(void)
 {
 	const char *mixed = "a.example\n192.0.2.1\nhttp://192.0.2.2/x\nb.example/x\nAS64496\n" MD5;
 
-	gives(mixed, "192.0.2.1", "1 accepted, 0 merged, 5 skipped as another kind of key, 0 rej");
-	gives(mixed, "a.example", "5 skipped as another kind of key, 0 rejected", KEY(DOMAIN));
-	gives(mixed, MD5, "5 skipped as another kind of key, 0 rejected", KEY(HEX));
+	gives(mixed, "192.0.2.1", "1 accepted, 0 merged, 5 skipped, 0 rej");
+	gives(mixed, "a.example", "5 skipped, 0 rejected", KEY(DOMAIN));
+	gives(mixed, MD5, "5 skipped, 0 rejected", KEY(HEX));
 	refuses("a.example\nb.example\n", "--key domain");
 	refuses(MD5 "\n", "--key hex");
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A line is read for what it means: nothing is listed, cut, dropped or made up against its word. */
+#include <time.h>
+
 #include "reading.h"
 
 static void firewalls_allow(void)
@@ -332,7 +334,147 @@ static void a_log_with_two_addresses(void)
 {
 	reads("10.0.0.1 192.0.2.7" REQUEST, "192.0.2.7");
 	reads("192.0.2.7 10.0.0.1" REQUEST, "192.0.2.7");
+	reads("10.0.0.1:443 10.0.0.7" REQUEST, "10.0.0.7");
 	reads("192.0.2.1:443 10.0.0.7" REQUEST, "10.0.0.7");
+	refuses("192.0.2.7 198.51.100.1" REQUEST, "list:1: either public address could be");
+	refuses("192.0.2.7, 198.51.100.1" REQUEST, "list:1: either public address could be");
+	reads("192.0.2.7 198.51.100.1" REQUEST, "192.0.2.7", .options.column = "1");
+	reads("192.0.2.7 198.51.100.1" REQUEST, "198.51.100.1", .options.column = "2");
+}
+
+static char *after_many(const char *line, const char *rest)
+{
+	static char text[32768];
+	size_t len = 0;
+
+	for (int i = 0; i < 300; i++)
+		len += snprintf(text + len, sizeof(text) - len, "%s\n", line);
+	snprintf(text + len, sizeof(text) - len, "%s", rest);
+	return text;
+}
+
+static void first_lines_do_not_mislead(void)
+{
+	reads(after_many("RewriteCond %{HTTP_USER_AGENT} ^Bot [NC,OR]", "Deny from 192.0.2.7\n"),
+	      "192.0.2.7");
+	reads(after_many("\"~*bot\" 1;", "}\ndeny 192.0.2.7;\n"), "192.0.2.7");
+	reads(after_many("&ad_type=", "||a.example^\n"), "a.example", KEY(DOMAIN));
+	reads(after_many("/ads/*$domain=b.example|c.example", "||a.example^\n"), "a.example",
+	      KEY(DOMAIN));
+	reads(after_many("DOMAIN,a.example", ""), "=a.example", KEY(DOMAIN));
+	reads(after_many("a.example", "full:b.example @ads\nzip\n"), "a.example =b.example zip",
+	      KEY(DOMAIN));
+	reads("host, a.example, reject\nhost, b.example, direct\n", "=a.example", KEY(DOMAIN));
+	reads("type,value\nDOMAIN,a.example\nIP,192.0.2.7\n", "a.example", KEY(DOMAIN));
+	reads("|a.example^\n|b.example^\n|c.example^|\n||d.example^\n",
+	      "=a.example =b.example =c.example d.example", KEY(DOMAIN));
+	reads("|ip|\n|192.0.2.7|\n", "192.0.2.7");
+}
+
+static void dialects_take_any_separator(void)
+{
+	const char *const both = "192.0.2.0/24 !192.0.2.7";
+
+	reads("192.0.2.7 OK\n192.0.2.0/24 REJECT spam\n", both);
+	reads("192.0.2.7\t\tOK # partner\n192.0.2.0/24\tREJECT spam\n", both);
+	reads("192.0.2.0/24\t554 go away\n192.0.2.7\tDUNNO\n", both);
+	reads("192.0.2.0/24,REJECT\n192.0.2.7,OK\n", both);
+	reads("Connect:192.0.2.0/24\tREJECT\nConnect:192.0.2.7\tOK\n", both);
+	reads("192.0.2.7\tOK Telecom\n192.0.2.9\tOther\n", "192.0.2.7 192.0.2.9");
+	reads("192.0.2.7,OK\n192.0.2.9,TX\n", "192.0.2.7 192.0.2.9");
+	reads("10.0.0.1\n", "10.0.0.1 !192.0.2.7",
+	      .allow = slice_of("192.0.2.7\tOK\n192.0.2.9\tREJECT spam\n"));
+
+	reads("sshd : 192.0.2.7 : allow\nsshd, in.ftpd:192.0.2.:deny\n", both);
+	reads("ALL: 192.0.2.0/255.255.255.0 EXCEPT 192.0.2.7\nALL: PARANOID\n", both);
+	reads("ALL:[2001:db8::]/32, 192.0.2.7 # 5\nALL: 2001:db9::1\n",
+	      "192.0.2.7 2001:db9::1 2001:db8::/32");
+	reads("ALL: .a.example b.example\n", "*.a.example =b.example", KEY(DOMAIN));
+	gives("updated:192.0.2.1\n192.0.2.7\n192.0.2.8\n", "192.0.2.7 192.0.2.8", "1 bad line");
+}
+
+static void what_is_skipped_is_named(void)
+{
+	const char *const mixed = "a.example\n^ad[0-9]{1,3}\\.\n/x/y.php\nad*.example\n192.0.2.7\n";
+
+	gives(mixed, "a.example", "list:2: skipped a pattern or a path; and 2 more", KEY(DOMAIN));
+	gives(mixed, "a.example", "list:5: skipped an address, which needs --key ip", KEY(DOMAIN));
+	reads(mixed, "a.example", KEY(DOMAIN), .options.strict = true);
+	refuses("(^|\\.)a\\.example$\n(^|\\.)b\\.example$\n", "name no whole key", KEY(DOMAIN));
+	gives("192.0.2.7\n192.0.*.7\n", "192.0.2.7", "1 bad line");
+	reads("[\"/x/\", \"a.example\", \"^b\", \"^c\"]", "a.example", KEY(DOMAIN));
+}
+
+static void skipped_exceptions_are_warned_of(void)
+{
+	const char *const warning = "list:2: a filter cannot express this exception";
+
+	gives("||a.example^\n@@||clk*.a.example^|\n", "a.example", warning, KEY(DOMAIN));
+	gives("||a.example^\n@@ds.a.example^\n", "a.example !ds.a.example", warning, KEY(DOMAIN));
+	gives("||a.example^\n@@||b.a.example^$client=x\n", "a.example", warning, KEY(DOMAIN));
+	gives("a.example REJECT\n/^b\\./ OK\n", "a.example", warning, KEY(DOMAIN));
+	gives("name,action\nb*.a.example,allow\na.example,block\n", "a.example", warning,
+	      KEY(DOMAIN));
+	gives("[Rule]\nDOMAIN-KEYWORD,b,DIRECT\nDOMAIN-SUFFIX,a.example,REJECT\n", "a.example",
+	      warning, KEY(DOMAIN));
+	reads("||a.example^\n@@.b.a.example^\n", "a.example !*.b.a.example", KEY(DOMAIN));
+	reads("||a.example^$denyallow=b.a.example|c.a.example\n||c.a.example^\n",
+	      "a.example c.a.example !b.a.example", KEY(DOMAIN));
+}
+
+static void names_that_get_an_answer(void)
+{
+	reads("local-zone: \"a.example\" static\nlocal-data: \"b.a.example A 192.0.2.7\"\n",
+	      "a.example !=b.a.example", KEY(DOMAIN));
+	reads("local-zone: a.example always_nxdomain\nlocal-data: \"b.a.example A 192.0.2.7\"\n",
+	      "a.example", KEY(DOMAIN));
+	reads("local-zone: a.example static\nlocal-zone: c.example static\n"
+	      "local-zone: b.example redirect\nlocal-data: \"b.example A 192.0.2.7\"\n",
+	      "a.example c.example", KEY(DOMAIN));
+	reads("server=/a.example/127.0.0.1\nserver=/b.example/127.0.0.53\n", "a.example",
+	      KEY(DOMAIN));
+}
+
+static void what_only_describes_a_key(void)
+{
+	reads("192.0.2.0\t192.0.2.255\t64496\tNZ\tACCEPT\n", "192.0.2.0/24");
+	reads("network,as_name\n192.0.2.0/24,Accept\n", "192.0.2.0/24");
+	reads("a,b,net\n192.0.2.1,192.0.2.254,192.0.2.0/24\n", "192.0.2.0/24");
+	refuses("ip,route\n192.0.2.1,192.0.2.0/24\n", "could both be the key");
+	reads("{\"a.example\": {\"seen\": 1}, \"b.a.example\": \"allow\"}",
+	      "a.example !b.a.example", KEY(DOMAIN));
+	reads("{\"source.ip\": \"192.0.2.7\"}\n{\"dns.name\": \"a.example\"}\n", "a.example",
+	      KEY(DOMAIN));
+}
+
+/* Give or take the minute that this may run for. */
+static bool ends_in(const char *text, u64 seconds)
+{
+	struct reading reading = { slice_of(text) };
+	const u64 start = time(NULL);
+	u64 ends;
+
+	reading_run(&reading);
+	ends = reading.status || reading.input.stats.rejected ? 1 : reading.input.stats.ends;
+	reading_free(&reading);
+	return seconds ? ends >= start + seconds && ends < start + seconds + 60 : !ends;
+}
+
+static void timeouts_end(void)
+{
+	expect(ends_in("add a 192.0.2.7 timeout 900\nadd a 192.0.2.8 timeout 600\n", 600));
+	expect(ends_in("create a hash:ip timeout 600\ncreate b hash:ip\nadd a 192.0.2.7\n", 600));
+	expect(ends_in("create a hash:ip timeout 600\nadd a 192.0.2.7 timeout 0\n", 0));
+	expect(ends_in("add a 192.0.2.7 comment \"a timeout 5 ago\"\n", 0));
+	expect(ends_in("set a { elements = { 192.0.2.7 timeout 1h expires 9m59s500ms } }", 600));
+	expect(ends_in("set a { flags timeout; timeout 1d; }\nadd element t a { 192.0.2.7 }\n",
+		       86400));
+	expect(ends_in("set a { flags timeout\nelements = { 192.0.2.7 } }\n", 0));
+	expect(ends_in("add list=a address=192.0.2.7 timeout=1d02:00:00\n", 93600));
+	expect(ends_in("[{\"scope\":\"Ip\",\"type\":\"ban\",\"value\":\"192.0.2.7\","
+		       "\"duration\":\"3h59m59.5s\"}]",
+		       14400));
+	refuses("add a 192.0.2.7 timeout soon\n", "the timeout is no length of time");
 }
 
 static void other_spellings(void)
@@ -390,4 +532,6 @@ TAP_MAIN(TEST(firewalls_allow), TEST(servers_allow), TEST(resolvers_allow),
 	 TEST(sizes_that_make_no_block), TEST(prefixes_at_the_edges_of_the_short_way),
 	 TEST(a_class_may_allow), TEST(ipfilter_in_any_order), TEST(comments_of_several_lines),
 	 TEST(acls_of_bind), TEST(a_log_with_two_addresses), TEST(other_spellings),
-	 TEST(xml_documents))
+	 TEST(xml_documents), TEST(first_lines_do_not_mislead), TEST(dialects_take_any_separator),
+	 TEST(what_is_skipped_is_named), TEST(skipped_exceptions_are_warned_of),
+	 TEST(names_that_get_an_answer), TEST(what_only_describes_a_key), TEST(timeouts_end))

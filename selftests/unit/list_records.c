@@ -265,10 +265,11 @@ static void stix(void)
 	reads(BUNDLE(ONE, ",\"indicator_types\":[\"benign\"]"), none);
 	reads(BUNDLE("[ipv4-addr:value != '192.0.2.1']", ""), none);
 	reads(BUNDLE("[ipv4-addr:value NOT IN ('192.0.2.1')]", ""), none);
-	gives(BUNDLE(ONE " FOLLOWEDBY [file:size > 9]", ""), none, "need more than a key");
+	gives(BUNDLE(ONE " FOLLOWEDBY [file:size > 9]", ""), none,
+	      "list:1: skipped a rule that names no whole key");
 	gives(BUNDLE("[network-traffic:src_ref.value = '192.0.2.1' AND network-traffic:dst_ref.value = '192.0.2.3']",
 		     ""),
-	      none, "need more than a key");
+	      none, "list:1: skipped a rule that names no whole key");
 	gives(BUNDLE("[ipv4-addr:value = '192.0.2.1", ""), none, "not a pattern");
 	gives(BUNDLE("[ipv4-addr:value\u00a0= '192.0.2.1']", ""), none, "not a pattern");
 	refuses("{\"more\":true,\"objects\":[" BUNDLE(ONE, "") "]}", "one page");

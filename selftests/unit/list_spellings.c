@@ -287,8 +287,7 @@ static void bad_lines(void)
 	char *few = repeated("192.0.2.1\n", 198, "x\ny\n");
 	char *many = repeated("192.0.2.1\n", 197, "x\ny\n");
 
-	gives(few, "192.0.2.1",
-	      "198 accepted, 197 merged, 0 skipped as another kind of key, 2 rej");
+	gives(few, "192.0.2.1", "198 accepted, 197 merged, 0 skipped, 2 rej");
 	refuses(many, "2 bad lines in 199, over 1%");
 	refuses(many, "list:199: not an address: 'y'");
 	gives("junk\n192.0.2.1\n", "192.0.2.1", "list:1:");

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <time.h>
+
 #include "base/report.h"
 #include "input/broken.h"
 #include "input/given.h"
@@ -38,6 +40,13 @@ struct intake {
 	bool has_holes;
 };
 
+static int add_listed(struct intake *intake, const struct entry *entry)
+{
+	if (intake->is_own && own_entries_add(&intake->own, entry))
+		return -1;
+	return collector_add(intake->list, entry);
+}
+
 static int sort_in(const struct entry *entry, void *context)
 {
 	struct intake *intake = context;
@@ -63,9 +72,12 @@ static int sort_in(const struct entry *entry, void *context)
 	intake->input->allowed += role == SOURCE_ALLOW;
 	if (entry->is_exception || role == SOURCE_ALLOW)
 		return collector_add(intake->exceptions, entry);
-	if (intake->is_own && own_entries_add(&intake->own, entry))
-		return -1;
-	return collector_add(intake->list, entry);
+	if (!entry->timeout)
+		return add_listed(intake, entry);
+	buffer_append(&intake->input->timed,
+		      &(struct timed_entry){ entry->key, entry->last, entry->timeout },
+		      sizeof(struct timed_entry));
+	return 0;
 }
 
 static void forget_given(void *context)
@@ -111,6 +123,7 @@ static int read_given(struct intake *intake, struct source *files, size_t count,
 	collector_mark(intake->list);
 	if (given_visit(&intake->given))
 		return -1;
+	input_stats_end_by(&input->stats, own->ends);
 	if (files->role != SOURCE_LIST)
 		return 0;
 	for (size_t i = 0; i < count; i++)
@@ -240,6 +253,30 @@ static int join_voters(struct intake *intake, const struct quorum *quorum)
 	return options->values ? holes_relabel(intake->list, quorum, options->on_conflict) : 0;
 }
 
+/* A ban beats the image's exceptions, so a range that may hold one stays in the list. */
+static int list_timed_ranges(struct intake *intake, struct input *input)
+{
+	struct timed_entry *timed = (struct timed_entry *)input->timed.data;
+	size_t kept = 0;
+
+	if (!collector_count(intake->exceptions))
+		return 0;
+	intake->is_own = true;
+	for (size_t i = 0; i < input->timed.size / sizeof(*timed); i++) {
+		const struct entry range = { timed[i].first, timed[i].last, .is_range = true };
+
+		if (!key_compare(&range.key, &range.last)) {
+			timed[kept++] = timed[i];
+			continue;
+		}
+		input_stats_end_by(&input->stats, time(NULL) + timed[i].seconds);
+		if (add_listed(intake, &range))
+			return -1;
+	}
+	input->timed.size = kept * sizeof(*timed);
+	return 0;
+}
+
 static int finish(struct intake *intake, struct input *input)
 {
 	const struct input_options *options = intake->options;
@@ -247,7 +284,8 @@ static int finish(struct intake *intake, struct input *input)
 				       options->min_sources ?: 1 };
 	u64 stored;
 
-	if (join_voters(intake, &quorum) || collector_finish(intake->list, &input->list) ||
+	if (list_timed_ranges(intake, input) || join_voters(intake, &quorum) ||
+	    collector_finish(intake->list, &input->list) ||
 	    own_entries_finish(&intake->own, &input->own) || add_sample(intake, input->sample) ||
 	    protect_servers(intake) || collector_finish(intake->protected, &input->protected) ||
 	    except_protected_ranges(intake->exceptions, &input->protected, &input->list) ||
@@ -259,7 +297,8 @@ static int finish(struct intake *intake, struct input *input)
 	if (intake->screen &&
 	    suffix_screen_finish(intake->screen, &input->suffixes, &input->withheld))
 		return -1;
-	stored = input->list.count + list_ranges(&input->list);
+	stored = input->list.count + list_ranges(&input->list) +
+		 input->timed.size / sizeof(struct timed_entry);
 	if (!stored && input->stats.accepted)
 		return fail("the list is empty: no key is in %llu of the sources; lower --min-sources",
 			    options->min_sources);
@@ -313,7 +352,7 @@ int input_read(struct input *input, struct source *sources, size_t count,
 	error = error ?: finish(&intake, input);
 	intake_free(&intake);
 	if (!error && !options->quiet)
-		report_note("read %llu accepted, %llu merged%s, %llu skipped as another kind of key, %llu rejected",
+		report_note("read %llu accepted, %llu merged%s, %llu skipped, %llu rejected",
 			    stats->accepted, stats->merged,
 			    options->min_sources > 1 ? " or in too few sources" : "",
 			    stats->skipped, stats->rejected);
@@ -328,6 +367,7 @@ void input_free(struct input *input)
 	list_free(&input->relisted);
 	list_free(&input->traffic);
 	list_free(&input->protected);
+	buffer_free(&input->timed);
 	text_list_free_kept(&input->suffixes);
 	text_list_free_kept(&input->withheld);
 	text_list_free_kept(&input->unmet);

@@ -7,6 +7,12 @@
 #include "input/source/source.h"
 #include "list/own.h"
 
+struct timed_entry {
+	struct daisy_key first;
+	struct daisy_key last;
+	u32 seconds;
+};
+
 /* Start from all zeros, and end with input_free() whatever happened. */
 struct input {
 	const struct list *sample; /* may be set first: keys for both @traffic and @protected */
@@ -17,7 +23,8 @@ struct input {
 	struct list relisted; /* names at which an exception ends: see holes.h */
 	struct list traffic; /* distinct senders, without ranges; may hold listed keys */
 	struct list protected; /* may hold listed keys; its ranges have added to @exceptions */
-	struct input_stats stats; /* of the list's sources */
+	struct buffer timed; /* struct timed_entry: what @keeps_timeouts has kept out of @list */
+	struct input_stats stats; /* of the list's sources; @ends is of all */
 	u64 listed; /* entries before merging: the sum of the sources' @listed */
 	u64 allowed; /* entries of the sources in the role SOURCE_ALLOW */
 

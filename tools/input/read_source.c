@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <time.h>
+
 #include "base/names.h"
 #include "input/read_source.h"
 #include "input/reader/choices.h"
@@ -7,6 +9,49 @@
 
 /* Below this many entries, an own file was likely typed, and each line is meant. */
 #define SHORT_FILE 100
+
+static const char *const kind_names[KINDS] = {
+	[DAISY_KEY_IP] = "an address, which needs --key ip",
+	[DAISY_KEY_DOMAIN] = "a name, which needs --key domain",
+	[DAISY_KEY_TEXT] = "a URL, which needs --key text",
+	[DAISY_KEY_HEX] = "a digest, which needs --key hex",
+	[KIND_OTHER] = "a kind of key that no filter holds",
+	[KIND_PATTERN] = "a pattern or a path",
+	[KIND_RULE] = "a rule that names no whole key, or holds only for some traffic",
+	[KIND_EXCEPTION] = "an exception that a filter cannot express",
+	[KIND_VOID] = "an entry that does not block, or is overruled",
+	[KIND_ENDED] = "an entry that has expired",
+	[KIND_UNCHOSEN] = "an entry of another set, or for another use",
+};
+
+static void show_skipped(const struct reader *reader)
+{
+	for (unsigned int kind = 0; kind < KINDS && reader->role != ROLE_TRAFFIC; kind++) {
+		const struct skipped *skipped = &reader->skipped[kind];
+		char line[16] = "", more[48] = "";
+
+		/* The first few exceptions have had a warning each. */
+		if (skipped->count <= (kind == KIND_EXCEPTION ? READER_COMPLAINTS : 0))
+			continue;
+		if (skipped->line)
+			snprintf(line, sizeof(line), ":%u", skipped->line);
+		if (skipped->count > 1)
+			snprintf(more, sizeof(more), "; and %llu more", skipped->count - 1);
+		report_note("%s%s: skipped %s%s", reader->stream.title, line, kind_names[kind],
+			    more);
+	}
+}
+
+/* The type of key of which most were skipped. */
+static enum daisy_key_type other_type(const struct reader *reader)
+{
+	unsigned int other = 0;
+
+	for (unsigned int type = 1; type < DAISY_KEY_TYPES; type++)
+		if (reader->skipped[type].count > reader->skipped[other].count)
+			other = type;
+	return other;
+}
 
 /* To name the value at fault, if the source is refused anyway. */
 static int check_values(const struct reader *reader)
@@ -23,25 +68,23 @@ static int check_values(const struct reader *reader)
 static int refuse_empty(const struct reader *reader)
 {
 	const char *title = reader->stream.title, *wanted = key_type_names[reader_key_type(reader)];
-	unsigned int other = 0;
+	const enum daisy_key_type other = other_type(reader);
+	const u64 others = reader->skipped[other].count;
 
-	for (unsigned int type = 1; type < DAISY_KEY_TYPES; type++)
-		if (reader->skipped[type] > reader->skipped[other])
-			other = type;
-	if (reader->unselected && !reader->stats.rejected && !reader->skipped[other])
+	if (reader->unselected && !reader->stats.rejected && !others)
 		return check_values(reader) ?:
 			       fail("%s has %llu rows, but --where chooses no key from them; check the column and the values",
 				    title, reader->unselected + reader->stats.skipped);
-	if (reader->skipped[other])
+	if (others)
 		return fail("%s holds no %s keys, but %llu of another kind; give --key %s", title,
-			    wanted, reader->skipped[other], key_type_names[other]);
+			    wanted, others, key_type_names[other]);
 	if (reader->stats.rejected && reader->fields & (ENTRY_VALUE | ENTRY_SCORE))
 		return fail("%s holds no %s keys with a %s; add that column, or choose it with --value-column",
 			    title, wanted, reader->fields & ENTRY_VALUE ? "value" : "score");
-	if (reader->skipped[KIND_RULE] && !reader->stats.rejected)
-		return fail("%s holds no %s keys: its %llu entries allow, are not in force, or name no whole key",
-			    title, wanted, reader->skipped[KIND_RULE]);
-	if (reader->stats.rejected || reader->stats.skipped)
+	if (reader->stats.skipped && !reader->stats.rejected)
+		return fail("%s holds no %s keys: its entries allow, are not in force, or name no whole key",
+			    title, wanted);
+	if (reader->stats.rejected)
 		return fail("%s holds no %s keys; check that the feed sent a list, or give --key, --format or --column",
 			    title, wanted);
 	return fail("%s is empty: it holds no keys; check the file, or fetch the feed again",
@@ -78,6 +121,13 @@ static bool means_every_line(const struct reader *reader, u64 entries)
 	       (reader->role == ROLE_LIST && (source->text || entries < SHORT_FILE));
 }
 
+/* Names beside paths are a report's indicators, and not hosts to be looked up. */
+static bool is_collection(const struct reader *reader)
+{
+	return reader->role == ROLE_LIST && !reader->source->text &&
+	       reader->skipped[KIND_PATTERN].count;
+}
+
 static int judge(const struct reader *reader)
 {
 	const struct input_stats *stats = &reader->stats;
@@ -86,6 +136,7 @@ static int judge(const struct reader *reader)
 	bool empty = !stats->accepted && (all || reader->role == ROLE_LIST);
 	bool too_many = bad > max(all / 100, 1U), strict = bad && reader->options->strict;
 	bool is_meant = means_every_line(reader, all);
+	bool has_others = reader->skipped[other_type(reader)].count;
 	const char *title = reader->stream.title, *plural = bad == 1 ? "" : "s";
 
 	if (empty || too_many || strict || (!reader->options->quiet && !is_meant))
@@ -93,13 +144,14 @@ static int judge(const struct reader *reader)
 	if (check_conditions(reader))
 		return -1;
 	/* A list of nothing but names more likely lacks its --key. */
-	if (is_meant && reader->stray && !reader->options->mixed &&
+	if (is_meant && reader->stray && !reader->options->mixed && !is_collection(reader) &&
 	    (!empty || reader->role != ROLE_LIST || reader->source->text))
 		return fail("%s", reader->stray);
-	if (empty && !bad && reader->options->mixed && stats->skipped > reader->skipped[KIND_RULE])
+	if (empty && !bad && reader->options->mixed && has_others)
 		return 0;
-	if (empty && !bad && reader->options->may_be_empty &&
-	    (reader->unselected || stats->skipped == reader->skipped[KIND_RULE]))
+	if (!reader->options->quiet)
+		show_skipped(reader);
+	if (empty && !bad && reader->options->may_be_empty && (reader->unselected || !has_others))
 		return 0;
 	/* One file of exceptions may serve filters of several key types. */
 	if (empty && (bad || reader->role != ROLE_ALLOW))
@@ -156,6 +208,7 @@ int read_stream(struct reader *reader)
 {
 	int error = parse_conditions(reader);
 
+	reader->now = time(NULL);
 	if (!error) {
 		format_read(reader);
 		error = reader->stream.failed ? -1 : judge(reader);

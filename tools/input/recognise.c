@@ -77,17 +77,35 @@ struct votes {
 	size_t matched[ARRAY_SIZE(formats)];
 };
 
+/* Whether @line could be one of a plain list or of a table. */
+static bool is_row(struct slice line, enum daisy_key_type type)
+{
+	struct slice item = line_take_item(&line);
+
+	if (kind_of(item) != KIND_NONE || address_is_integer(item) ||
+	    (!line.len && !domain_check(item)))
+		return true;
+	while ((item = line_take_item(&line)).len)
+		if (kind_is(item, type))
+			return true;
+	return false;
+}
+
+/* A line that nobody can read has no vote, and so a preamble of any length has none. */
 static void count_votes(struct reader *reader, struct votes *votes)
 {
 	struct slice text = stream_peek(&reader->stream), line;
 
-	for (; votes->lines < SAMPLE_ROWS && line_sample(&text, &line); votes->lines++) {
+	while (votes->lines < SAMPLE_ROWS && line_sample(&text, &line)) {
+		const size_t before = votes->matches;
+
 		for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
 			bool matches = formats[i]->matches && formats[i]->matches(reader, line);
 
 			votes->matched[i] += matches;
 			votes->matches += matches;
 		}
+		votes->lines += votes->matches > before || is_row(line, reader_key_type(reader));
 	}
 }
 

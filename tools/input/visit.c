@@ -60,6 +60,7 @@ int input_visit(struct source *source, const struct input_options *shared, entry
 		stats->accepted += reader.stats.accepted;
 		stats->skipped += reader.stats.skipped;
 		stats->rejected += reader.stats.rejected;
+		input_stats_end_by(stats, reader.stats.ends);
 	}
 	free(options.where.items);
 	return err;

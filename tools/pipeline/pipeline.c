@@ -35,6 +35,11 @@ static void write_notes(struct build *build, const struct build_order *order)
 			      &order->former_sizes);
 }
 
+static bool is_empty(const struct input *input)
+{
+	return !input->list.count && !list_ranges(&input->list);
+}
+
 int build_open(struct build *build, const struct build_order *order)
 {
 	const struct build_options *options = order->options;
@@ -51,6 +56,9 @@ int build_open(struct build *build, const struct build_order *order)
 	how.force_feed = order->force_feed;
 	how.list_may_be_empty = order->may_be_empty;
 	how.known_suffixes = order->known_suffixes;
+	/* A ban is an address without a label, and needs no second source. */
+	how.keeps_timeouts = order->keeps_timeouts && how.key_type == DAISY_KEY_IP && !how.values &&
+			     !how.scores && how.min_sources <= 1;
 	/* Someone may be typing the list. */
 	if (!isatty(STDIN_FILENO) || strcmp(order->sources->name, "-") != 0)
 		progress_step("reading");
@@ -66,7 +74,7 @@ int build_open(struct build *build, const struct build_order *order)
 	build->contents.own = input->list.key_type == DAISY_KEY_IP ? &input->own : NULL;
 	build->contents.protected = &input->protected;
 	write_notes(build, order);
-	if (!input->stats.accepted)
+	if (is_empty(input))
 		return 0;
 	if (options->learn && !options->request.memory)
 		notes_of_learning(&build->contents.notes,
@@ -93,7 +101,7 @@ static int make_image(struct build *build, const struct build_options *options,
 	struct build_output output;
 	int status;
 
-	if (!build->input.stats.accepted)
+	if (is_empty(&build->input))
 		return build_empty_image(options->input.key_type, &build->contents.notes, image);
 	status = output_make(&output, &build->job) ?: output_check(&output, options);
 	if (!status) {
@@ -105,6 +113,15 @@ static int make_image(struct build *build, const struct build_options *options,
 	}
 	output_free(&output);
 	return status;
+}
+
+static void take_timed(struct buffer *taken, const struct input *input)
+{
+	const struct timed_entry *timed = (const struct timed_entry *)input->timed.data;
+
+	for (size_t i = 0; i < input->timed.size / sizeof(*timed); i++)
+		if (!list_answer(&input->exceptions, &timed[i].first))
+			buffer_append(taken, &timed[i], sizeof(*timed));
 }
 
 int build_image(const struct build_order *order, struct build_result *result)
@@ -120,6 +137,8 @@ int build_image(const struct build_order *order, struct build_result *result)
 	if (!status)
 		status = build_open(&build, order) ?:
 				 make_image(&build, order->options, &result->image);
+	if (!status)
+		take_timed(&result->timed, &build.input);
 	result->stats = build.input.stats;
 	swap(result->suffixes, build.input.suffixes);
 	swap(result->withheld, build.input.withheld);

@@ -14,6 +14,7 @@ struct build_order {
 	bool force_feed; /* take a list with many bad lines */
 	bool accept_image; /* a sole local source may be a finished image */
 	bool may_be_empty; /* its image then takes no option */
+	bool keeps_timeouts; /* the caller bans the result's @timed */
 	struct former_labels former;
 	struct sizes former_sizes;
 	struct text_list other_urls; /* of the host's downloads, whose names none may list */
@@ -29,6 +30,7 @@ struct build_result {
 	struct buffer image;
 	bool was_image; /* the source's own bytes, not checked */
 	struct input_stats stats;
+	struct buffer timed; /* struct timed_entry */
 	struct text_list suffixes; /* the public ones that were taken from downloads, sorted */
 	struct text_list withheld; /* and those left out, which the caller is to report */
 	struct text_list unmet; /* "no row of feed:asn/1,2 has asn=2", for each such value */
@@ -36,7 +38,7 @@ struct build_result {
 
 /* On failure there is nothing to free. */
 int build_image(const struct build_order *order, struct build_result *result);
-/* All but the image. */
+/* All but the image and @timed. */
 void build_result_free_lists(struct build_result *result);
 
 /* The steps of build_image(), for a command that plans one list many times. */

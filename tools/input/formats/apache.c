@@ -19,36 +19,14 @@ static bool matches_apache(const struct reader *reader, struct slice line)
 	return slice_is(name, "Require") && word_is(second, "not", "ip", "all");
 }
 
-/* "10.1" and "10.1." are 10.1.0.0/16. */
-static struct slice complete(struct slice partial, char prefix[INET6_ADDRSTRLEN])
-{
-	struct slice octets = partial;
-	size_t count;
-
-	slice_take_end(&octets, ".");
-	count = slice_count(octets, '.') + 1;
-	for (struct slice rest = octets; rest.len;)
-		if (!address_is_integer(slice_split(&rest, '.')))
-			return partial;
-	if (count > 3 || octets.len > 11)
-		return partial;
-	snprintf(prefix, INET6_ADDRSTRLEN, "%.*s%.*s/%zu", (int)octets.len, octets.at,
-		 (int)(2 * (4 - count)), ".0.0.0", 8 * count);
-	return slice_of(prefix);
-}
-
 static void read_clients(struct reader *reader, struct slice line, struct rule rule)
 {
-	char prefix[INET6_ADDRSTRLEN];
-
 	for (struct slice word; (word = slice_word(&line)).len && *word.at != '#';) {
 		slice_take_end(&word, ",");
 		if (slice_starts(word, "env="))
-			reader_skip(reader, KIND_RULE);
-		else if (reader_ends_with(reader, word))
-			firewall_apply(reader, word, rule);
+			reader_skip_rule(reader, KIND_RULE, rule_allows(rule.action));
 		else
-			firewall_apply(reader, complete(slice_unquote(word), prefix), rule);
+			firewall_apply_partial(reader, word, rule);
 	}
 }
 

@@ -61,7 +61,7 @@ static void read_element(struct reader *reader, struct named_conf *conf, struct 
 	conf->is_negated = false;
 	reader->text = element;
 	if (!group_is_wanted(reader, conf->acl) || is_name)
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, is_name ? KIND_RULE : KIND_UNCHOSEN);
 	else if (reader_parse(reader, element) && group_take(&conf->acls, reader, conf->acl))
 		reader_apply(reader, rule);
 }
@@ -92,7 +92,7 @@ static void read_token(struct reader *reader, struct named_conf *conf, struct sl
 	} else if (slice_is(token, "acl")) {
 		conf->place = AT_NAME;
 	} else if (address_is_attempted(token)) {
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, KIND_UNCHOSEN);
 	}
 }
 

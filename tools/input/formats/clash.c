@@ -8,6 +8,7 @@
  */
 #include "input/lines/any_line.h"
 #include "input/reader/firewall.h"
+#include "input/reader/line.h"
 #include "input/reader/words.h"
 
 static struct slice item_of(struct slice line)
@@ -17,15 +18,44 @@ static struct slice item_of(struct slice line)
 	return line;
 }
 
-/* A table may have the type "domain" or "host" too, but none of these. */
+static bool is_blocking(struct slice policy)
+{
+	return text_contains_any(policy, WORDS("REJECT", "BLOCK", "ADVERTISING"));
+}
+
+/* A table may have the type "domain" or "host" too, but none of the others, and no policy. */
 static bool matches_clash(const struct reader *reader, struct slice line)
 {
-	struct slice item = item_of(line), type = slice_split(&item, ',');
+	struct slice item = item_of(line), type = slice_trim(slice_split(&item, ','));
 
-	return slice_is(line, "payload:") ||
-	       (slice_starts(line, "- ") && slice_starts(type, "+.")) ||
-	       (item.len && word_is(type, "DOMAIN-SUFFIX", "DOMAIN-KEYWORD", "HOST-SUFFIX",
-				    "HOST-KEYWORD", "IP-CIDR", "IP-CIDR6", "IP6-CIDR"));
+	if (word_is(line, "payload:", "[Rule]") ||
+	    (slice_starts(line, "- ") && slice_starts(type, "+.")))
+		return true;
+	if (!word_is(type, "DOMAIN", "HOST"))
+		return item.len &&
+		       word_is(type, "DOMAIN-SUFFIX", "DOMAIN-KEYWORD", "DOMAIN-REGEX",
+			       "DOMAIN-WILDCARD", "HOST-SUFFIX", "HOST-KEYWORD", "HOST-WILDCARD",
+			       "IP-CIDR", "IP-CIDR6", "IP6-CIDR", "URL-REGEX", "PROCESS-NAME");
+	if (!kind_is(slice_trim(slice_split(&item, ',')), DAISY_KEY_DOMAIN))
+		return false;
+	return slice_starts(line, "- ") || word_is(slice_trim(item), "REJECT", "DIRECT", "PROXY");
+}
+
+/* Rules for single names often come first. A table would have a header, or other types. */
+static bool starts_clash(const struct reader *reader, struct slice text)
+{
+	struct slice line;
+	size_t rules = 0;
+
+	for (; !reader->options->column && line_sample(&text, &line); rules++) {
+		if (matches_clash(reader, line))
+			return true;
+		if (!text_holds(slice_head(line, strlen("DOMAIN,")), "DOMAIN,") ||
+		    !kind_is(slice_trim(slice_before_comment(slice_from(line, strlen("DOMAIN,")))),
+			     DAISY_KEY_DOMAIN))
+			return rules >= SAMPLE_ROWS;
+	}
+	return rules;
 }
 
 static void read_pattern(struct reader *reader, struct slice name)
@@ -36,10 +66,7 @@ static void read_pattern(struct reader *reader, struct slice name)
 		scope = DAISY_SCOPE_TREE;
 	else if (slice_take(&name, ".") || slice_take(&name, "*."))
 		scope = DAISY_SCOPE_BELOW;
-	if (slice_has(name, '*'))
-		reader_skip(reader, KIND_RULE);
-	else
-		reader_list(reader, name, scope);
+	reader_list(reader, name, scope);
 }
 
 /* In a set, rules have no policy. Where they do, the first that matches wins. */
@@ -52,14 +79,13 @@ static void read_rule(struct reader *reader, struct slice rest)
 	struct rule rule = {};
 
 	if (policy.len && !word_is(policy, "no-resolve", "extended-matching"))
-		rule = (struct rule){ text_contains_any(policy,
-							WORDS("REJECT", "BLOCK", "ADVERTISING")) ?
-					      RULE_BLOCK :
-					      RULE_SPARE,
+		rule = (struct rule){ is_blocking(policy) ? RULE_BLOCK : RULE_SPARE,
 				      firewall_rank_last(reader) };
 	if (is_self || word_is(type, "DOMAIN-SUFFIX", "HOST-SUFFIX", "IP-CIDR", "IP-CIDR6",
 			       "IP6-CIDR", "SRC-IP-CIDR"))
 		reader_rule(reader, key, is_self ? DAISY_SCOPE_SELF : DAISY_SCOPE_TREE, rule);
+	else if (text_contains_any(type, WORDS("KEYWORD", "REGEX", "WILDCARD")))
+		reader_skip_rule(reader, KIND_PATTERN, rule_allows(rule.action));
 	else
 		reader_skip(reader, KIND_RULE);
 }
@@ -85,6 +111,7 @@ static void read_clash(struct reader *reader)
 DEFINE_FORMAT(clash) = {
 	.name = "clash",
 	.alias = "surge",
+	.starts = starts_clash,
 	.matches = matches_clash,
 	.read = read_clash,
 };

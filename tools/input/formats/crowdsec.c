@@ -42,10 +42,11 @@ static void read_node(struct reader *reader, const struct json_node *node, struc
 	if (value.len) {
 		bool is_address = !scope.len || word_is(scope, "ip", "range");
 
+		verdict = max(verdict, verdict_of_decision(reader, node));
 		if (json_selects(reader, node, value) &&
-		    reader_parse_kind(reader, value, is_address ? DAISY_KEY_IP : KIND_RULE))
-			json_finish_key(reader, node, "scenario",
-					max(verdict, verdict_of_decision(reader, node)));
+		    reader_parse_kind(reader, value, is_address ? DAISY_KEY_IP : KIND_OTHER) &&
+		    (verdict || reader_lasts_for(reader, json_text(node, "duration"), false)))
+			json_finish_key(reader, node, "scenario", verdict);
 		return;
 	}
 	verdict = max(verdict, json_verdict(reader, node, "simulated"));

@@ -65,7 +65,7 @@ static void read_diff(struct reader *reader)
 		if (is_framing(line))
 			continue;
 		if (!slice_starts_with_any(line, "+>"))
-			reader_skip(reader, KIND_RULE);
+			reader_skip(reader, KIND_VOID);
 		else if (!line_is_comment(without_mark(line)))
 			read_any_line(reader, without_mark(line));
 	}

@@ -3,6 +3,7 @@
 #include "input/reader/address.h"
 #include "input/reader/format.h"
 #include "input/reader/groups.h"
+#include "input/reader/line.h"
 #include "input/reader/words.h"
 #include "list/arithmetic.h"
 
@@ -41,22 +42,6 @@ static bool matches_ipset(const struct reader *reader, struct slice line)
 	return slice_is(command, "Members:") && !set.len;
 }
 
-/* Whether @name is among the @options, which then go on after it. A comment comes in quotes. */
-static bool find_option(struct slice *options, const char *name)
-{
-	while (options->len) {
-		struct slice word = slice_word(options);
-
-		if (slice_is(word, name))
-			return true;
-		if (slice_is(word, "comment") && slice_starts(slice_trim(*options), "\"")) {
-			slice_split(options, '"');
-			slice_split(options, '"');
-		}
-	}
-	return false;
-}
-
 /* In the other types no member lies within another. */
 static void read_type(struct reader *reader, struct dump *dump, struct slice words)
 {
@@ -69,13 +54,10 @@ static void read_type(struct reader *reader, struct dump *dump, struct slice wor
 
 static void read_header(struct dump *dump, struct slice options)
 {
-	struct slice again = options, mask = slice_head(options, 0);
+	struct slice mask = line_option(options, "netmask");
 
-	if (find_option(&options, "netmask"))
-		mask = slice_word(&options);
-	else if (find_option(&again, "bitmask"))
-		mask = slice_word(&again);
-	group_name_set(dump->mask, mask);
+	group_name_set(dump->mask, mask.len ? mask : line_option(options, "bitmask"));
+	group_set_timeout(&dump->sets, dump->set, line_option(options, "timeout"));
 }
 
 /* A bitmask is written as an address. Returns its prefix length, or -1 if it has holes. */
@@ -95,12 +77,14 @@ static int mask_length(struct slice mask)
 static void read_member(struct reader *reader, struct dump *dump, const char *set,
 			struct slice line, enum rule_undo undo)
 {
-	struct slice member = slice_word(&line);
+	struct slice member = slice_word(&line), timeout = line_option(line, "timeout");
+	struct rule rule = { line_find_option(&line, "nomatch") ? RULE_ALLOW : RULE_LIST,
+			     .undo = undo };
 	char prefix[64];
 
 	if (!group_is_wanted(reader, set)) {
 		group_name_set(dump->passed, slice_of(set));
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, KIND_UNCHOSEN);
 		return;
 	}
 	if (slice_has(member, ',')) {
@@ -126,8 +110,10 @@ static void read_member(struct reader *reader, struct dump *dump, const char *se
 	else if (dump->splits_ranges && !*dump->mask && (reader->ranges || reader->entry.is_range))
 		reader_fail_line(reader,
 				 "this line may delete a part of what another added; run the script, and give what 'ipset save' prints");
-	reader_apply(reader, (struct rule){ find_option(&line, "nomatch") ? RULE_ALLOW : RULE_LIST,
-					    .undo = undo });
+	if (undo ||
+	    reader_lasts_for(reader, timeout.len ? timeout : group_timeout(&dump->sets, set),
+			     rule.action == RULE_LIST))
+		reader_apply(reader, rule);
 }
 
 static void swap_name(char name[GROUP_NAME_SIZE], const char *one, const char *other)

@@ -31,7 +31,7 @@ struct member {
 	u64 doubts;
 	u32 first_doubt_line;
 	char first_doubt[GROUP_NAME_SIZE];
-	u64 others[KINDS];
+	struct skipped others[KIND_PATTERN + 1];
 
 	/* How many of its numbers would make a range with the address beside them. */
 	struct fit lengths;
@@ -95,8 +95,11 @@ static void doubt(struct reader *reader, struct member *member, struct slice tex
 {
 	unsigned int kind = kind_of(text);
 
+	if (kind == KIND_NONE && kind_is_pattern(text) && !slice_starts(text, "["))
+		kind = KIND_PATTERN;
 	if (kind != KIND_NONE) {
-		member->others[kind]++;
+		if (!member->others[kind].count++)
+			member->others[kind].line = line;
 	} else if (slice_starts(text, "[") && text_holds(text, ":value")) {
 		reader->line = line;
 		if (!reader->is_format_named)
@@ -109,9 +112,11 @@ static void doubt(struct reader *reader, struct member *member, struct slice tex
 
 static void count_others(struct reader *reader, const struct member *member)
 {
-	for (unsigned int kind = 0; kind < KINDS; kind++) {
-		reader->skipped[kind] += member->others[kind];
-		reader->stats.skipped += member->others[kind];
+	for (unsigned int kind = 0; kind < ARRAY_SIZE(member->others); kind++) {
+		reader->skipped[kind].line = reader->skipped[kind].line ?:
+									  member->others[kind].line;
+		reader->skipped[kind].count += member->others[kind].count;
+		reader->stats.skipped += member->others[kind].count;
 	}
 }
 
@@ -137,6 +142,13 @@ static bool parse_key(struct document *document, const struct json_node *node, s
 
 	if (type != DAISY_KEY_TEXT)
 		text = slice_trim(text);
+	if (verdict == VERDICT_ALLOW && kind_is_pattern(text)) {
+		reader->line = node->line;
+		reader->text = text;
+		if ((member->holds_keys || member->role == TITLE_IF_ALLOWED) &&
+		    reader_skips_pattern(reader, text, true))
+			return false;
+	}
 	if (!member->holds_keys && !kind_is(kind_unwrap(text, type), type)) {
 		doubt(reader, member, text, node->line);
 		return false;
@@ -395,6 +407,8 @@ static void read_named_key(struct document *document, const struct json_node *no
 	if (!node->is_repeated &&
 	    parse_key(document, node, json_parent(node)->name, node->name, around.verdict))
 		json_finish_key(document->reader, node, NULL, around.verdict);
+	if (reader_key_type(document->reader) != DAISY_KEY_IP)
+		return;
 	if (node->type >= JSON_ARRAY)
 		read_node(document, node, around);
 	else if (!node->is_repeated && is_bare_address(node))
@@ -412,6 +426,29 @@ static void read_range(struct document *document, struct parts parts, enum verdi
 		json_finish_key(reader, parts.start, "value", verdict);
 }
 
+/* {"bad.example": ...}. A flattened record has dots in its names too, as in "source.ip". */
+static bool has_keys_for_names(const struct json_node *object, enum daisy_key_type type)
+{
+	size_t members = 0, others = 0;
+
+	if (type == DAISY_KEY_IP || type == DAISY_KEY_TEXT)
+		return false;
+	json_for_each(node, object) {
+		struct slice last = slice_from(node->name, slice_find_last(node->name, ".") + 1);
+
+		members++;
+		others += !kind_is(node->name, type) || title_names_key(last, true);
+		if (others > 2 + members / 10)
+			return false;
+	}
+	if (10 * others >= members)
+		return false;
+	for (const struct json_node *node = object; node < object + object->size; node++)
+		if (node->type == JSON_STRING && kind_is(slice_trim(node->text), type))
+			return false;
+	return true;
+}
+
 static void read_object(struct document *document, const struct json_node *object,
 			struct surroundings around)
 {
@@ -421,6 +458,11 @@ static void read_object(struct document *document, const struct json_node *objec
 	struct parts parts = {};
 
 	json_check_order(reader, object);
+	if (around.is_wanted && has_keys_for_names(object, reader_key_type(reader))) {
+		json_for_each(node, object)
+			read_named_key(document, node, around);
+		return;
+	}
 	around.verdict = max(around.verdict, verdict_of_members(document, object));
 	if (wants_addresses && reader->role != ROLE_TRAFFIC)
 		parts = column && !around.is_wanted ? named_parts(object, slice_of(column)) :

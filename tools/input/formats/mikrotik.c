@@ -20,6 +20,7 @@ struct routeros_script {
 struct routeros_command {
 	struct slice address;
 	struct slice list;
+	struct slice timeout;
 	bool adds;
 	bool removes;
 	bool is_disabled;
@@ -53,10 +54,12 @@ static struct slice take_word(struct slice *line)
 	return word;
 }
 
-static void add(struct reader *reader, const char *list)
+static void add(struct reader *reader, const char *list, struct slice timeout)
 {
 	filled_add(&reader->filled, list);
-	reader_accept(reader);
+	/* The value of a variable is not known. */
+	if (slice_starts(timeout, "$") || reader_lasts_for(reader, timeout, true))
+		reader_accept(reader);
 }
 
 static void run(struct reader *reader, struct routeros_script *script,
@@ -71,14 +74,14 @@ static void run(struct reader *reader, struct routeros_script *script,
 		return;
 	if (script->is_elsewhere || command->is_disabled ||
 	    (*list && !group_is_wanted(reader, list)))
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, command->is_disabled ? KIND_VOID : KIND_UNCHOSEN);
 	else if (!command->adds)
 		reader_rule(reader, command->address, DAISY_SCOPE_SELF,
 			    (struct rule){ .undo = UNDO_EARLIER });
 	else if (!*list)
 		reader_reject(reader, "the address is added to no list");
 	else if (reader_parse(reader, command->address) && group_take(&script->lists, reader, list))
-		add(reader, list);
+		add(reader, list, command->timeout);
 }
 
 static void read_commands(struct reader *reader, struct routeros_script *script, struct slice line)
@@ -93,6 +96,8 @@ static void read_commands(struct reader *reader, struct routeros_script *script,
 			command.address = slice_unquote(word);
 		else if (slice_take(&word, "list="))
 			command.list = slice_unquote(word);
+		else if (slice_take(&word, "timeout="))
+			command.timeout = slice_unquote(word);
 		else if (slice_take(&word, "disabled="))
 			command.is_disabled = word_is(word, "yes", "true");
 		else if (slice_is(word, "add") || slice_take_end(&word, "/add"))

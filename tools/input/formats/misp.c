@@ -27,7 +27,7 @@ static unsigned int kind_of_type(struct slice type)
 	if (word_is(type, "md5", "authentihash", "imphash", "pehash", "cdhash") ||
 	    word_take_any(&type, WORDS("sha", "x509-fingerprint-", "ja3-fingerprint-")))
 		return DAISY_KEY_HEX;
-	return KIND_RULE;
+	return KIND_OTHER;
 }
 
 static void read_attribute(struct reader *reader, const struct json_node *attribute,
@@ -40,7 +40,7 @@ static void read_attribute(struct reader *reader, const struct json_node *attrib
 
 	if (!json_selects(reader, attribute, value))
 		return;
-	if (kind == KIND_RULE || kind_of_type(second_type) == reader_key_type(reader)) {
+	if (kind == KIND_OTHER || kind_of_type(second_type) == reader_key_type(reader)) {
 		kind = kind_of_type(second_type);
 		value = slice_from(value, bar + 1);
 	} else {

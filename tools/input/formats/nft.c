@@ -12,6 +12,7 @@
 #include "input/reader/firewall.h"
 #include "input/reader/format.h"
 #include "input/reader/groups.h"
+#include "input/reader/line.h"
 #include "input/reader/words.h"
 
 struct script {
@@ -93,18 +94,23 @@ static void read_element(struct script *script, struct slice text)
 					       "limit",	  "quota",   "last",	NULL };
 	struct reader *reader = script->reader;
 	struct rule rule = { take_verdict(&text), .undo = script->undo };
-	struct slice rest = text, word;
+	struct slice rest = text, word, left;
 
 	if (script->holds_others || !group_is_wanted(reader, script->set)) {
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, script->holds_others ? KIND_OTHER : KIND_UNCHOSEN);
 		return;
 	}
 	do
 		word = slice_word(&rest);
 	while (word.len && !word_is_any(word, options));
+	rest = slice_from(text, word.at - text.at);
 	text = slice_trim(slice_head(text, word.at - text.at));
+	left = line_option(rest, "expires");
+	left = left.len ? left : line_option(rest, "timeout");
+	left = left.len ? left : group_timeout(&script->sets, script->set);
 	if (text.len && reader_parse(reader, text) &&
-	    group_take(&script->sets, reader, script->set))
+	    group_take(&script->sets, reader, script->set) &&
+	    (rule.undo || reader_lasts_for(reader, left, rule.action != RULE_ALLOW)))
 		reader_apply(reader, rule);
 }
 
@@ -212,11 +218,21 @@ static void check_rule(struct reader *reader)
 		firewall_refuse_loose_address(reader);
 }
 
+/* After "timeout" in a set's declaration, where it may also be a flag. */
+static void read_default_timeout(struct script *script)
+{
+	struct slice rest = slice_head(script->reader->stream.window, GROUP_NAME_SIZE);
+
+	rest = slice_trim(slice_head(rest, slice_find_any(rest, "\n;}\\'#")));
+	if (rest.len && is_digit(*rest.at))
+		group_set_timeout(&script->sets, script->set, slice_word(&rest));
+}
+
 static void read_nft(struct reader *reader)
 {
 	struct script script = { .reader = reader, .sets.noun = "sets" };
 	struct stream *stream = &reader->stream;
-	bool follows_verb = false, follows_flush = false;
+	bool follows_verb = false, follows_flush = false, in_set = false;
 
 	for (;;) {
 		struct slice token = next_token(stream);
@@ -234,6 +250,11 @@ static void read_nft(struct reader *reader)
 			peek_table(&script);
 		} else if (word_is(token, "set", "map")) {
 			name_set(&script, follows_verb ? peek_table(&script) : next_token(stream));
+			in_set = true;
+		} else if (in_set && slice_is(token, "timeout")) {
+			read_default_timeout(&script);
+		} else if (slice_is(token, "}")) {
+			in_set = false;
 		} else if (slice_is(token, "type")) {
 			token = next_token(stream);
 			script.holds_others = !slice_is(token, "ipv4_addr") &&

@@ -43,7 +43,7 @@ static void read_member(struct reader *reader, struct pf_conf *conf, struct slic
 	conf->is_negated = false;
 	reader->text = member;
 	if (!group_is_wanted(reader, conf->table))
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, KIND_UNCHOSEN);
 	else if (reader_parse(reader, slice_unquote(member)) &&
 		 group_take(&conf->tables, reader, conf->table))
 		reader_apply(reader, rule);

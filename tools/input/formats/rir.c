@@ -75,7 +75,7 @@ static void read_record(struct reader *reader, const struct delegations *file)
 	if (slice_is(type, "asn") ||
 	    (!file->takes_unused &&
 	     word_is(row_cell(row, STATUS), "available", "reserved", "ianapool", "ietf"))) {
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, KIND_VOID);
 		return;
 	}
 	if (!reader_join(reader, row_cell(row, START), slice_is(type, "ipv4") ? '+' : '/',

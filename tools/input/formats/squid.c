@@ -33,7 +33,7 @@ static void read_acl(struct reader *reader, struct groups *acls, struct slice li
 	group_name_set(name, slice_word(&line));
 	kind = kind_of_type(slice_word(&line));
 	if (kind != reader_key_type(reader) || !group_is_wanted(reader, name)) {
-		reader_skip(reader, kind == reader_key_type(reader) ? KIND_RULE : kind);
+		reader_skip(reader, kind == reader_key_type(reader) ? KIND_UNCHOSEN : kind);
 		return;
 	}
 	while ((value = slice_word(&line)).len && !reader->stream.failed) {

@@ -9,9 +9,6 @@
 
 struct bundle {
 	struct reader *reader;
-	char now[sizeof("2026-01-02T03:04:05")];
-	u64 compounds;
-
 	const struct json_node *indicator;
 	enum verdict verdict;
 };
@@ -37,21 +34,22 @@ static bool is_benign(const struct bundle *bundle, const char *name)
 	return false;
 }
 
-/* Times are in UTC and of fixed width, so they compare as text. */
-static bool has_expired(const struct bundle *bundle)
+/* Times are in UTC. */
+static bool is_valid(const struct bundle *bundle)
 {
-	struct slice until = json_text(bundle->indicator, "valid_until");
-	size_t len = strlen(bundle->now);
+	struct excerpt until = slice_excerpt(json_text(bundle->indicator, "valid_until"));
+	struct tm parts = {};
 
-	return until.len >= len && memcmp(until.at, bundle->now, len) < 0 &&
-	       !reader_chooses_by(bundle->reader, slice_of("valid_until"));
+	return !strptime(until.text, "%Y-%m-%dT%H:%M:%S", &parts) ||
+	       reader_chooses_by(bundle->reader, slice_of("valid_until")) ||
+	       reader_lasts_until(bundle->reader, max_t(time_t, timegm(&parts), 0));
 }
 
 static void take_key(struct slice key, unsigned int kind, void *context)
 {
 	const struct bundle *bundle = context;
 
-	if (reader_parse_kind(bundle->reader, key, kind))
+	if (reader_parse_kind(bundle->reader, key, kind) && (bundle->verdict || is_valid(bundle)))
 		json_finish_key(bundle->reader, bundle->indicator, "name", bundle->verdict);
 }
 
@@ -66,18 +64,15 @@ static void read_indicator(struct bundle *bundle, const struct json_node *indica
 		return;
 	bundle->indicator = indicator;
 	bundle->verdict = json_verdict(reader, indicator, "revoked");
-	if (has_expired(bundle) || is_benign(bundle, "indicator_types") ||
-	    is_benign(bundle, "labels"))
+	if (is_benign(bundle, "indicator_types") || is_benign(bundle, "labels"))
 		bundle->verdict = VERDICT_VOID;
 
 	if (!language.len || slice_is(language, "stix"))
 		class = stix_pattern_read(pattern, take_key, bundle);
-	if (class == STIX_PATTERN_BAD) {
+	if (class == STIX_PATTERN_BAD)
 		reader_reject(reader, "not a pattern of STIX");
-	} else if (class == STIX_PATTERN_COMPOUND) {
+	else if (class == STIX_PATTERN_COMPOUND)
 		reader_skip(reader, KIND_RULE);
-		bundle->compounds++;
-	}
 }
 
 /* An observable was seen, perhaps as the victim. It takes an indicator to accuse it. */
@@ -85,10 +80,11 @@ static void read_node(struct bundle *bundle, const struct json_node *node)
 {
 	struct slice type = json_text(node, "type");
 
+	bundle->reader->line = node->line;
 	if (slice_is(type, "indicator"))
 		read_indicator(bundle, node);
 	else if (word_is(type, "ipv4-addr", "ipv6-addr", "domain-name", "url"))
-		reader_skip(bundle->reader, KIND_RULE);
+		reader_skip(bundle->reader, KIND_VOID);
 	else
 		json_for_each(child, node)
 			if (child->type >= JSON_ARRAY)
@@ -106,15 +102,7 @@ static void read_top(struct reader *reader, const struct json_node *top, u32 num
 
 static void read_stix(struct reader *reader)
 {
-	struct bundle bundle = { reader };
-	time_t now = time(NULL);
-	struct tm parts;
-
-	strftime(bundle.now, sizeof(bundle.now), "%FT%T", gmtime_r(&now, &parts));
-	json_read(reader, read_top, &bundle);
-	if (bundle.compounds && !reader->stream.failed && !reader->options->quiet)
-		report_note("%s: %llu of its patterns need more than a key to match, and list nothing",
-			    reader->stream.title, bundle.compounds);
+	json_read(reader, read_top, &(struct bundle){ reader });
 }
 
 DEFINE_FORMAT(stix) = {

@@ -28,7 +28,7 @@ static unsigned int kind_of_type(struct slice type)
 		return DAISY_KEY_HEX;
 	if (slice_is(type, "URL"))
 		return DAISY_KEY_TEXT;
-	return slice_is(type, "DOMAIN") ? DAISY_KEY_DOMAIN : KIND_RULE;
+	return slice_is(type, "DOMAIN") ? DAISY_KEY_DOMAIN : KIND_OTHER;
 }
 
 static void read_header(struct reader *reader, struct intel *intel, struct slice titles)

@@ -30,12 +30,18 @@ static bool is_public(struct slice word)
 static void read_access_log(struct reader *reader, struct slice line)
 {
 	struct slice client = slice_word(&line), second = slice_word(&line);
-
 	/* Behind a proxy, the client may be followed by a chain of them, or by the nearest. */
-	if (!slice_take_end(&client, ",") && kind_is(second, DAISY_KEY_IP) &&
-	    (has_port(client) || is_public(second) || !is_public(client)))
-		client = second;
-	reader_list(reader, client, DAISY_SCOPE_SELF);
+	bool is_chain = slice_take_end(&client, ",");
+
+	slice_take_end(&second, ",");
+	if (is_public(client) && is_public(second))
+		reader_reject(reader,
+			      "either public address could be the client; keep one, or choose with --column 1 or 2");
+	else if (!is_chain && kind_is(second, DAISY_KEY_IP) &&
+		 (has_port(client) || !is_public(client)))
+		reader_list(reader, second, DAISY_SCOPE_SELF);
+	else
+		reader_list(reader, client, DAISY_SCOPE_SELF);
 }
 
 DEFINE_FORMAT(access_log) = {

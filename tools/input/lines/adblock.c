@@ -28,13 +28,34 @@ static bool starts_adblock(const struct reader *reader, struct slice text)
 	return slice_starts(text, "[Adblock") || slice_starts(text, "[uBlock");
 }
 
+/* An anchor, a separator at the end, or options. */
+static bool has_syntax(struct slice word)
+{
+	struct slice options = word;
+
+	word = slice_split(&options, '$');
+
+	if (word_take_any(&options,
+			  WORDS("~", "1p", "3p", "all", "badfilter", "client=", "csp",
+				"ctag=", "denyallow=", "dns", "doc", "domain=", "font", "frame",
+				"image", "important", "media", "network", "object", "ping", "popup",
+				"redirect", "removeparam", "script", "stylesheet", "subdocument",
+				"third-party", "websocket", "xhr", "xmlhttprequest")))
+		return true;
+	if (slice_take_end(&word, "^|") || slice_take_end(&word, "^"))
+		return !slice_starts_with_any(word, "^(");
+	/* A table's row has bars between its cells. */
+	return slice_take(&word, "|") && word.len &&
+	       slice_find(word, '|') + slice_contains(word, "://") >= word.len;
+}
+
 static bool matches_adblock(const struct reader *reader, struct slice line)
 {
 	struct slice rest = line;
 
 	if (word_take_any(&rest, WORDS("||", "@@", "://")) || is_cosmetic(line))
 		return true;
-	if (slice_find_any(line, " \t") == line.len && slice_contains(line, "$network"))
+	if (slice_find_any(line, " \t") == line.len && has_syntax(line))
 		return true;
 	/* Among such rules, any other word is a pattern for URLs. */
 	if (reader->format == &adblock_format)
@@ -60,7 +81,7 @@ static bool rewrite_blocks(struct slice answer)
  * Exceptions beat blocks, and important rules beat both. Returns false for options
  * such as third-party, script or client=, which narrow a rule to some requests.
  */
-static bool read_options(struct slice options, struct rule *rule)
+static bool read_options(struct slice options, struct rule *rule, struct slice *spared)
 {
 	bool is_important = false;
 
@@ -71,24 +92,44 @@ static bool read_options(struct slice options, struct rule *rule)
 			is_important = true;
 		else if (slice_is(option, "badfilter"))
 			rule->undo = UNDO_SAME_RANK;
+		else if (rule->action == RULE_LIST && slice_take(&option, "denyallow="))
+			*spared = option;
 		else if (slice_take(&option, "dnsrewrite=") ?
 				 rule->action == RULE_ALLOW || !rewrite_blocks(option) :
 				 !word_is(option, "all", "document", "doc", "network"))
 			return false;
 	}
-	rule->rank = 2 * is_important + (rule->action == RULE_ALLOW);
+	/* What a rule spares, any other rule may still block. */
+	rule->rank = 3 * is_important + (rule->action == RULE_ALLOW) + !spared->len;
 	return true;
+}
+
+static void apply(struct reader *reader, struct slice host, enum daisy_scope scope,
+		  struct rule rule, struct slice spared)
+{
+	reader_rule(reader, host, scope, rule);
+	rule.action = RULE_SPARE;
+	while (spared.len)
+		reader_rule(reader, slice_split(&spared, '|'), DAISY_SCOPE_TREE, rule);
+}
+
+/* These exceptions switch other features off, and unblock nothing. */
+static bool frees_requests(struct slice options)
+{
+	return !text_contains_any(options, WORDS("hide", "removeparam", "stealth", "jsinject",
+						 "csp", "cookie", "badfilter"));
 }
 
 static void read_adblock(struct reader *reader, struct slice line)
 {
-	struct slice options = slice_word(&line), host = slice_split(&options, '$');
+	struct slice whole = slice_word(&line), options = whole, host = slice_split(&options, '$');
 	struct rule rule = { slice_take(&host, "@@") ? RULE_ALLOW : RULE_LIST };
 	enum daisy_scope scope = DAISY_SCOPE_TREE;
-	bool is_anchored = true, is_address, is_closed;
+	bool is_anchored = true, is_address, is_closed, frees;
+	struct slice spared = {};
 
 	/* An address that is commented out, which other lists take for an exception. */
-	if (slice_starts(host, "!"))
+	if (slice_starts(host, "!") || starts_adblock(reader, host))
 		return;
 	reader_hold_all(reader);
 	if (slice_take(&host, "||"))
@@ -100,20 +141,32 @@ static void read_adblock(struct reader *reader, struct slice line)
 	is_closed = slice_take_end(&host, "|");
 	is_closed |= slice_take_end(&host, "^");
 	is_address = address_is_attempted(host) && kind_is(host, DAISY_KEY_IP);
-	/* Without its ^, "||ads" or "||ads." matches any ending. */
-	if (!is_closed && !is_address && (!slice_has(host, '.') || slice_take_end(&host, ".")))
+	frees = rule.action == RULE_ALLOW && frees_requests(options) &&
+		is_address == (reader_key_type(reader) == DAISY_KEY_IP);
+	if (!is_anchored && is_closed && slice_take(&host, ".")) {
+		scope = DAISY_SCOPE_BELOW;
+		is_anchored = kind_is(host, DAISY_KEY_DOMAIN);
+	} else if (!is_closed && !is_address &&
+		   (!slice_has(host, '.') || slice_take_end(&host, "."))) {
+		/* Without its ^, "||ads" or "||ads." matches any ending. */
 		is_anchored = false;
-	else if (!is_anchored)
+	} else if (!is_anchored) {
 		is_anchored = is_address || (kind_is(host, DAISY_KEY_DOMAIN) &&
 					     !slice_starts_with_any(host, ".-_"));
+		/* "@@cdn.site.example" also frees eu-cdn.site.example. */
+		if (is_anchored && frees && !is_address && slice_count(host, '.') > 1)
+			reader_skip_rule(reader, KIND_PATTERN, true);
+	}
 
-	if (slice_has(host, '/') && !is_address)
-		reader_skip(reader, DAISY_KEY_TEXT);
-	else if (!is_anchored || slice_find_any(host, is_address ? "*" : "*^#:?=&") < host.len ||
-		 !read_options(options, &rule))
+	if (is_cosmetic(whole))
 		reader_skip(reader, KIND_RULE);
+	else if (!is_anchored || slice_find_any(host, is_address ? "*" : "/*^#:?=&|,") < host.len)
+		reader_skip_rule(reader, KIND_PATTERN, frees);
+	else if (!read_options(options, &rule, &spared) ||
+		 (spared.len && reader->role == ROLE_ALLOW))
+		reader_skip_rule(reader, KIND_RULE, frees);
 	else
-		reader_rule(reader, host, scope, rule);
+		apply(reader, host, scope, rule, spared);
 }
 
 DEFINE_FORMAT(adblock) = {

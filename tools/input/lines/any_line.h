@@ -15,6 +15,8 @@
 	row(access_log) \
 	row(dshield) \
 	row(ipfilter) \
+	row(wrappers) \
+	row(geosite) \
 	row(p2p) \
 	row(hosts) \
 	row(dnsmasq) \

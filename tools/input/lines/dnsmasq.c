@@ -42,7 +42,8 @@ static enum rule_action action_of(struct reader *reader, struct slice line, stru
 		return sinkhole_blocks(reader, target, target_of) ? RULE_LIST : RULE_SPARE;
 	if (slice_is(server, "#"))
 		return RULE_ALLOW;
-	return sinkhole_is_nowhere(server) ? RULE_LIST : RULE_SPARE;
+	/* dnsmasq does not ask itself, but another resolver may listen on 127.0.0.53. */
+	return word_is(server, "0.0.0.0", "127.0.0.1", "::", "::1") ? RULE_LIST : RULE_SPARE;
 }
 
 static void read_dnsmasq(struct reader *reader, struct slice line)

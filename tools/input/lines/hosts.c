@@ -102,7 +102,7 @@ static void read_hosts(struct reader *reader, struct slice line)
 			reader_skip(reader, DAISY_KEY_DOMAIN);
 		else if (is_local_name(name) || is_own_address(address) ||
 			 !sinkhole_blocks(reader, address, target_of))
-			reader_skip(reader, KIND_RULE);
+			reader_skip(reader, KIND_VOID);
 		else
 			reader_list(reader, name,
 				    slice_starts(name, "*.") ? DAISY_SCOPE_TREE : DAISY_SCOPE_SELF);

@@ -85,7 +85,7 @@ static void read_ipfilter(struct reader *reader, struct slice line)
 	else if (cut.digits.len < 3 && reader_ends_with(reader, cut.digits))
 		reader_reject(reader, "the last line looks cut off; if it is whole, end it");
 	else if (cut.level > 127)
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, KIND_VOID);
 	else if (!cut.end.len)
 		reader_list(reader, cut.range, DAISY_SCOPE_TREE);
 	else if (reader_join(reader, cut.range, '-', cut.end))

@@ -181,7 +181,7 @@ static void read_iptables(struct reader *reader, struct slice line)
 	else if (command.is_inverted && verdict == VERDICT_BLOCK)
 		firewall_refuse_inverted(reader);
 	else if (command.is_inverted)
-		reader_skip(reader, KIND_RULE);
+		reader_skip_rule(reader, KIND_RULE, true);
 	else if (!command.limit.len || firewall_widens(reader, rule, command.limit))
 		while (command.addresses.len)
 			firewall_apply(reader, slice_split(&command.addresses, ','), rule);

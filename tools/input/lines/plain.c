@@ -78,7 +78,7 @@ static void read_plain_line(struct reader *reader, struct slice line)
 {
 	enum daisy_key_type type = reader_key_type(reader);
 	bool is_negated = type != DAISY_KEY_TEXT && slice_take(&line, "!");
-	struct slice rest = slice_trim(line), key, after;
+	struct slice rest = slice_trim(line), key, after = rest, word = slice_word(&after);
 	struct remark remark;
 
 	if (type == DAISY_KEY_TEXT) {
@@ -89,6 +89,12 @@ static void read_plain_line(struct reader *reader, struct slice line)
 	/* A spreadsheet's empty row. */
 	if (!key.len && slice_count(rest, ',') == rest.len)
 		return;
+	/* A pattern may hold what parts fields elsewhere. */
+	if (kind_is_pattern(word) && kind_of(key) == KIND_NONE) {
+		reader_skips_pattern(reader, word,
+				     read_remark(after, type).verdict == VERDICT_ALLOW);
+		return;
+	}
 	after = rest;
 	remark = read_remark(rest, type);
 	if (remark.has_key && !is_negated)

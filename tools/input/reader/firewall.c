@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "input/reader/address.h"
 #include "input/reader/firewall.h"
 #include "input/reader/words.h"
 
@@ -32,10 +33,39 @@ void firewall_apply(struct reader *reader, struct slice key, struct rule rule)
 	reader_rule(reader, key, DAISY_SCOPE_TREE, rule);
 }
 
+static struct slice complete(struct slice partial, char prefix[INET6_ADDRSTRLEN])
+{
+	struct slice octets = partial;
+	size_t count;
+
+	slice_take_end(&octets, ".");
+	count = slice_count(octets, '.') + 1;
+	for (struct slice rest = octets; rest.len;)
+		if (!address_is_integer(slice_split(&rest, '.')))
+			return partial;
+	if (count > 3 || octets.len > 11)
+		return partial;
+	snprintf(prefix, INET6_ADDRSTRLEN, "%.*s%.*s/%zu", (int)octets.len, octets.at,
+		 (int)(2 * (4 - count)), ".0.0.0", 8 * count);
+	return slice_of(prefix);
+}
+
+void firewall_apply_partial(struct reader *reader, struct slice key, struct rule rule)
+{
+	char prefix[INET6_ADDRSTRLEN];
+
+	firewall_apply(reader,
+		       reader_ends_with(reader, key) ? key : complete(slice_unquote(key), prefix),
+		       rule);
+}
+
 bool firewall_widens(struct reader *reader, struct rule rule, struct slice limit)
 {
 	if (rule_allows(rule.action) || reader->role != ROLE_LIST) {
-		reader_skip(reader, KIND_RULE);
+		if (rule_allows(rule.action))
+			reader_skip_rule(reader, KIND_RULE, true);
+		else
+			reader_skip(reader, KIND_RULE);
 		return false;
 	}
 	if (!reader->is_format_named)

@@ -15,6 +15,9 @@ u32 firewall_rank_first(struct reader *reader);
  */
 void firewall_apply(struct reader *reader, struct slice key, struct rule rule);
 
+/* The same where "10.1" and "10.1." are 10.1.0.0/16. */
+void firewall_apply_partial(struct reader *reader, struct slice key, struct rule rule);
+
 /*
  * For a rule that holds only for some packets, because of @limit. One that
  * allows is skipped. One that blocks fails the reader, unless --format is given.

@@ -54,6 +54,25 @@ bool group_take(struct groups *groups, struct reader *reader, const char *name)
 	return true;
 }
 
+void group_set_timeout(struct groups *groups, const char *name, struct slice timeout)
+{
+	const size_t place = groups->timed % GROUP_TIMEOUTS;
+
+	if (!timeout.len && !group_timeout(groups, name).len)
+		return;
+	group_name_set(groups->timeouts[place].name, slice_of(name));
+	group_name_set(groups->timeouts[place].text, timeout);
+	groups->timed++;
+}
+
+struct slice group_timeout(const struct groups *groups, const char *name)
+{
+	for (size_t i = groups->timed; i-- && groups->timed - i <= GROUP_TIMEOUTS;)
+		if (!strcmp(groups->timeouts[i % GROUP_TIMEOUTS].name, name))
+			return slice_of(groups->timeouts[i % GROUP_TIMEOUTS].text);
+	return slice_of("");
+}
+
 void group_refuse_emptying(struct reader *reader, const char *path)
 {
 	if (filled_holds(&reader->filled, path))

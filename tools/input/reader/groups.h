@@ -9,11 +9,18 @@
 
 #include "input/reader/reader.h"
 
+#define GROUP_TIMEOUTS 16
+
 /* Set @noun to "sets" or the like, and leave the rest zero. */
 struct groups {
 	const char *noun;
 	bool is_taken[DAISY_FORM_BYTES + 1];
 	char taken[DAISY_FORM_BYTES + 1][GROUP_NAME_SIZE];
+	struct {
+		char name[GROUP_NAME_SIZE];
+		char text[GROUP_NAME_SIZE];
+	} timeouts[GROUP_TIMEOUTS]; /* of the latest that have one */
+	size_t timed;
 };
 
 /* False if --column, a list of names with commas, leaves @name out. */
@@ -21,6 +28,10 @@ bool group_is_wanted(const struct reader *reader, const char *name);
 
 /* Note that the key in @reader->entry comes from @name. Fails the reader if that is ambiguous. */
 bool group_take(struct groups *groups, struct reader *reader, const char *name);
+
+/* The timeout for those members of a set that have none of their own; empty if there is none. */
+void group_set_timeout(struct groups *groups, const char *name, struct slice timeout);
+struct slice group_timeout(const struct groups *groups, const char *name);
 
 static inline void group_name_set(char name[GROUP_NAME_SIZE], struct slice text)
 {

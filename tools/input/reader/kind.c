@@ -67,6 +67,16 @@ static bool is_url(struct slice text)
 	return is_domain(slice_split(&host, ':'));
 }
 
+bool kind_is_pattern(struct slice text)
+{
+	slice_take(&text, "*.");
+	if (slice_starts_with_any(text, "/^"))
+		return text.len > 1 && !address_is_integer(slice_from(text, 1));
+	return (slice_find_any(text, "*\\") < text.len || slice_take_end(&text, "$")) &&
+	       has_letter(text) && !address_is_attempted(text) &&
+	       slice_find_any(text, " \t<>\"") == text.len;
+}
+
 static bool (*const tests[DAISY_KEY_TYPES])(struct slice text) = {
 	[DAISY_KEY_IP] = is_address,
 	[DAISY_KEY_DOMAIN] = is_domain,
@@ -97,7 +107,7 @@ unsigned int kind_of(struct slice text)
 	for (unsigned int type = 0; type < DAISY_KEY_TYPES; type++)
 		if (tests[type](kind_unwrap(text, type)))
 			return type;
-	return is_other_indicator(text) ? KIND_RULE : KIND_NONE;
+	return is_other_indicator(text) ? KIND_OTHER : KIND_NONE;
 }
 
 struct slice kind_unwrap(struct slice text, enum daisy_key_type type)
@@ -105,7 +115,7 @@ struct slice kind_unwrap(struct slice text, enum daisy_key_type type)
 	size_t colon = slice_find(text, ':');
 
 	if (type == DAISY_KEY_IP)
-		word_take_any(&text, WORDS("Ip:", "Range:"));
+		word_take_any(&text, WORDS("Ip:", "Range:", "Connect:", "ip4:", "ip6:"));
 	return type == DAISY_KEY_HEX && colon >= SHORTEST_DIGEST_DIGITS ? slice_head(text, colon) :
 									  text;
 }

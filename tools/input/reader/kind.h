@@ -8,7 +8,13 @@
 
 /* A kind is the key type that would read it, where text stands for URLs; or one of these. */
 enum {
-	KIND_RULE = DAISY_KEY_TYPES, /* sound, but it names no key as a whole */
+	KIND_OTHER = DAISY_KEY_TYPES, /* an indicator that no filter holds */
+	KIND_PATTERN,
+	KIND_RULE, /* sound, but it names no key as a whole */
+	KIND_EXCEPTION, /* either of those, and it allows */
+	KIND_VOID, /* it does not block, or is not in force */
+	KIND_ENDED,
+	KIND_UNCHOSEN, /* of a set that is not read */
 	KINDS,
 	KIND_NONE = KINDS,
 };
@@ -20,6 +26,9 @@ enum {
 bool kind_is(struct slice text, enum daisy_key_type type);
 
 unsigned int kind_of(struct slice text);
+
+/* A regular expression, a name with stars within it, or a path. */
+bool kind_is_pattern(struct slice text);
 
 /* "hosts.txt", which could be a domain but for its last label. */
 bool kind_is_file_name(struct slice text);

@@ -127,10 +127,32 @@ bool line_may_be_range(struct slice line)
 	return !line_take_item(&line).len && address_may_be_range(one, other);
 }
 
+bool line_find_option(struct slice *options, const char *name)
+{
+	while (options->len) {
+		struct slice word = slice_word(options);
+
+		if (slice_is(word, name))
+			return true;
+		if (slice_is(word, "comment") && slice_starts(slice_trim(*options), "\"")) {
+			slice_split(options, '"');
+			slice_split(options, '"');
+		}
+	}
+	return false;
+}
+
+struct slice line_option(struct slice options, const char *name)
+{
+	line_find_option(&options, name);
+	return slice_word(&options);
+}
+
 enum verdict line_verdict_of(struct slice word, struct slice before)
 {
 	/* A rule's verb comes first, or just behind its key, and may be "pass" or "OK". */
-	bool is_verb = !before.len && word_is(word, "pass", "ok", "dunno", "relay", "del");
+	bool is_verb = !before.len &&
+		       word_is(word, "pass", "ok", "dunno", "relay", "del", "reject", "+d");
 	enum verdict verdict;
 
 	if (word.len && word.at[word.len - 1] == ':')

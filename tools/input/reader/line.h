@@ -27,6 +27,12 @@ size_t line_count_keys(struct slice line, enum daisy_key_type type);
 /* Whether @line is just two addresses that may be the ends of a range. */
 bool line_may_be_range(struct slice line);
 
+/* Whether @name is among a firewall's @options, which then go on after it. */
+bool line_find_option(struct slice *options, const char *name);
+
+/* The word after that option, or nothing. */
+struct slice line_option(struct slice options, const char *name);
+
 /* What @word, which stands beside a key, says of it. @before is the word before, or empty. */
 enum verdict line_verdict_of(struct slice word, struct slice before);
 

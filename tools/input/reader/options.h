@@ -32,6 +32,7 @@ struct input_options {
 	bool strict;
 	bool lenient; /* a build took these sources, which are only read again */
 	bool mixed; /* keys of another kind are no mistake, even if there are no others */
+	bool keeps_timeouts; /* the caller can end an own source's entries: see struct entry */
 	bool force_feed;
 	bool may_be_empty; /* a sound source without entries is no error */
 	bool list_may_be_empty; /* nor is it if all of them are so */
@@ -43,7 +44,14 @@ struct input_stats {
 	u64 merged; /* of those: duplicates, and what joined or lay in a range */
 	u64 skipped; /* other kinds of key, and rules that list no whole key */
 	u64 rejected; /* bad lines */
+	u64 ends; /* when the same sources will first give another list; 0 for never */
 };
+
+static inline void input_stats_end_by(struct input_stats *stats, u64 time)
+{
+	if (time && (!stats->ends || time < stats->ends))
+		stats->ends = time;
+}
 
 /* Returns 0 to go on, or -1 after reporting an error. */
 typedef int entry_visitor(const struct entry *entry, void *context);

@@ -5,6 +5,7 @@
 /* An entry in the log. Of an address, @bytes holds both ends; then follows the value. */
 struct held {
 	u32 line;
+	u32 timeout;
 	u32 rank;
 	u16 len;
 	u16 score;
@@ -48,8 +49,10 @@ void precedence_add(struct precedence *precedence, const struct entry *entry, st
 	size_t len = key->form == DAISY_FORM_BYTES ? key->len : 2 * address_size(key->form);
 	struct held *held = buffer_extend(&precedence->log, held_size(len + entry->value_len));
 
-	*held = (struct held){ entry->line, rule.rank,	len,	     key->score, entry->value_len,
-			       key->form,   key->scope, rule.action, rule.undo };
+	*held = (struct held){
+		entry->line,	  entry->timeout, rule.rank,  len,	   key->score,
+		entry->value_len, key->form,	  key->scope, rule.action, rule.undo,
+	};
 	if (key->form == DAISY_FORM_BYTES) {
 		memcpy(held->bytes, key->bytes, len);
 	} else {
@@ -82,6 +85,7 @@ static void restore(struct entry *entry, const struct held *held)
 	entry->value_len = held->value_len;
 	entry->is_exception = rule_allows(held->action);
 	entry->line = held->line;
+	entry->timeout = held->timeout;
 }
 
 /*
@@ -381,10 +385,9 @@ static void weigh_names(const struct precedence *precedence, const struct index 
 	}
 }
 
-size_t precedence_finish(struct precedence *precedence, enum daisy_key_type type,
-			 const struct precedence_outcome *outcome)
+void precedence_finish(struct precedence *precedence, enum daisy_key_type type,
+		       const struct precedence_outcome *outcome)
 {
-	size_t dropped = 0;
 	struct entry entry;
 	struct held *held;
 
@@ -402,7 +405,8 @@ size_t precedence_finish(struct precedence *precedence, enum daisy_key_type type
 		free(index.items);
 	}
 	for (size_t at = 0; (held = next_held(precedence, &at));) {
-		dropped += held->is_dropped;
+		if (held->is_dropped)
+			outcome->drop(held->line, outcome->context);
 		if (held->is_dropped || (type == DAISY_KEY_IP && rule_allows(held->action)))
 			continue;
 		restore(&entry, held);
@@ -410,5 +414,4 @@ size_t precedence_finish(struct precedence *precedence, enum daisy_key_type type
 	}
 	buffer_free(&precedence->log);
 	*precedence = (struct precedence){};
-	return dropped;
 }

@@ -47,13 +47,14 @@ struct precedence_outcome {
 	void (*take)(struct entry *entry, void *context);
 	/* A name that should win over an exception above it, which a filter cannot express. */
 	void (*refuse)(struct entry *entry, void *context);
+	void (*drop)(u32 line, void *context); /* an entry that does not stand */
 	void *context;
 };
 
 void precedence_add(struct precedence *precedence, const struct entry *entry, struct rule rule);
 
-/* Hand on what stands, and leave @precedence empty. Returns how many entries did not stand. */
-size_t precedence_finish(struct precedence *precedence, enum daisy_key_type type,
-			 const struct precedence_outcome *outcome);
+/* Hand on what stands, and leave @precedence empty. */
+void precedence_finish(struct precedence *precedence, enum daisy_key_type type,
+		       const struct precedence_outcome *outcome);
 
 #endif

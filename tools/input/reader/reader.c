@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdarg.h>
 
+#include "base/units.h"
 #include "base/url.h"
 #include "input/reader/line.h"
 #include "input/reader/reader.h"
@@ -55,7 +56,33 @@ void reader_pass_comments(struct reader *reader, struct slice *line)
 void reader_skip(struct reader *reader, unsigned int kind)
 {
 	reader->stats.skipped++;
-	reader->skipped[kind]++;
+	if (!reader->skipped[kind].count++)
+		reader->skipped[kind].line = reader->line;
+}
+
+void reader_skip_rule(struct reader *reader, unsigned int kind, bool allows)
+{
+	if (reader->role == ROLE_TRAFFIC || (!allows && reader->role != ROLE_ALLOW)) {
+		reader_skip(reader, kind);
+		return;
+	}
+	if (reader->skipped[KIND_EXCEPTION].count < READER_COMPLAINTS && !reader->options->quiet)
+		report_warning("%s:%u: a filter cannot express this exception, so some of what it frees may stay blocked: '%s'",
+			       reader->stream.title, reader->line,
+			       reader_excerpt(reader, reader->text).text);
+	reader_skip(reader, KIND_EXCEPTION);
+}
+
+bool reader_skips_pattern(struct reader *reader, struct slice text, bool allows)
+{
+	if (reader_key_type(reader) == DAISY_KEY_TEXT || !kind_is_pattern(text))
+		return false;
+	if (!reader->stray && reader->source && (reader->role != ROLE_LIST || reader->source->text))
+		reader->stray = xasprintf("%s:%u: '%s' is a pattern or a path; write whole keys",
+					  reader->stream.title, reader->line,
+					  slice_excerpt(text).text);
+	reader_skip_rule(reader, KIND_PATTERN, allows);
+	return true;
 }
 
 struct excerpt reader_excerpt(const struct reader *reader, struct slice text)
@@ -186,7 +213,7 @@ static void note_stray(struct reader *reader, struct slice key, unsigned int kin
 	if (reader->stray || !reader->source || !(is_host || reader->source->text))
 		return;
 	if (word_is(slice_of(reader->line_format_name ?: reader->format_name), "hosts", "adblock",
-		    "dnsmasq", "unbound", "bind", "rpz", "clash"))
+		    "dnsmasq", "unbound", "bind", "rpz", "clash", "geosite"))
 		return;
 	reader->stray = xasprintf("%s:%u: '%s' is %s", reader->stream.title, reader->line,
 				  slice_excerpt(key).text,
@@ -217,6 +244,8 @@ bool reader_parse(struct reader *reader, struct slice key)
 		return false;
 	}
 	kind = kind_of(key);
+	if (kind == KIND_NONE && reader_skips_pattern(reader, key, false))
+		return false;
 	if (kind == KIND_NONE || kind == type) {
 		reader_reject(reader, reason);
 		return false;
@@ -275,6 +304,53 @@ bool reader_parse_kind(struct reader *reader, struct slice key, unsigned int kin
 	return false;
 }
 
+bool reader_lasts_until(struct reader *reader, u64 time)
+{
+	if (reader->role == ROLE_TRAFFIC)
+		return true;
+	if (time > reader->now)
+		input_stats_end_by(&reader->stats, time);
+	else
+		reader_skip(reader, KIND_ENDED);
+	return time > reader->now;
+}
+
+/* RouterOS writes the hours, minutes and seconds as a clock does. */
+static bool read_timeout(struct slice text, u64 *milliseconds)
+{
+	const char *units = slice_count(text, ':') == 2 ? "hm" : "";
+	char plain[48] = "";
+	size_t len = 0;
+
+	if (text.len > sizeof(plain) - 2)
+		return false;
+	for (size_t i = 0; i < text.len; i++)
+		if (text.at[i] != ' ')
+			plain[len++] = (char)(text.at[i] == ':' && *units ? *units++ : text.at[i]);
+	if (len && is_digit(plain[len - 1]))
+		plain[len] = 's';
+	return parse_milliseconds(plain, milliseconds);
+}
+
+bool reader_lasts_for(struct reader *reader, struct slice timeout, bool is_ban)
+{
+	const struct source *source = reader->source;
+	u64 seconds = 0;
+
+	if (timeout.len && !word_is(timeout, "never", "none") && !read_timeout(timeout, &seconds)) {
+		reader_reject(reader, "the timeout is no length of time");
+		return false;
+	}
+	seconds = min_t(u64, seconds / 1000 + !!(seconds % 1000), U32_MAX / 2);
+	if (!seconds)
+		return true;
+	if (!is_ban || !reader->options->keeps_timeouts || reader->role != ROLE_LIST ||
+	    source_is_download(source))
+		return reader_lasts_until(reader, reader->now + seconds);
+	reader->entry.timeout = seconds;
+	return true;
+}
+
 static void hand_on(struct entry *entry, void *context)
 {
 	struct reader *reader = context;
@@ -295,16 +371,22 @@ static void refuse_held(struct entry *entry, void *context)
 	reader_reject(reader, "an exception above this name keeps it from being listed");
 }
 
+static void drop_held(u32 line, void *context)
+{
+	struct reader *reader = context;
+
+	reader->stats.accepted--;
+	swap(reader->line, line);
+	reader_skip(reader, KIND_VOID);
+	reader->line = line;
+}
+
 void reader_release(struct reader *reader)
 {
-	const struct precedence_outcome outcome = { hand_on, refuse_held, reader };
-	size_t dropped;
+	const struct precedence_outcome outcome = { hand_on, refuse_held, drop_held, reader };
 
 	reader->held.is_contested &= !reader->stream.failed;
-	dropped = precedence_finish(&reader->held, reader_key_type(reader), &outcome);
-	reader->stats.accepted -= dropped;
-	reader->stats.skipped += dropped;
-	reader->skipped[KIND_RULE] += dropped;
+	precedence_finish(&reader->held, reader_key_type(reader), &outcome);
 	reader->has_released = true;
 }
 
@@ -337,7 +419,7 @@ void reader_apply(struct reader *reader, struct rule rule)
 
 	if ((entry->is_range && reader->role == ROLE_TRAFFIC && !reader->protects) ||
 	    (rule.action == RULE_BLOCK && reader->role == ROLE_ALLOW)) {
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, KIND_UNCHOSEN);
 		return;
 	}
 	if (entry->is_range && !reader->options->force_feed && !entry_prefix_length(entry))
@@ -377,14 +459,15 @@ void reader_obey(struct reader *reader, enum verdict verdict)
 		verdict = VERDICT_NONE;
 	reader->verdicts += verdict > VERDICT_BLOCK;
 	if (verdict == VERDICT_VOID)
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, KIND_VOID);
 	else
 		reader_apply(reader, rules[verdict]);
 }
 
 void reader_rule(struct reader *reader, struct slice key, enum daisy_scope scope, struct rule rule)
 {
-	if (!reader_parse(reader, key))
+	if ((rule_allows(rule.action) && reader_skips_pattern(reader, key, true)) ||
+	    !reader_parse(reader, key))
 		return;
 	if (reader_key_type(reader) == DAISY_KEY_DOMAIN)
 		reader->entry.key.scope = scope;

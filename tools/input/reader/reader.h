@@ -35,6 +35,13 @@ struct sinkhole {
 	int lead;
 	bool has_nowhere;
 	bool has_looked_ahead;
+	bool zone_takes_data; /* one of Unbound's so far answers from its local data */
+	bool zone_hides_data; /* and one does not */
+};
+
+struct skipped {
+	u64 count;
+	u32 line; /* of the first */
 };
 
 struct reader {
@@ -53,6 +60,7 @@ struct reader {
 	const char *line_format_name; /* that of the line in hand, if lines speak for themselves */
 	bool is_format_named; /* by --format, and not recognised */
 	struct condition *conditions; /* one for each of @options->where */
+	u64 now;
 
 	u32 line; /* where the thing in hand starts */
 	struct slice text; /* and what to quote if it is rejected */
@@ -75,7 +83,7 @@ struct reader {
 	u32 previous_len; /* of the key last accepted */
 	u64 unselected; /* records that --where left out */
 	u64 verdicts; /* records with a word that kept their key from being listed */
-	u64 skipped[KINDS];
+	struct skipped skipped[KINDS];
 	char *complaints[READER_COMPLAINTS];
 	char *stray; /* the place of the first key of another kind that may be a mistake */
 };
@@ -114,6 +122,15 @@ static inline bool reader_ends_with(const struct reader *reader, struct slice te
 	       text.at + text.len == reader->stream.window.at;
 }
 
+/* Whether an entry that ends at @time is still in force. If not, it is skipped. */
+bool reader_lasts_until(struct reader *reader, u64 time);
+
+/*
+ * The same for @reader->entry with a timeout such as 600, 1h30m or 1d02:00:00; if
+ * that is empty or 0, it stays. With @is_ban, the timeout may go with the entry.
+ */
+bool reader_lasts_for(struct reader *reader, struct slice timeout, bool is_ban);
+
 /* Hand on @reader->entry: as listed, by a rule, or by what its record says of it. */
 void reader_accept(struct reader *reader);
 void reader_apply(struct reader *reader, struct rule rule);
@@ -149,6 +166,10 @@ static inline void reader_hold_all(struct reader *reader)
 void reader_release(struct reader *reader);
 
 void reader_skip(struct reader *reader, unsigned int kind);
+/* For a rule that a filter cannot follow. If it @allows, that is worth a warning. */
+void reader_skip_rule(struct reader *reader, unsigned int kind, bool allows);
+/* Skip @text if it is a pattern, and tell whether it was. */
+bool reader_skips_pattern(struct reader *reader, struct slice text, bool allows);
 void reader_reject(struct reader *reader, const char *reason);
 
 /* The value in @record of the column that @condition names; empty if it has none. */

@@ -18,6 +18,7 @@ struct entry {
 	double weight; /* negative if none is given */
 	double cut_from; /* addresses in the range of which this is a piece; else 0 */
 	u32 line;
+	u32 timeout; /* seconds for which it is listed, if the caller keeps timeouts; else 0 */
 	u8 bytes[DAISY_DOMAIN_MAX + 1];
 };
 

@@ -75,25 +75,25 @@ static unsigned int kind_of_path(struct slice path, struct slice value)
 
 	if (slice_starts(property, "hashes."))
 		return slice_contains(property, "ssdeep") || slice_contains(property, "tlsh") ?
-			       KIND_RULE :
+			       KIND_OTHER :
 			       DAISY_KEY_HEX;
 	if (slice_is(property, "value")) {
 		if (word_is(type, "ipv4-addr", "ipv6-addr"))
 			return DAISY_KEY_IP;
 		if (word_is(type, "domain-name", "hostname", "x-opencti-hostname"))
 			return DAISY_KEY_DOMAIN;
-		return slice_is(type, "url") ? DAISY_KEY_TEXT : KIND_RULE;
+		return slice_is(type, "url") ? DAISY_KEY_TEXT : KIND_OTHER;
 	}
 	/* These lead to an address or a name, and the path does not say which. */
 	if (word_is(property, "src_ref.value", "dst_ref.value") ||
 	    (slice_is(type, "domain-name") && slice_take_end(&property, ".value")))
 		return kind_is(value, DAISY_KEY_DOMAIN) ? DAISY_KEY_DOMAIN : DAISY_KEY_IP;
-	return KIND_RULE;
+	return KIND_OTHER;
 }
 
 static void survey_comparison(struct pattern_survey *survey, struct slice path, unsigned int kind)
 {
-	if (kind != KIND_RULE) {
+	if (kind != KIND_OTHER) {
 		survey->kinds |= BIT(kind);
 		survey->has_sender |= text_holds(path, "src_ref");
 		survey->has_receiver |= text_holds(path, "dst_ref");
@@ -109,14 +109,14 @@ static void take_value(struct scan *scan, struct slice path, struct slice litera
 {
 	struct slice value = slice_unquote(literal);
 	unsigned int kind = is_equal && value.len < literal.len ? kind_of_path(path, value) :
-								  KIND_RULE;
+								  KIND_OTHER;
 	struct buffer plain = {};
 
 	if (!scan->visit) {
 		survey_comparison(&scan->survey, path, kind);
 		return;
 	}
-	if (kind == KIND_RULE && scan->survey.has_and)
+	if (kind == KIND_OTHER && scan->survey.has_and)
 		return;
 	buffer_reserve(&plain, value.len + 1);
 	while (value.len) {

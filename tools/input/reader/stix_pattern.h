@@ -11,7 +11,7 @@ enum stix_pattern_class {
 	STIX_PATTERN_COMPOUND, /* it needs more than a key */
 };
 
-/* @key lasts for the call. A comparison that names no key has KIND_RULE. */
+/* @key lasts for the call. A comparison that names no key has KIND_OTHER. */
 typedef void stix_key_visitor(struct slice key, unsigned int kind, void *context);
 
 /* Calls @visit for each comparison, but only if the class is STIX_PATTERN_KEYS. */

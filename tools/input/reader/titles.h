@@ -12,7 +12,7 @@ enum title_role {
 	TITLE_END,
 	TITLE_LENGTH, /* a prefix's, or its netmask; "prefix" may also hold whole prefixes */
 	TITLE_SIZE, /* a number of addresses */
-	TITLE_QUOTE, /* what the key did or sent, such as the HTTP method DELETE */
+	TITLE_QUOTE, /* what the key did or calls itself, such as the HTTP method DELETE */
 	/* What is to be done with the key. */
 	TITLE_ACTION,
 	TITLE_STATUS,

@@ -22,7 +22,7 @@ static enum verdict of_action(struct slice word)
 	if (word_is(word, "block", "blocked", "deny", "denied", "drop", "reject", "ban", "banned"))
 		return VERDICT_BLOCK;
 	if (word_is(word, "pass", "ok", "accepted", "permitted", "bypass", "trust", "trusted",
-		    "white", "exclude", "except", "exception", "dunno", "relay"))
+		    "white", "exclude", "except", "exception", "dunno", "relay", "+d"))
 		return VERDICT_ALLOW;
 	if (word_is(word, "ignore", "benign", "safe", "clean", "good", "harmless", "captcha",
 		    "challenge", "throttle", "log", "monitor"))

@@ -106,6 +106,44 @@ static bool is_continent(const struct table *table, size_t column)
 		       "ZZ");
 }
 
+static bool is_wide(const struct table *table, size_t column)
+{
+	struct address_range range;
+
+	return !address_parse(&range, row_cell(&table->row, column)) &&
+	       address_range_is_block(&range);
+}
+
+static bool says_to_block(const struct table *table, size_t column)
+{
+	struct slice cell = row_cell(&table->row, column);
+
+	return verdict_of(slice_word(&cell), TITLE_ACTION) == VERDICT_BLOCK;
+}
+
+/* Whether other cells hold the ends of the prefix in @column, or its first and last host. */
+static bool has_ends_beside(const struct table *table, size_t column)
+{
+	struct address_range prefix, other;
+	bool has_first = false, has_last = false;
+	struct daisy_ip6 first, last, at;
+
+	if (!slice_has(row_cell(&table->row, column), '/') ||
+	    address_parse(&prefix, row_cell(&table->row, column)))
+		return false;
+	first = address_number(&prefix.first);
+	last = address_number(&prefix.last);
+	for (size_t i = 0; i < table->row.count; i++) {
+		if (i == column || address_parse(&other, row_cell(&table->row, i)))
+			continue;
+		at = address_number(&other.first);
+		has_first |= !daisy_ip6_compare(at, first) ||
+			     !daisy_ip6_compare(at, ip6_next(first));
+		has_last |= !daisy_ip6_compare(at, last) || !daisy_ip6_compare(ip6_next(at), last);
+	}
+	return has_first && has_last;
+}
+
 /* These test @column and the next. */
 static bool is_range(const struct table *table, size_t column)
 {
@@ -361,6 +399,23 @@ static void check_no_hidden_range(struct table *table, struct slice rows)
 	}
 }
 
+/* The other addresses in such a row only describe the prefix. */
+static bool find_described_prefix(struct table *table, struct slice rows)
+{
+	const size_t *keys = table->sample.keys;
+
+	for (size_t column = 0; column < INPUT_COLUMNS_MAX; column++) {
+		if (!keys[column] || !all_rows(table, rows, has_ends_beside, column) ||
+		    !any_row(table, rows, is_wide, column))
+			continue;
+		for (size_t i = 0; i < INPUT_COLUMNS_MAX; i++)
+			table->uses[i] = keys[i] ? COLUMN_TAKEN : COLUMN_REMARK;
+		table->key = column;
+		return true;
+	}
+	return false;
+}
+
 static void find_key(struct table *table, struct slice rows)
 {
 	enum daisy_key_type type = reader_key_type(table->reader);
@@ -374,6 +429,8 @@ static void find_key(struct table *table, struct slice rows)
 	if (type == DAISY_KEY_IP && !join_by_titles(table, rows) && !table->header.count)
 		join_by_content(table, rows);
 	if (table->key_joint == '-' || table->sample.counts_any_kind)
+		return;
+	if (type == DAISY_KEY_IP && !table->key_joint && find_described_prefix(table, rows))
 		return;
 	table->is_lines = !table->key_joint && holds_loose_keys(table, rows);
 	if (!table->is_lines)
@@ -509,6 +566,20 @@ static void watch_columns(struct table *table, struct slice rows)
 	}
 }
 
+/* In a database of countries and networks, any word is somebody's name. */
+static void find_verbs(struct table *table, struct slice rows)
+{
+	const bool is_untitled = !table->header.count;
+
+	if (is_untitled && table->key_joint == '-' &&
+	    (all_rows(table, rows, is_country_or_none, table->key_end + 1) ||
+	     all_rows(table, rows, is_country_or_none, table->key_end + 2)) &&
+	    !any_row(table, rows, says_to_block, table->key_end + 1))
+		memset(table->roles, TITLE_QUOTE, sizeof(table->roles));
+	table->has_verbs = (is_untitled && table->delimiter == '\t') ||
+			   any_row(table, rows, says_to_block, table->key + 1);
+}
+
 void columns_choose(struct table *table, struct slice rows)
 {
 	struct reader *reader = table->reader;
@@ -537,6 +608,8 @@ void columns_choose(struct table *table, struct slice rows)
 			table->uses[*taken[i]] = COLUMN_TAKEN;
 	table->uses[table->key] = COLUMN_KEY;
 	place_conditions(table, rows);
+	if (reader_key_type(reader) != DAISY_KEY_TEXT)
+		find_verbs(table, rows);
 	if (option || table->key_joint || reader->role == ROLE_TRAFFIC || reader->stream.failed ||
 	    reader_key_type(reader) == DAISY_KEY_TEXT)
 		return;

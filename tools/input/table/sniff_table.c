@@ -28,7 +28,8 @@ static void count_keys(struct table *table, char delimiter, struct table_sample 
 	/* So that a row which starts with a semicolon is looked at. */
 	table->key = 1;
 	for (; sample->rows < SAMPLE_ROWS && table_sample_row(table, &text); sample->rows++) {
-		sample->parted += row->count > 1;
+		sample->parted += row->count > 1 && (type == DAISY_KEY_TEXT || delimiter != '|' ||
+						     !kind_is_pattern(slice_trim(row->text)));
 		sample->quoted += row->has_quotes;
 		if (type == DAISY_KEY_TEXT || (row->count == 1 && delimiter != ROW_PLAIN))
 			continue;
@@ -158,7 +159,7 @@ static bool is_header(const struct table *table)
 
 	if (reader_key_type(table->reader) == DAISY_KEY_TEXT)
 		return holds_wanted_title(table, &table->row) || is_text_header(table);
-	if (holds_key(&table->row))
+	if (holds_key(&table->row) || kind_is_pattern(slice_trim(table->row.text)))
 		return false;
 	if (holds_wanted_title(table, &table->row))
 		return true;
@@ -247,7 +248,7 @@ static void sniff_words(struct table *table, struct slice rows)
 		struct slice key = row_cell(&table->row, table->key);
 		struct slice above = { start, table->row.text.at - start };
 
-		words += !slice_has(key, '.') && kind_of(key) == KIND_NONE;
+		words += !slice_has(key, '.') && kind_of(key) == KIND_NONE && !domain_check(key);
 		if (!reader->words_from && kind_is(key, DAISY_KEY_DOMAIN))
 			reader->words_from = reader->stream.line + slice_count(above, '\n');
 	}

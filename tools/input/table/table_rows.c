@@ -68,7 +68,7 @@ static void finish_key(struct table *table, enum verdict verdict)
 		reader_reject(reader, reason);
 	else if (reader->role == ROLE_TRAFFIC && table->label != NO_COLUMN &&
 		 !reader->entry.is_traffic)
-		reader_skip(reader, KIND_RULE);
+		reader_skip(reader, KIND_VOID);
 	else
 		reader_obey(reader, verdict);
 }
@@ -90,6 +90,8 @@ static void read_cell(struct table *table, struct slice cell, enum verdict verdi
 	enum daisy_key_type type = reader_key_type(reader);
 	struct slice rest = cell, first;
 
+	if (verdict == VERDICT_ALLOW && reader_skips_pattern(reader, cell, true))
+		return;
 	if (type == DAISY_KEY_IP && *cell.at == '!') {
 		cell = slice_from(cell, 1);
 		verdict = max_t(enum verdict, verdict, VERDICT_ALLOW);
@@ -187,12 +189,25 @@ static void meet_stray_key(struct table *table, size_t column)
 	}
 }
 
+/* "OK", or "REJECT" and a reason; but not "OK Telecom". */
+static enum verdict verdict_of_verb(struct slice cell)
+{
+	enum verdict verdict = line_verdict_of(slice_word(&cell), slice_of(""));
+
+	return verdict == VERDICT_BLOCK || line_is_comment(slice_trim(cell)) ? verdict :
+									       VERDICT_NONE;
+}
+
 /* Look at the cells that nothing else reads. */
 static enum verdict read_remarks(struct table *table)
 {
 	const struct row *row = &table->row;
 	enum verdict verdict = VERDICT_NONE;
+	size_t verb = table->key + 1;
 
+	/* Tabs may come in runs, to line the verbs up. */
+	while (table->delimiter == '\t' && verb < row->count && !row_cell(row, verb).len)
+		verb++;
 	for (size_t i = 0; i < row->count && !table->reader->stream.failed; i++) {
 		struct slice cell = row->cells[i];
 
@@ -201,6 +216,8 @@ static enum verdict read_remarks(struct table *table)
 		cell = slice_trim(cell);
 		if (table->uses[i] == COLUMN_WATCHED && is_stray_key(table, cell))
 			meet_stray_key(table, i);
+		else if (table->has_verbs && i == verb && !table->roles[i])
+			verdict = max(verdict, verdict_of_verb(cell));
 		else if (table->delimiter == ROW_PLAIN && !table->roles[i])
 			verdict = max(verdict, line_verdict_of(cell, row_cell(row, i - 1)));
 		else
@@ -245,8 +262,8 @@ static size_t dull_length(struct slice text)
 			letters++;
 			continue;
 		}
-		if (letters &&
-		    verdict_of((struct slice){ text.at + at - letters, letters }, TITLE_OTHER))
+		if (letters && line_verdict_of((struct slice){ text.at + at - letters, letters },
+					       slice_of("")))
 			return 0;
 		if (c == '\n')
 			return at;
