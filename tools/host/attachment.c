@@ -241,7 +241,7 @@ const struct option_row attachment_option_rows[] = {
 	{ "large-sample", NULL, option_large_sample, 0,
 	  "the same, of 65,536 keys in place of 5,120" },
 	{ "answer-anyone", NULL, option_answer_anyone, 0,
-	  "have nxdomain answer beyond this host's own networks" },
+	  "has no effect: nxdomain answers all that the firewall admits" },
 	{}
 };
 
@@ -256,7 +256,8 @@ int attachment_complete(const struct attachment_options *options,
 		attachment->hook = DAISY_HOOK_INPUT;
 	if (!(options->given & DAISY_SELECT(MATCH)) && attachment->hook == DAISY_HOOK_OUTPUT)
 		attachment->match = DAISY_MATCH_DST;
-	if (!(options->given & DAISY_SELECT(MATCH)) && attachment->action == DAISY_ACTION_NXDOMAIN)
+	if (!(options->given & DAISY_SELECT(MATCH)) &&
+	    (options->for_names || attachment->action == DAISY_ACTION_NXDOMAIN))
 		attachment->match = DAISY_MATCH_DNS;
 	policy = attachment_policy(attachment);
 
@@ -336,14 +337,24 @@ static int parse_words(char *rest, struct attachment_options *options)
 	return 0;
 }
 
-int attachment_parse(const char *line, struct daisy_attachment *attachment)
+static int parse_line(const char *line, bool for_names, struct daisy_attachment *attachment)
 {
-	struct attachment_options options = {};
+	struct attachment_options options = { .for_names = for_names };
 	char *copy = xstrdup(line);
 	int err = parse_words(copy, &options);
 
 	free(copy);
 	return err ?: attachment_complete(&options, attachment);
+}
+
+int attachment_parse(const char *line, struct daisy_attachment *attachment)
+{
+	return parse_line(line, false, attachment);
+}
+
+int attachment_parse_for_names(const char *line, struct daisy_attachment *attachment)
+{
+	return parse_line(line, true, attachment);
 }
 
 struct attachment_text attachment_format_action(const struct daisy_attachment *attachment)

@@ -11,6 +11,7 @@
 struct attachment_options {
 	struct daisy_attachment attachment;
 	unsigned int given; /* DAISY_SELECT() bits */
+	bool for_names; /* the filter is known to hold domains */
 };
 
 /* They fill a struct attachment_options. */
@@ -27,6 +28,7 @@ int attachment_complete(const struct attachment_options *options,
 
 /* The same from one line: "--action count --dev eth0". An empty line gives the defaults. */
 int attachment_parse(const char *line, struct daisy_attachment *attachment);
+int attachment_parse_for_names(const char *line, struct daisy_attachment *attachment);
 
 /* Quoting can make four bytes of one. */
 #define LABELS_WORD_MAX (4 * DAISY_LABEL_LIST_SIZE)
