@@ -162,23 +162,24 @@ enum daisy_command {
 	/*
 	 * NAME [GENERATION] ENTRY... -> COUNT, the number of entries that are new
 	 *
-	 * An entry is KEY VERDICT [PREFIX] [TIMEOUT_MS]. A name covers all names
-	 * below it. A key can hold a ban and an allowance at once, each with its
-	 * own time; adding one again keeps the later end. ENOSPC at the limit.
+	 * An entry is KEY VERDICT [PREFIX] [EXACT] [TIMEOUT_MS]. A name covers all names
+	 * below it, unless it is an allowance with EXACT. A key can hold all three kinds at
+	 * once, each with its own time; adding one again keeps the later end. ENOSPC at the
+	 * limit.
 	 */
 	DAISY_CMD_LIVE_ADD,
 
 	/*
 	 * NAME [GENERATION] ENTRY... -> COUNT, the number of entries removed
 	 *
-	 * An entry is KEY [VERDICT] [PREFIX]; without VERDICT, both go.
+	 * An entry is KEY [VERDICT] [PREFIX]; without VERDICT, both go. So do EXACT ones.
 	 */
 	DAISY_CMD_LIVE_FORGET,
 
 	/*
 	 * Dump only: NAME -> (ENTRY...)...
 	 *
-	 * Each is KEY VERDICT [PREFIX] [TIMEOUT_MS], with the time that is left.
+	 * Each is KEY VERDICT [PREFIX] [EXACT] [TIMEOUT_MS], with the time that is left.
 	 * An entry that exists throughout the dump comes exactly once.
 	 */
 	DAISY_CMD_LIVE_GET,

@@ -95,10 +95,11 @@ static bool lies_ahead(ktime_t end)
 	return end - NSEC_PER_SEC > ktime_get_coarse_boottime() || end > ktime_get_boottime();
 }
 
-/* The better of @best and the records under @hash that cover @key. */
+/* The better of @best and the records under @hash that cover @key, and if need be all below it. */
 static const struct daisy_record *ask(const struct daisy_index *index,
 				      struct daisy_records *records, u64 hash,
-				      const struct daisy_key *key, const struct daisy_record *best)
+				      const struct daisy_key *key, bool is_parent,
+				      const struct daisy_record *best)
 {
 	u32 at = hash;
 	int number;
@@ -108,7 +109,8 @@ static const struct daisy_record *ask(const struct daisy_index *index,
 		/* Pairs with daisy_record_extend(). */
 		ktime_t end = record ? atomic64_read_acquire(&record->end) : 0;
 
-		if (!end || !daisy_record_covers(record, key) || !lies_ahead(end))
+		if (!end || !daisy_record_covers(record, key) || !lies_ahead(end) ||
+		    (is_parent && record->prefix == DAISY_NAME_ALONE))
 			continue;
 		if (record->verdict == DAISY_VERDICT_ALLOW)
 			return record;
@@ -148,7 +150,7 @@ static const struct daisy_record *cover_address(const struct daisy_index *index,
 		levels &= levels - 1;
 		if (likely(!is_marked(index, hash)))
 			continue;
-		best = ask(index, records, hash, key, best);
+		best = ask(index, records, hash, key, false, best);
 		if (best)
 			levels &= READ_ONCE(index->allowed_levels[key->form]);
 	}
@@ -169,7 +171,7 @@ const struct daisy_record *daisy_index_cover(const struct daisy_index *index,
 		u64 hash = daisy_hash(&index->seed, &name);
 
 		if (is_marked(index, hash))
-			best = ask(index, records, hash, &name, best);
+			best = ask(index, records, hash, &name, name.len < key->len, best);
 	} while (!is_final(best) && type == DAISY_KEY_DOMAIN && daisy_domain_parent(&name));
 	return best;
 }

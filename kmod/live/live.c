@@ -215,9 +215,12 @@ static bool forget_one(struct daisy_live *live, struct daisy_live_key id,
 u32 daisy_live_forget(struct daisy_live *live, const struct daisy_live_key *id)
 {
 	/* The ban first, or it would be in force for a moment. */
-	u32 bans = forget_one(live, *id, DAISY_VERDICT_BAN);
+	u32 gone = forget_one(live, *id, DAISY_VERDICT_BAN);
+	const struct daisy_live_key alone = { id->key, DAISY_NAME_ALONE, id->verdict };
 
-	return bans + forget_one(live, *id, DAISY_VERDICT_ALLOW);
+	if (id->key.form == DAISY_FORM_BYTES)
+		gone += forget_one(live, alone, DAISY_VERDICT_ALLOW);
+	return gone + forget_one(live, *id, DAISY_VERDICT_ALLOW);
 }
 
 bool daisy_live_next(struct daisy_live *live, u32 *number, struct daisy_live_entry *entry)

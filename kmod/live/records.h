@@ -18,10 +18,12 @@
 #define DAISY_FOR_EVER KTIME_MAX
 #define DAISY_RECORD_NUMBER_BITS 26
 
+#define DAISY_NAME_ALONE 1 /* without the names below it */
+
 /* What tells one entry from another. */
 struct daisy_live_key {
 	struct daisy_key key;
-	u8 prefix; /* of an address */
+	u8 prefix; /* of an address; of a name, 0 or DAISY_NAME_ALONE */
 	u8 verdict; /* enum daisy_verdict */
 };
 

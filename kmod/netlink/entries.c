@@ -96,6 +96,12 @@ static const char *read_live(void *item, const struct daisy_edition *edition, st
 	entry->end = timeout ? ktime_add_ms(ktime_get_boottime(), nla_get_u64(timeout)) :
 			       DAISY_FOR_EVER;
 	entry->id.verdict = daisy_nl_u8(attrs[DAISY_A_ENTRY_VERDICT]);
+	if (attrs[DAISY_A_ENTRY_EXACT]) {
+		if (edition->image.traits.key_type != DAISY_KEY_DOMAIN ||
+		    entry->id.verdict != DAISY_VERDICT_ALLOW)
+			return "only a domain that is allowed can stand for itself alone";
+		entry->id.prefix = DAISY_NAME_ALONE;
+	}
 	return read_key(&entry->id.key, edition, attrs) ?: read_prefix(&entry->id, attrs);
 }
 
@@ -195,7 +201,7 @@ int daisy_nl_remove(struct daisy_request *request)
 
 int daisy_nl_live_add(struct daisy_request *request)
 {
-	static const struct entry_form form = { KEY | VERDICT, PREFIX | TIMEOUT,
+	static const struct entry_form form = { KEY | VERDICT, PREFIX | EXACT | TIMEOUT,
 						sizeof(struct daisy_live_entry), read_live };
 	struct daisy_live_entry *entries;
 	u32 count;
@@ -233,7 +239,8 @@ static int put_live_key(struct sk_buff *skb, const struct daisy_live_key *id)
 	u32 size;
 
 	if (id->key.form == DAISY_FORM_BYTES)
-		return nla_put(skb, DAISY_A_ENTRY_KEY, id->key.len, id->key.bytes);
+		return (id->prefix && nla_put_flag(skb, DAISY_A_ENTRY_EXACT)) ||
+		       nla_put(skb, DAISY_A_ENTRY_KEY, id->key.len, id->key.bytes);
 	size = daisy_address_write(address, &id->key);
 	if (id->prefix < size * BITS_PER_BYTE && nla_put_u8(skb, DAISY_A_ENTRY_PREFIX, id->prefix))
 		return -EMSGSIZE;

@@ -31,8 +31,9 @@ static void collect_live(const struct daisy_entry *live, void *context)
 	if (all->err || live->verdict > DAISY_VERDICT_ALLOW ||
 	    entry_parse(&entry, all->type, text, strlen(text)))
 		all->err = all->err ?: fail("cannot make sense of the live entry %s", text);
-	else
-		all->err = collector_add(all->collectors[live->verdict], &entry);
+	if (live->exact)
+		entry.key.scope = DAISY_SCOPE_SELF;
+	all->err = all->err ?: collector_add(all->collectors[live->verdict], &entry);
 	free(text);
 }
 

@@ -53,6 +53,7 @@ void prefixes_start(struct prefixes *walk, const struct entry *parsed,
 	walk->entry = key_to_wire(&parsed->key, walk->first);
 	walk->entry.verdict = like->verdict;
 	walk->entry.timeout_ms = like->timeout_ms;
+	walk->entry.exact = like->exact;
 	walk->entry.has_prefix = parsed->is_range;
 	if (parsed->is_range) {
 		key_to_wire(&parsed->last, walk->last);

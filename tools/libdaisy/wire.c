@@ -136,6 +136,7 @@ void daisy_get_entry(struct nlattr *nest, struct daisy_entry *entry)
 		.has_prefix = find_attribute(all, DAISY_A_ENTRY_PREFIX),
 		.prefix = daisy_get_number(all, DAISY_A_ENTRY_PREFIX),
 		.timeout_ms = daisy_get_number(all, DAISY_A_ENTRY_TIMEOUT_MS),
+		.exact = find_attribute(all, DAISY_A_ENTRY_EXACT),
 		.is_new = find_attribute(all, DAISY_A_ENTRY_NEW),
 	};
 }

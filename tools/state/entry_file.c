@@ -5,6 +5,7 @@
 #include "state/entry_file.h"
 
 #define NO_PREFIX 0xff
+#define EXACT_NAME 0xfe /* in the place of a prefix */
 /* The timeout of an entry that was forgotten. It keeps its place, and may come back. */
 #define FORGOTTEN U64_MAX
 /* Listing entries takes time, so the same end never reads quite the same. */
@@ -28,6 +29,8 @@ u64 wall_clock_ms(void)
 
 static u8 prefix_of(const struct daisy_entry *entry)
 {
+	if (entry->exact)
+		return EXACT_NAME;
 	return entry->has_prefix ? entry->prefix : NO_PREFIX;
 }
 
@@ -52,7 +55,8 @@ static size_t decode(const struct saved_entry *saved, struct daisy_entry *entry)
 		.timeout_ms = le64_to_cpu(saved->timeout_ms),
 		.verdict = saved->verdict,
 		.prefix = saved->prefix,
-		.has_prefix = saved->prefix != NO_PREFIX,
+		.has_prefix = saved->prefix < EXACT_NAME,
+		.exact = saved->prefix == EXACT_NAME,
 	};
 	return sizeof(*saved) + entry->length;
 }
@@ -214,14 +218,19 @@ void entry_file_merge(struct entry_file *file, const struct daisy_entry *given)
 
 void entry_file_forget(struct entry_file *file, const struct daisy_entry *given)
 {
-	static const enum daisy_verdict verdicts[] = { DAISY_VERDICT_BAN, DAISY_VERDICT_ALLOW };
+	static const struct daisy_entry kinds[] = {
+		{ .verdict = DAISY_VERDICT_BAN },
+		{ .verdict = DAISY_VERDICT_ALLOW },
+		{ .verdict = DAISY_VERDICT_ALLOW, .exact = true },
+	};
 	u8 room[16];
 	struct daisy_entry entry = entry_respell(file->key_type, *given, room);
 
-	for (size_t i = 0; i < ARRAY_SIZE(verdicts); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
 		struct saved_entry *saved;
 
-		entry.verdict = given->verdict ?: verdicts[i];
+		entry.verdict = given->verdict ?: kinds[i].verdict;
+		entry.exact = kinds[i].exact;
 		saved = find(file, &entry);
 		if (is_in_force(saved)) {
 			saved->timeout_ms = cpu_to_le64(FORGOTTEN);

@@ -46,7 +46,7 @@ static int learn_about(struct exemptions *exemptions, const struct daisy_entry *
 	    answer.live.verdict != DAISY_VERDICT_ALLOW)
 		return 0;
 	note_allowance(&answer.live, exemptions);
-	if (ban->has_prefix && prefix_of(&answer.live) > ban->prefix)
+	if (answer.live.exact || (ban->has_prefix && prefix_of(&answer.live) > ban->prefix))
 		return learn_all(exemptions);
 	return 0;
 }

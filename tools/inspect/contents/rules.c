@@ -17,14 +17,19 @@ static bool has_parent_in(const struct list *list, struct daisy_key name)
 	return daisy_domain_parent(&name) && list_covers_below(list, &name);
 }
 
-static void sift(const struct daisy_key *name, void *context)
+static void sift(const struct daisy_key *given, void *context)
 {
 	struct sieve *sieve = context;
+	struct daisy_key name = *given;
 
-	if (sieve->overruling && sieve->overruling->count && list_answer(sieve->overruling, name))
-		return;
-	if (!sieve->parents || has_parent_in(sieve->parents, *name))
-		name_set_add(name, &sieve->set);
+	if (sieve->overruling && sieve->overruling->count &&
+	    list_answer(sieve->overruling, given)) {
+		if (name.scope == DAISY_SCOPE_SELF || list_covers_below(sieve->overruling, given))
+			return;
+		name.scope = DAISY_SCOPE_BELOW;
+	}
+	if (!sieve->parents || has_parent_in(sieve->parents, name))
+		name_set_add(&name, &sieve->set);
 }
 
 static void sift_all(struct sieve *sieve, const struct list *names)
