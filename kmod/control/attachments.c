@@ -28,7 +28,7 @@ static int hold_services(struct daisy_attached *attachment, struct netlink_ext_a
 	const struct daisy_policy *policy = &attachment->policy;
 	int err;
 
-	if (policy->flags & DAISY_ATTACH_LOG) {
+	if (policy->flags & DAISY_ATTACH_LOG && policy->hook != DAISY_HOOK_XDP) {
 		err = hold_logger(extack);
 		if (err)
 			return err;
@@ -72,13 +72,24 @@ static int equip(struct daisy_attached *attachment, size_t size, struct netlink_
 	return attachment->counters ? hold_services(attachment, extack) : -ENOMEM;
 }
 
+/* Returns the end of the copy. */
+static char *keep_clients(struct daisy_clients *clients, char *room)
+{
+	if (clients->count)
+		clients->prefixes = memcpy(room, clients->prefixes, daisy_clients_size(clients));
+	return room + daisy_clients_size(clients);
+}
+
 int daisy_attachment_create(struct net *net, const struct daisy_policy *policy,
 			    struct list_head *loose, struct netlink_ext_ack *extack)
 {
 	size_t labels_size = policy->labels ? strlen(policy->labels) + 1 : 0;
 	const char *why = daisy_policy_check(policy);
 	struct daisy_attached *attachment;
-	size_t size = struct_size(attachment, labels, labels_size);
+	size_t size = struct_size(attachment, lists,
+				  labels_size + daisy_clients_size(&policy->clients) +
+					  daisy_clients_size(&policy->except_clients));
+	char *room;
 
 	if (why)
 		return daisy_refuse(extack, -EINVAL, why);
@@ -92,8 +103,10 @@ int daisy_attachment_create(struct net *net, const struct daisy_policy *policy,
 	list_add_tail(&attachment->in_filter, loose);
 	attachment->net = net;
 	attachment->policy = *policy;
+	room = keep_clients(&attachment->policy.clients, attachment->lists);
+	room = keep_clients(&attachment->policy.except_clients, room);
 	if (policy->labels)
-		attachment->policy.labels = memcpy(attachment->labels, policy->labels, labels_size);
+		attachment->policy.labels = memcpy(room, policy->labels, labels_size);
 	INIT_DELAYED_WORK(&attachment->review.work, daisy_flows_review);
 	ratelimit_state_init(&attachment->log_limit, 5 * HZ, LOG_BURST);
 	/* No "callbacks suppressed" in the log: the counters tell how many there were. */

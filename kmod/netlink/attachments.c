@@ -8,7 +8,13 @@
 #define POLICY                                                                                 \
 	(REQUIRED | BIT(DAISY_A_ATTACH_DEVICE) | BIT(DAISY_A_ATTACH_MARK) |                    \
 	 BIT(DAISY_A_ATTACH_MASK) | BIT(DAISY_A_ATTACH_FLAGS) | BIT(DAISY_A_ATTACH_PROTOCOL) | \
-	 BIT(DAISY_A_ATTACH_PORTS) | BIT(DAISY_A_ATTACH_NEW) | BIT(DAISY_A_ATTACH_LABELS))
+	 BIT(DAISY_A_ATTACH_PORTS) | BIT(DAISY_A_ATTACH_NEW) | BIT(DAISY_A_ATTACH_LABELS) |    \
+	 BIT(DAISY_A_ATTACH_CLIENTS) | BIT(DAISY_A_ATTACH_EXCEPT_CLIENTS))
+
+static bool put_clients(struct sk_buff *skb, int type, const struct daisy_clients *clients)
+{
+	return clients->count && nla_put(skb, type, daisy_clients_size(clients), clients->prefixes);
+}
 
 static int put_narrowing(struct sk_buff *skb, const struct daisy_policy *policy)
 {
@@ -18,6 +24,8 @@ static int put_narrowing(struct sk_buff *skb, const struct daisy_policy *policy)
 	       (ports->count && nla_put(skb, DAISY_A_ATTACH_PORTS,
 					ports->count * sizeof(*ports->ranges), ports->ranges)) ||
 	       (policy->only_new && nla_put_u8(skb, DAISY_A_ATTACH_NEW, 1)) ||
+	       put_clients(skb, DAISY_A_ATTACH_CLIENTS, &policy->clients) ||
+	       put_clients(skb, DAISY_A_ATTACH_EXCEPT_CLIENTS, &policy->except_clients) ||
 	       (policy->labels && nla_put_string(skb, DAISY_A_ATTACH_LABELS, policy->labels));
 }
 
@@ -95,6 +103,18 @@ static int read_ports(const struct daisy_request *request, const struct nlattr *
 	return 0;
 }
 
+static int read_clients(const struct daisy_request *request, const struct nlattr *attr,
+			struct daisy_clients *clients)
+{
+	if (!attr)
+		return 0;
+	if (nla_len(attr) % sizeof(*clients->prefixes))
+		return daisy_refuse(request->extack, -EINVAL, "a client is cut short");
+	clients->prefixes = nla_data(attr);
+	clients->count = nla_len(attr) / sizeof(*clients->prefixes);
+	return 0;
+}
+
 static int read_policy(const struct daisy_request *request, struct nlattr **attrs,
 		       struct daisy_policy *policy)
 {
@@ -116,6 +136,10 @@ static int read_policy(const struct daisy_request *request, struct nlattr **attr
 		.only_new = daisy_nl_u8(attrs[DAISY_A_ATTACH_NEW]),
 	};
 	err = ports ? read_ports(request, ports, &policy->ports) : 0;
+	err = err ?: read_clients(request, attrs[DAISY_A_ATTACH_CLIENTS], &policy->clients);
+	err = err   ?:
+		      read_clients(request, attrs[DAISY_A_ATTACH_EXCEPT_CLIENTS],
+				   &policy->except_clients);
 	if (err)
 		return err;
 	return device ? read_device(request, nla_data(device), policy->device) : 0;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "request.h"
 
+#define CLIENTS_SIZE (DAISY_CLIENTS_MAX * sizeof(struct daisy_client_prefix))
+
 static const struct nla_policy attachment_policy[__DAISY_A_ATTACH_COUNT] = {
 	[DAISY_A_ATTACH_ACTION] = NLA_POLICY_MAX(NLA_U8, __DAISY_ACTION_COUNT - 1),
 	[DAISY_A_ATTACH_MATCH] = NLA_POLICY_MAX(NLA_U8, __DAISY_MATCH_COUNT - 1),
@@ -17,6 +19,8 @@ static const struct nla_policy attachment_policy[__DAISY_A_ATTACH_COUNT] = {
 				   .len = sizeof_field(struct daisy_ports, ranges) },
 	[DAISY_A_ATTACH_NEW] = NLA_POLICY_MAX(NLA_U8, 1),
 	[DAISY_A_ATTACH_LABELS] = { .type = NLA_NUL_STRING, .len = DAISY_LABEL_LIST_SIZE - 1 },
+	[DAISY_A_ATTACH_CLIENTS] = { .type = NLA_BINARY, .len = CLIENTS_SIZE },
+	[DAISY_A_ATTACH_EXCEPT_CLIENTS] = { .type = NLA_BINARY, .len = CLIENTS_SIZE },
 };
 
 static const struct nla_policy entry_policy[__DAISY_A_ENTRY_COUNT] = {

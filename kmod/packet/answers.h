@@ -15,8 +15,8 @@ static inline bool daisy_judges_answers(const struct daisy_policy *policy)
 static inline bool daisy_needs_askers(const struct daisy_policy *policy)
 {
 	return daisy_judges_answers(policy) &&
-	       (*policy->device || policy->hook == DAISY_HOOK_INPUT ||
-		policy->hook == DAISY_HOOK_FORWARD);
+	       (*policy->device || daisy_names_clients(policy) ||
+		policy->hook == DAISY_HOOK_INPUT || policy->hook == DAISY_HOOK_FORWARD);
 }
 
 /* For the end of postrouting or of input, where NAT is undone. @priv is the attachment. */

@@ -52,7 +52,7 @@ struct daisy_attached {
 	} review;
 
 	struct ratelimit_state log_limit;
-	char labels[]; /* the policy's */
+	char lists[]; /* the policy's clients and labels */
 };
 
 /* Under RCU, for each key that a packet brings. */

@@ -12,6 +12,7 @@
 #include <net/netfilter/nf_flow_table.h>
 #include <net/route.h>
 
+#include "clients.h"
 #include "symbols.h"
 
 /* After a walk of conntrack's table, an attachment rests this many times as long. */
@@ -46,6 +47,25 @@ static bool concerns(const struct daisy_policy *policy, const struct nf_conn *fl
 	return concern;
 }
 
+static bool is_of_clients(const struct daisy_attached *attachment, const struct nf_conn *flow,
+			  enum ip_conntrack_dir direction)
+{
+	struct daisy_host ends[IP_CT_DIR_MAX] = {};
+
+	if (!daisy_names_clients(&attachment->policy))
+		return true;
+	for (int i = 0; i < IP_CT_DIR_MAX; i++) {
+		const union nf_inet_addr *address = &flow->tuplehash[i].tuple.src.u3;
+
+		ends[i].size = nf_ct_l3num(flow) == NFPROTO_IPV4 ? sizeof(address->in) :
+								   sizeof(address->in6);
+		memcpy(ends[i].address, address, ends[i].size);
+		if (daisy_names_macs(&attachment->policy))
+			daisy_locate_host(attachment->net, &ends[i]);
+	}
+	return daisy_covers_hosts(&attachment->policy, &ends[direction], &ends[!direction]);
+}
+
 static bool would_drop(struct daisy_attached *attachment, const struct nf_conn *flow,
 		       enum ip_conntrack_dir direction)
 {
@@ -75,6 +95,8 @@ static bool would_drop(struct daisy_attached *attachment, const struct nf_conn *
 		queue_delayed_work(daisy_workqueue, &attachment->review.work, HZ);
 	}
 	outcome = daisy_decide(policy, &found);
+	if (outcome < DAISY_DROP || !is_of_clients(attachment, flow, direction))
+		return false;
 	if (outcome == DAISY_DROP_UNLESS_ESSENTIAL)
 		return !daisy_conntrack_is_reply(flow, direction);
 	return outcome == DAISY_DROP;

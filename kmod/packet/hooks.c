@@ -16,6 +16,7 @@
 #define PRIORITY_ADDRESS (NF_IP_PRI_RAW_BEFORE_DEFRAG - 10)
 #define PRIORITY_DNS (NF_IP_PRI_RAW - 10)
 #define PRIORITY_AFTER_CONNTRACK (NF_IP_PRI_CONNTRACK + 1)
+#define PRIORITY_AFTER_DNAT (NF_IP_PRI_NAT_DST + 1)
 #define PRIORITY_AFTER_FIREWALL (NF_IP_PRI_LAST - 1)
 
 static int priority_of(const struct daisy_policy *policy)
@@ -28,6 +29,9 @@ static int priority_of(const struct daisy_policy *policy)
 		[DAISY_ACTION_ALLOW_ONLY] = 3,
 	};
 
+	/* Until then, a packet for a client bears the router's address. */
+	if (daisy_names_clients(policy) && policy->match == DAISY_MATCH_SRC)
+		return PRIORITY_AFTER_DNAT + order[policy->action];
 	if (daisy_spares_replies(policy))
 		return PRIORITY_AFTER_CONNTRACK;
 	if (daisy_needs_conntrack(policy) || daisy_replies(policy))

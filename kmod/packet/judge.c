@@ -2,6 +2,7 @@
 #include <net/netfilter/nf_log.h>
 
 #include "askers.h"
+#include "clients.h"
 #include "judge.h"
 #include "lifeline.h"
 #include "ports.h"
@@ -18,14 +19,15 @@ static const char *const action_names[__DAISY_ACTION_COUNT] = {
 	[DAISY_ACTION_NXDOMAIN] = "nxdomain",
 };
 
-static void log_packet(struct daisy_attached *attachment, const struct daisy_packet *packet,
-		       const struct daisy_key *key)
+static void tell_nf_log(struct daisy_attached *attachment, const struct daisy_packet *packet,
+			const struct daisy_key *key)
 {
 	const struct nf_hook_state *state = packet->state;
 	bool named = key && key->form == DAISY_FORM_BYTES;
 
 	/* A logger would misread a header that is broken, or that lies behind others. */
-	if (packet->family == NFPROTO_NETDEV || packet->offset != skb_network_offset(packet->skb))
+	if (!packet->skb || packet->family == NFPROTO_NETDEV ||
+	    packet->offset != skb_network_offset(packet->skb))
 		return;
 	if (!__ratelimit(&attachment->log_limit))
 		return;
@@ -53,6 +55,9 @@ unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_pol
 
 	if (daisy_filter_is_paused(attachment->filter))
 		return NF_ACCEPT;
+	/* Only now, so that a miss pays nothing. For DNS, judge_queries() has seen to it. */
+	if (daisy_matches_addresses(policy) && !daisy_covers_packet(policy, packet))
+		return NF_ACCEPT;
 	outcome = decide(policy, packet, found);
 	if (outcome == DAISY_DROP_UNLESS_ESSENTIAL)
 		outcome = daisy_is_essential(packet, &attachment->zones) ? DAISY_SPARE : DAISY_DROP;
@@ -71,7 +76,9 @@ unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_pol
 	if (outcome == DAISY_NOTE && policy->mask)
 		skb->mark = (skb->mark & ~policy->mask) | daisy_mark_for(policy, found);
 	if (outcome >= DAISY_NOTE && policy->flags & DAISY_ATTACH_LOG)
-		log_packet(attachment, packet, found->key);
+		tell_nf_log(attachment, packet, found->key);
+	if (outcome >= DAISY_NOTE && found->key && daisy_keeps_log(policy))
+		daisy_log_packet(attachment, packet, found->key);
 	if (outcome != DAISY_DROP)
 		return NF_ACCEPT;
 	daisy_count(attachment->counters, DAISY_DROPS, 1);
@@ -157,6 +164,9 @@ static noinline unsigned int judge_queries(struct daisy_attached *attachment,
 
 	carrier.redirected = packet.skb && daisy_conntrack_was_sent_to(packet.skb, DAISY_DNS_PORT);
 	reading = daisy_queries_open(&queries, &bytes, &carrier);
+	if ((reading != DAISY_READ_OTHER || queries.client_port) &&
+	    !daisy_covers_packet(policy, &packet))
+		return NF_ACCEPT;
 	if (queries.client_port && attachment->askers)
 		daisy_askers_note(attachment->askers, &packet, &queries);
 	if (reading)

@@ -64,8 +64,6 @@ static const char *check_hook(const struct daisy_policy *policy)
 		return NULL;
 	if (policy->mask)
 		return "at xdp a packet has no mark yet; use the ingress hook";
-	if (policy->flags & DAISY_ATTACH_LOG)
-		return "nf_log cannot report a packet at xdp; use the ingress hook";
 	if (daisy_needs_conntrack(policy))
 		return "xdp cannot ask conntrack, so allow-only and new work there only for new TCP connections; use the ingress hook";
 	return NULL;

@@ -16,6 +16,7 @@ struct daisy_packet {
 	bool may_be_reply; /* which the policy passes; conntrack has yet to be asked */
 	const struct daisy_bytes *frame; /* at XDP */
 	const struct daisy_queries *queries; /* while its DNS queries are judged */
+	const struct daisy_key *aliases; /* of a DNS answer: see DAISY_A_EVENT_ALIASES */
 };
 
 /* For the IP hooks, where the stack has checked the header and made it linear. */

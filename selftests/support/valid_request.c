@@ -19,6 +19,7 @@ static void put_entry(struct nl_msg *request, enum daisy_command command)
 static void put_attachment(struct nl_msg *request, enum daisy_command command)
 {
 	static const struct daisy_port_range ports[] = { { 22, 22 }, { 80, 90 } };
+	static const struct daisy_client_prefix clients[] = { { 4, 8, { 10 } }, { 6, 48, { 2 } } };
 	struct nlattr *nest = nla_nest_start(request, DAISY_A_ATTACHMENT | NLA_F_NESTED);
 
 	nla_put_u8(request, DAISY_A_ATTACH_ACTION, DAISY_ACTION_MARK);
@@ -31,6 +32,8 @@ static void put_attachment(struct nl_msg *request, enum daisy_command command)
 	nla_put(request, DAISY_A_ATTACH_PORTS, sizeof(ports), ports);
 	nla_put_u8(request, DAISY_A_ATTACH_NEW, 1);
 	nla_put_string(request, DAISY_A_ATTACH_LABELS, "");
+	nla_put(request, DAISY_A_ATTACH_CLIENTS, sizeof(clients), clients);
+	nla_put(request, DAISY_A_ATTACH_EXCEPT_CLIENTS, sizeof(*clients), clients);
 	nla_nest_end(request, nest);
 }
 

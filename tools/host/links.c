@@ -77,6 +77,7 @@ static int read_link(struct nl_msg *reply, void *result)
 
 	if (nlmsg_parse(nlmsg_hdr(reply), sizeof(*header), attributes, IFLA_MAX, NULL))
 		return NL_SKIP;
+	link->is_ethernet = header->ifi_type == ARPHRD_ETHER;
 	link->has_master = attributes[IFLA_MASTER];
 	link->is_switch_port = attributes[IFLA_PHYS_SWITCH_ID];
 	link->is_stacked = header->ifi_type == ARPHRD_PPP ||

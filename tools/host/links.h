@@ -21,6 +21,7 @@ enum offload {
 enum offload flowtable_offload(void);
 
 struct link {
+	bool is_ethernet;
 	bool has_master; /* a bridge, bond or VRF */
 	bool is_stacked; /* on another device, as a VLAN is, and PPP may be */
 	bool is_switch_port; /* of a chip, which can forward without the kernel */

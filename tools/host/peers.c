@@ -15,6 +15,7 @@
 #include "host/peers.h"
 
 #include <linux/inet_diag.h>
+#include <linux/neighbour.h>
 #include <linux/rtnetlink.h>
 #include <linux/sock_diag.h>
 #include <netlink/attr.h>
@@ -83,6 +84,61 @@ static struct route route_to(const struct address *address)
 	    !nla_put(request, RTA_DST, address->size, address->bytes))
 		host_ask(NETLINK_ROUTE, request, read_route, &route);
 	return route;
+}
+
+/* @context is a host that has an address or a MAC address, and gets the other. */
+static int read_neighbour(struct nl_msg *reply, void *context)
+{
+	const struct nlattr *mac =
+		nlmsg_find_attr(nlmsg_hdr(reply), sizeof(struct ndmsg), NDA_LLADDR);
+	struct daisy_host *host = context;
+	struct address address = {};
+
+	read_address(nlmsg_find_attr(nlmsg_hdr(reply), sizeof(struct ndmsg), NDA_DST), &address);
+	if (!address.size || !mac || nla_len(mac) != DAISY_MAC_SIZE)
+		return NL_OK;
+	if (host->size == address.size && !memcmp(host->address, address.bytes, address.size)) {
+		host->link = DAISY_MAC_KNOWN;
+		memcpy(host->mac, nla_data(mac), DAISY_MAC_SIZE);
+	} else if (!host->size && !memcmp(host->mac, nla_data(mac), DAISY_MAC_SIZE)) {
+		host->size = address.size;
+		memcpy(host->address, address.bytes, address.size);
+	}
+	return NL_OK;
+}
+
+static void ask_neighbours(struct daisy_host *host)
+{
+	struct nl_msg *request = nlmsg_alloc_simple(RTM_GETNEIGH, NLM_F_DUMP);
+	struct ndmsg every_family = {};
+
+	if (request && !nlmsg_append(request, &every_family, sizeof(every_family), NLMSG_ALIGNTO))
+		host_ask(NETLINK_ROUTE, request, read_neighbour, host);
+}
+
+struct daisy_host host_at(const struct address *address)
+{
+	const struct route route = route_to(address);
+	const struct address *hop = route.gateway.size ? &route.gateway : address;
+	struct daisy_host host = { hop->size };
+
+	if (link_named(route.device).is_ethernet) {
+		host.link = DAISY_MAC_UNKNOWN;
+		memcpy(host.address, hop->bytes, hop->size);
+		ask_neighbours(&host);
+	}
+	host.size = address->size;
+	memcpy(host.address, address->bytes, address->size);
+	return host;
+}
+
+struct daisy_host host_with_mac(const u8 mac[DAISY_MAC_SIZE])
+{
+	struct daisy_host host = { .link = DAISY_MAC_KNOWN };
+
+	memcpy(host.mac, mac, DAISY_MAC_SIZE);
+	ask_neighbours(&host);
+	return host;
 }
 
 /* Hand @take the rest of each record of a file that starts with @prefix, until it has enough. */

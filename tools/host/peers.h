@@ -35,6 +35,11 @@ bool is_logged_in(const struct address *address);
 /* Read the address that is the first word of @text, without a zone such as %eth0. */
 bool address_scan(const char *text, struct address *address);
 
+/* With the MAC address that leads to it, as the kernel knows it now. */
+struct daisy_host host_at(const struct address *address);
+/* With one of the addresses that this neighbour has now, if any; IPv4's first. */
+struct daisy_host host_with_mac(const u8 mac[DAISY_MAC_SIZE]);
+
 /* Whether @peer has connections to this host, and none of them to one of @ports. */
 bool peer_avoids_ports(const struct peer *peer, const struct daisy_ports *ports);
 

@@ -244,6 +244,22 @@ static bool is_concerned(const struct daisy_attachment *attachment, const struct
 	return !(policy.only_new && is_reply(attachment, peer)) && daisy_concern(&policy, service);
 }
 
+/* This host is a client only of what it sends. */
+static bool is_of_clients(const struct daisy_attachment *attachment, const struct peer *peer)
+{
+	const struct daisy_policy policy = attachment_policy(attachment);
+	struct daisy_host here = {}, there;
+
+	if (!daisy_names_clients(&policy))
+		return true;
+	there = host_at(&peer->remote);
+	if (attachment->hook != DAISY_HOOK_OUTPUT)
+		return daisy_covers_hosts(&policy, &there, &here);
+	here.size = peer->local.size;
+	memcpy(here.address, peer->local.bytes, here.size);
+	return daisy_covers_hosts(&policy, &here, &there);
+}
+
 /* The address by which @attachment could drop packets to or from @peer, or NULL. */
 static const struct address *address_at_stake(const struct daisy_attachment *attachment,
 					      const struct peer *peer)
@@ -255,7 +271,7 @@ static const struct address *address_at_stake(const struct daisy_attachment *att
 
 	if (!daisy_can_drop(&policy) || !daisy_matches_addresses(&policy) ||
 	    attachment->hook == DAISY_HOOK_FORWARD || !address->size ||
-	    !is_concerned(attachment, peer))
+	    !is_concerned(attachment, peer) || !is_of_clients(attachment, peer))
 		return NULL;
 	return !*attachment->device || peer_uses_device(peer, attachment) ? address : NULL;
 }
