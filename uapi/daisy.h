@@ -460,7 +460,7 @@ enum daisy_action {
 enum daisy_match {
 	DAISY_MATCH_SRC,
 	DAISY_MATCH_DST,
-	DAISY_MATCH_DNS, /* the question of a query to port 53: UDP, and for replies TCP too */
+	DAISY_MATCH_DNS, /* the question of a query to port 53, and the aliases in its answer */
 	__DAISY_MATCH_COUNT
 };
 
@@ -482,7 +482,7 @@ enum daisy_hook {
 #define DAISY_ATTACH_LOG (1U << 0)
 /* "drop" spares no private address. */
 #define DAISY_ATTACH_BLOCK_PRIVATE (1U << 1)
-/* "nxdomain" answers senders beyond the subnets of the device that they came by. */
+/* Has no effect: "nxdomain" answers whatever the firewall lets through. */
 #define DAISY_ATTACH_ANSWER_ANYONE (1U << 2)
 /* With DAISY_ATTACH_SAMPLE: the filter's sample holds up to DAISY_SAMPLE_MAX keys. */
 #define DAISY_ATTACH_LARGE_SAMPLE (1U << 6)
