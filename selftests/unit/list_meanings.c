@@ -379,6 +379,8 @@ static void dialects_take_any_separator(void)
 	reads("192.0.2.7\t\tOK # partner\n192.0.2.0/24\tREJECT spam\n", both);
 	reads("192.0.2.0/24\t554 go away\n192.0.2.7\tDUNNO\n", both);
 	reads("192.0.2.0/24,REJECT\n192.0.2.7,OK\n", both);
+	reads("OK\t192.0.2.7\nREJECT\t192.0.2.0/24\n", both);
+	reads("OK 192.0.2.7\nREJECT 192.0.2.0/24\n", both);
 	reads("Connect:192.0.2.0/24\tREJECT\nConnect:192.0.2.7\tOK\n", both);
 	reads("192.0.2.7\tOK Telecom\n192.0.2.9\tOther\n", "192.0.2.7 192.0.2.9");
 	reads("192.0.2.7,OK\n192.0.2.9,TX\n", "192.0.2.7 192.0.2.9");
@@ -402,6 +404,7 @@ static void what_is_skipped_is_named(void)
 	reads(mixed, "a.example", KEY(DOMAIN), .options.strict = true);
 	refuses("(^|\\.)a\\.example$\n(^|\\.)b\\.example$\n", "name no whole key", KEY(DOMAIN));
 	gives("192.0.2.7\n192.0.*.7\n", "192.0.2.7", "1 bad line");
+	gives("a.example\n**b.example**\n", "a.example", "1 bad line", KEY(DOMAIN));
 	reads("[\"/x/\", \"a.example\", \"^b\", \"^c\"]", "a.example", KEY(DOMAIN));
 }
 

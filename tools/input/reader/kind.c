@@ -69,6 +69,10 @@ static bool is_url(struct slice text)
 
 bool kind_is_pattern(struct slice text)
 {
+	/* Markdown's emphasis is damage. */
+	if (slice_starts(text, "**") ||
+	    (slice_starts(text, "*") && address_is_attempted(slice_from(text, 1))))
+		return false;
 	slice_take(&text, "*.");
 	if (slice_starts_with_any(text, "/^"))
 		return text.len > 1 && !address_is_integer(slice_from(text, 1));

@@ -576,8 +576,10 @@ static void find_verbs(struct table *table, struct slice rows)
 	     all_rows(table, rows, is_country_or_none, table->key_end + 2)) &&
 	    !any_row(table, rows, says_to_block, table->key_end + 1))
 		memset(table->roles, TITLE_QUOTE, sizeof(table->roles));
-	table->has_verbs = (is_untitled && table->delimiter == '\t') ||
-			   any_row(table, rows, says_to_block, table->key + 1);
+	table->has_tabbed_verbs = is_untitled && table->delimiter == '\t';
+	for (size_t i = min_t(size_t, table->width, NO_COLUMN); i--;)
+		if (!table->uses[i] && any_row(table, rows, says_to_block, i))
+			table->verbs = i;
 }
 
 void columns_choose(struct table *table, struct slice rows)
@@ -595,6 +597,7 @@ void columns_choose(struct table *table, struct slice rows)
 			reader_hold_all(reader);
 	}
 	table->key_end = NO_COLUMN;
+	table->verbs = NO_COLUMN;
 	if (option)
 		follow_option(table, slice_of(option));
 	else

@@ -44,7 +44,8 @@ struct table {
 	bool names_key[INPUT_COLUMNS_MAX]; /* by its title */
 	struct excerpt key_title; /* the header's name for @key, or empty */
 	bool has_verdicts; /* by the title of a column */
-	bool has_verbs; /* behind the key, as on a plain line */
+	size_t verbs; /* an untitled column of them, as some rows say "REJECT" there */
+	bool has_tabbed_verbs; /* what follows the key may be one, as on a plain line */
 	bool is_lines; /* no table after all, but keys on lines */
 
 	struct table_sample sample;

@@ -203,10 +203,10 @@ static enum verdict read_remarks(struct table *table)
 {
 	const struct row *row = &table->row;
 	enum verdict verdict = VERDICT_NONE;
-	size_t verb = table->key + 1;
+	size_t verb = table->has_tabbed_verbs ? table->key + 1 : NO_COLUMN;
 
 	/* Tabs may come in runs, to line the verbs up. */
-	while (table->delimiter == '\t' && verb < row->count && !row_cell(row, verb).len)
+	while (verb < row->count && !row_cell(row, verb).len)
 		verb++;
 	for (size_t i = 0; i < row->count && !table->reader->stream.failed; i++) {
 		struct slice cell = row->cells[i];
@@ -216,7 +216,7 @@ static enum verdict read_remarks(struct table *table)
 		cell = slice_trim(cell);
 		if (table->uses[i] == COLUMN_WATCHED && is_stray_key(table, cell))
 			meet_stray_key(table, i);
-		else if (table->has_verbs && i == verb && !table->roles[i])
+		else if ((i == verb || i == table->verbs) && !table->roles[i])
 			verdict = max(verdict, verdict_of_verb(cell));
 		else if (table->delimiter == ROW_PLAIN && !table->roles[i])
 			verdict = max(verdict, line_verdict_of(cell, row_cell(row, i - 1)));
