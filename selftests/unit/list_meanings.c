@@ -485,6 +485,8 @@ static void other_spellings(void)
 	refuses("192.0.2.1\nWhitelist\n192.0.2.3\n", "heads keys");
 	refuses("192.0.2.1\n== Allow list ==\n192.0.2.3\n", "heads keys");
 	refuses("192.0.2.1\n[exceptions]\n192.0.2.3\n", "heads keys");
+	reads("table ip t {\n\u00a0set a {\n\u00a0elements\u00a0=\u00a0{ 192.0.2.1 } } }\n",
+	      "192.0.2.1");
 	reads("ip,active\n192.0.2.1,true\n192.0.2.3,false\n", "192.0.2.1");
 	reads("ip,status\n192.0.2.1,active\n192.0.2.3,inactive\n", "192.0.2.1");
 	reads("ip,action\n192.0.2.1,block\n192.0.2.3,allow-list\n", "192.0.2.1 !192.0.2.3");

@@ -15,6 +15,9 @@
 #include "input/reader/line.h"
 #include "input/reader/words.h"
 
+/* A script that was copied from a web page has these. */
+#define NO_BREAK_SPACE "\xc2\xa0"
+
 struct script {
 	struct reader *reader;
 	struct groups sets;
@@ -44,9 +47,12 @@ static bool skip_comments(struct stream *stream)
 	struct slice comment;
 
 	while (stream_skip_space(stream)) {
-		if (*stream->window.at != '#')
+		if (slice_starts(stream->window, NO_BREAK_SPACE))
+			stream_take(stream, strlen(NO_BREAK_SPACE), 0);
+		else if (*stream->window.at == '#')
+			stream_line(stream, &comment);
+		else
 			return true;
-		stream_line(stream, &comment);
 	}
 	return false;
 }
@@ -73,7 +79,7 @@ static struct slice next_token(struct stream *stream)
 {
 	if (!skip_comments(stream))
 		return slice_of("");
-	return take_until(stream, " \t{}=;,#'");
+	return take_until(stream, " \t{}=;,#'" NO_BREAK_SPACE);
 }
 
 /* Of a verdict map's element: "192.0.2.7 : drop". */

@@ -83,7 +83,8 @@ static void read_node(struct bundle *bundle, const struct json_node *node)
 	bundle->reader->line = node->line;
 	if (slice_is(type, "indicator"))
 		read_indicator(bundle, node);
-	else if (word_is(type, "ipv4-addr", "ipv6-addr", "domain-name", "url"))
+	else if (word_is(type, "ipv4-addr", "ipv6-addr", "domain-name", "url") ||
+		 json_member(node, "pattern"))
 		reader_skip(bundle->reader, KIND_VOID);
 	else
 		json_for_each(child, node)
