@@ -35,7 +35,7 @@ test_each_shipped_feed_says_what_it_is() {
 	(($(jq length out) >= 20))
 	equal "$(jq -c 'map(.key) | unique' out)" '["domain","ip"]'
 	equal "$(jq -c 'map(select(.description and .licence and .homepage and .interval >= 3600 and
-		all(.urls[]; startswith("https://")) | not).name)' out)" '[]'
+		all(.urls[], .mirrors[]; startswith("https://")) | not).name)' out)" '[]'
 	exits 0 daisyctl feeds --config /dev/null
 	holds out '^spamhaus-drop +ip +1d +Hijacked'
 	holds out '^country/\.\.\. '
@@ -50,6 +50,44 @@ test_a_section_amends_or_replaces_a_shipped_feed() {
 	holds out '^interval +1d'
 	exits 0 daisyctl feeds dshield --config daisy.conf --json
 	equal "$(jq -c '.[0] | [.urls, .licence, .own]' out)" "[[\"$PWD/mirror\"],null,true]"
+}
+
+test_tor_exits_come_in_both_families() {
+	echo 192.0.2.1 >seen
+	printf '%s\n' '{"version":"8.0",' '"build_revision":"1c9ad4e",' '"relays_published":"2026-01-01 10:00:00",' \
+		'"relays":[' '{"or_addresses":["192.0.2.2:9001"]},' '{"or_addresses":["192.0.2.3:443","[2001:db8::3]:443"]}' \
+		'],' '"bridges_published":"2026-01-01 09:47:12",' '"bridges":[' ']}' >relays
+	configure '[feed tor]' 'url = seen' 'url = relays'
+	builds feed:tor --strict
+	answers 'match match match match miss' 192.0.2.{1,2,3} 2001:db8::{3,4}
+}
+
+test_a_feed_of_hosts_blocks_nothing_below_them() {
+	echo provider.example >list
+	configure '[feed doh]' 'url = list' 'names = hosts'
+	builds feed:doh --key domain
+	answers 'match miss' provider.example www.provider.example
+	exits 0 daisyctl why --image image provider.example
+	holds out 'feed:doh:1'
+}
+
+test_a_section_is_built_with_the_guards_of_a_refresh() {
+	seq -f 'host%.0f.example' 100 >list
+	configure '[feed names]' 'url = list' '[ads]' 'key = domain' 'source = feed:names' 'entry = own.example'
+	builds --section ads
+	echo com >>list
+	builds --section ads
+	holds err 'left out com'
+	answers 'match match miss' host1.example own.example a.com
+	builds --section ads --force=feed
+	builds --section ads
+	answers match a.com
+	echo host1.example >list
+	refuses 'feed:names lost over half' --section ads
+	answers match host2.example
+	refuses 'no section \[bad\]' --section bad
+	refuses 'give none here' --section ads --fpr 0.1
+	refuses 'needs a SOURCE'
 }
 
 test_options_apply_to_their_feed_alone() {
@@ -145,6 +183,11 @@ test_a_misused_feed_is_refused_by_its_cause() {
 test_mistakes_in_a_section_are_named_by_line() {
 	mistake ":2: a feed has no option 'attach'" '[feed a]' 'attach = drop'
 	mistake ':1: \[feed a\] has no url' '[feed a]' 'interval = 1h'
+	mistake ':1: .* in several files' '[feed spamhaus-drop]' 'mirror = https://mirror.example/'
+	mistake ':2: a mirror is an http' '[feed ipsum]' 'mirror = copy'
+	signify-openbsd -G -n -p key.pub -s key.sec
+	mistake ':3: .*key.sec is no public key' '[a]' 'source = a' 'signed-by = key.sec'
+	mistake 'has neither' '[a]' 'source = a' 'source = b' 'signed-by = key.pub'
 	mistake ':3: .*duration' '[feed a]' 'url = a' 'interval = often'
 	mistake ':4: .*feed:a has where = score; expected' '[feed a]' 'url = a' 'where = score' '[b]' 'source = feed:a'
 	mistake ":4: .*'tabel'" '[feed a]' 'url = a' 'format = tabel' '[b]' 'source = feed:a'

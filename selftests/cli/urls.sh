@@ -58,6 +58,9 @@ test_plain_and_packed() {
 	fetches "$url?gzip"
 	gzip list
 	fetches "$url.gz"
+	fetches "$url.gz?gzip"
+	gzip -c list.gz >twice
+	refuses "${url%list}twice?gzip" 'packed twice'
 }
 
 test_image_is_no_feed() {
@@ -69,6 +72,16 @@ test_image_is_no_feed() {
 test_a_password_is_not_shown() {
 	refuses "${url/:\/\//://user:secret@}?status=404" 'http://127.0.0.1:[0-9]+#[0-9a-f]{6}: .*HTTP 404'
 	lacks err 'user|secret|list|status'
+	refuses "$url?c2VjcmV0IQ==&status=404" 'HTTP 404'
+	lacks err c2VjcmV0
+}
+
+test_a_password_follows_a_redirect_to_its_own_server_alone() {
+	local login=list%3Flogin=dXNlcjpzQGNyZXQ%253D mine=${url/:\/\//://user:s%40cret@}
+
+	fetches "$mine?to=${url%list}$login"
+	serve_tls 127.0.0.1
+	SSL_CERT_FILE=certificate refuses "$mine?to=${secure%list}$login" 'HTTP 401'
 }
 
 test_no_secret_reaches_an_image() {
@@ -137,6 +150,47 @@ test_a_feed_keeps_to_its_interval() {
 	requests 2
 }
 
+test_a_failure_that_the_server_saw_starts_a_pause() {
+	feed "url = $url?status=429&times=1" 'interval = 1d'
+	builds 2 feed:mine
+	builds 2 feed:mine
+	holds err 'HTTP 429.*left alone for another 5[89]m'
+	requests 1
+	rm cache/daisy/*.about
+	builds 0 feed:mine
+
+	serve_tls 127.0.0.1
+	feed "url = $secure" 'interval = 1d'
+	builds 2 feed:mine
+	SSL_CERT_FILE=certificate builds 0 feed:mine
+}
+
+test_a_cached_feed_waits_for_no_other_download() {
+	feed "url = $url" 'interval = 1h' '[feed slow]' "url = $url?hold"
+	builds 0 feed:mine
+	daisyctl build --config daisy.conf -o slow feed:slow &
+	until grep -q hold requests; do sleep 0.02; done
+	builds 0 feed:mine
+	[[ ! -e slow ]]
+	touch go
+	wait $!
+}
+
+test_a_mirror_stands_in_and_gets_no_key() {
+	echo 192.0.2.2 >second
+	feed "url = $url?status=404" "mirror = $url?status=410" "mirror = $url" \
+		"url = ${url%list}second" "mirror = $url?unused" 'header = X-Key: secret' 'interval = 1h'
+	builds 0 feed:mine
+	holds err 'using the mirror .*HTTP 404'
+	daisyctl query --image image 192.0.2.1
+	builds 0 feed:mine
+	equal "$(cut -d' ' -f2- requests | LC_ALL=C sort | xargs)" \
+		'/list - /list?status=404 secret /list?status=410 - /second secret'
+	feed "url = $url?status=403" "mirror = $url?status=410"
+	builds 2 feed:mine
+	holds err 'HTTP 403.*no mirror of it works'
+}
+
 test_ten_countries_cost_one_download() {
 	local codes=(BA BB BD BE BF BG BH BI BJ BL BM) i
 
@@ -188,11 +242,12 @@ test_retry_after_is_honoured() {
 	{ read -r first _ && read -r second _; } <requests
 	((second - first >= 2000))
 	refuses "$url?status=503&after=3600" 'Retry-After of 1h'
+	refuses "$url?status=503&after=3600" 'left alone for another'
 	requests 3
 }
 
 test_retries_are_bounded() {
-	refuses "$url?status=503" 'HTTP 503'
+	refuses "$url?status=522" 'HTTP 522'
 	requests 3
 }
 
@@ -204,6 +259,9 @@ test_time_and_size_are_limited() {
 	DAISY_FETCH_TIMEOUT=1s fetches "$url?stall&times=1"
 	requests 2
 	refuses "$url?claim=600000000" 'size limit'
+	# No hop takes too long, but both do.
+	DAISY_FETCH_TIMEOUT=1s fetches "$url?times=1&delay=0.6&to=/list%3Fdelay=0.6"
+	equal "$(grep -c 'to=' requests)" 2
 }
 
 test_certificate_is_verified() {

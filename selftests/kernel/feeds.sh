@@ -294,7 +294,8 @@ test_a_feed_and_a_country_by_name() {
 	connect peer
 	serve
 	mount --mkdir -t tmpfs none /etc/daisy
-	mount --mkdir -t tmpfs none /var/cache
+	mount --mkdir -t tmpfs -o mode=700 none /var/lib/daisy
+	ln -s /var/lib/daisy state
 	publish v4 '{"cidr":"192.0.2.0/24","sblid":"SBL1","rir":"apnic"}' '{"type":"metadata","records":1}'
 	publish v6 '{"cidr":"2001:db8:1::/48","sblid":"SBL2","rir":"apnic"}' '{"type":"metadata","records":1}'
 	publish stats 'apnic|KP|ipv4|198.51.100.0|128|20200101|assigned' \
@@ -312,10 +313,63 @@ test_a_feed_and_a_country_by_name() {
 
 	lines '[one]' 'source = feed:country/KP' '[two]' 'source = feed:country/NZ' >>daisy.conf
 	apply 0
-	apply 0
+	refresh 0
 	changes one: unchanged two: unchanged
 	matches two 1 198.51.100.{127,128}
-	equal "$(grep -c url: requests)" 4
+	# Neither has asked again, nor deleted what the load got and they do not use.
+	daisyctl load bad feed:spamhaus-drop feed:country/KP
+	equal "$(grep -c url: requests)" 3
+}
+
+test_a_dry_run_and_a_failure_start_the_interval() {
+	serve
+	publish a $NEW
+	lines '[feed a]' "url = $FEEDS/a" 'interval = 1d' '[bad]' 'source = feed:a' 'attach = drop' >daisy.conf
+	apply 0 --dry-run
+	apply 0 --dry-run
+	apply 0
+	equal "$(grep -c url: requests)" 1
+
+	mv www/a gone
+	# After so many seconds, there have been so many requests. The pause doubles.
+	for step in 86399:2 3000:2 599:3 3600:3 3600:4; do
+		((shifted += ${step%:*}))
+		date -s "@$((EPOCHSECONDS + ${step%:*}))" >/dev/null
+		refresh 2
+		holds err 'HTTP 404'
+		equal "$(grep -c url: requests)" "${step#*:}"
+	done
+	problems bad:source-failing
+}
+
+test_a_proxy_serves_without_the_shell() {
+	serve
+	mount --mkdir -t tmpfs none /etc/daisy
+	lines $NEW >list
+	"$ROOT/selftests/support/feed-server" &
+	until [[ -s port ]]; do sleep 0.05; done
+	lines '[bad]' 'source = http://feeds.invalid/list' >daisy.conf
+	http_proxy=http://127.0.0.1:$(<port) apply 0
+	holds err 'timer will download without http_proxy.*/etc/daisy/environment'
+	printf 'export http_proxy="http://127.0.0.1:%s" # ours\r\n' "$(<port)" >/etc/daisy/environment
+	lines 203.0.113.2 >list
+	refresh 0
+	matches bad 1 203.0.113.2
+}
+
+test_a_feed_for_one_port_blocks_no_other() {
+	connect peer
+	lines $NEW >list
+	lines '[feed doh]' 'url = list' 'port = 443' '[bad]' 'source = feed:doh' \
+		'attach = reject --hook output' >daisy.conf
+	apply 2
+	holds err 'feed:doh is meant for port 443 alone'
+	sed -i '$s/$/ --port 443/' daisy.conf
+	apply 0
+	daisyctl load mine feed:doh --config daisy.conf
+	exits 2 daisyctl attach mine
+	holds err 'feed:doh is meant for port 443 alone'
+	daisyctl attach mine --new
 }
 
 tap_main "$@"

@@ -40,6 +40,22 @@ publish() {
 	touch -d "@$((++version + 1000000000))" "www/$1"
 }
 
+# publish_file NAME FILE
+publish_file() {
+	cp "$2" "www/$1"
+	touch -d "@$((++version + 1000000000))" "www/$1"
+}
+
+make_key() {
+	signify-openbsd -G -n -p "$1.pub" -s "$1.sec"
+}
+
+# publish_signed NAME FILE KEY
+publish_signed() {
+	publish_file "$1" "$2"
+	signify-openbsd -S -s "$3.sec" -m "www/$1"
+}
+
 # refresh STATUS [OPTION...], and likewise restore.
 refresh() {
 	exits "$1" daisyctl refresh --state state "${@:2}"

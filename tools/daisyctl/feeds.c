@@ -8,12 +8,12 @@
 #include "daisyctl/cli/operands.h"
 
 /* The shipped ones are public. */
-static void show_url(char shown[URL_SHOWN_MAX], const struct feed *feed, size_t i)
+static const char *show_url(char shown[URL_SHOWN_MAX], const struct feed *feed, const char *url)
 {
-	if (feed->is_own)
-		url_hide_secrets(shown, URL_SHOWN_MAX, feed->urls.items[i]);
-	else
-		snprintf(shown, URL_SHOWN_MAX, "%s", feed->urls.items[i]);
+	if (!feed->is_own)
+		return url;
+	url_hide_secrets(shown, URL_SHOWN_MAX, url);
+	return shown;
 }
 
 static void json_feed(struct json *json, const struct feed *feed)
@@ -29,10 +29,17 @@ static void json_feed(struct json *json, const struct feed *feed)
 	json_uint(json, "interval", feed->interval.seconds);
 	json_string(json, "select", feed->select);
 	json_bool(json, "own", feed->is_own);
+	json_string(json, "port", feed->ports);
 	json_array(json, "urls");
+	for (size_t i = 0; i < feed->urls.count; i++)
+		json_string(json, NULL, show_url(url, feed, feed->urls.items[i]));
+	json_end(json);
+	json_array(json, "mirrors");
 	for (size_t i = 0; i < feed->urls.count; i++) {
-		show_url(url, feed, i);
-		json_string(json, NULL, url);
+		const struct text_list mirrors = feed_mirrors(feed, i);
+
+		for (size_t j = 0; j < mirrors.count; j++)
+			json_string(json, NULL, show_url(url, feed, mirrors.items[j]));
 	}
 	json_end(json);
 	json_end(json);
@@ -56,9 +63,14 @@ static void print_details(const struct feed *feed)
 	print_field("key", feed->key);
 	print_field("interval", format_duration(feed->interval.seconds).text);
 	for (size_t i = 0; i < feed->urls.count; i++) {
-		show_url(url, feed, i);
-		print_field("url", url);
+		const struct text_list mirrors = feed_mirrors(feed, i);
+
+		print_field("url", show_url(url, feed, feed->urls.items[i]));
+		for (size_t j = 0; j < mirrors.count; j++)
+			print_field("mirror", show_url(url, feed, mirrors.items[j]));
 	}
+	print_field("port", feed->ports);
+	print_field("names", feed->names);
 	print_field("member", feed->reading.member);
 	print_field("format", feed->reading.format);
 	print_field("column", feed->reading.column);

@@ -19,7 +19,7 @@ static const struct signature {
 	const char *advice;
 } signatures[] = {
 	SIGNATURE(DAISY_IMAGE_MAGIC,
-		  "an image, not a list; load an image alone, as a local file that is not packed"),
+		  "an image, not a list; give an image alone, not packed and without build options; a downloaded one needs signed-by in daisy.conf"),
 	SIGNATURE("\xd0\xcf\x11\xe0", "a spreadsheet; save it as CSV"),
 	SIGNATURE("\xff\xfe\0\0", "in UTF-32; save it as UTF-8"),
 	SIGNATURE("\0\0\xfe\xff", "in UTF-32; save it as UTF-8"),

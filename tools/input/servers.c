@@ -24,8 +24,11 @@ int servers_find(struct list *names, const struct source *sources, size_t count,
 	struct collector *collector = collector_new(DAISY_KEY_DOMAIN, 0, CONFLICT_FIRST);
 	int err = 0;
 
-	for (size_t i = 0; !err && i < count; i++)
+	for (size_t i = 0; !err && i < count; i++) {
 		err = add(collector, source_location(&sources[i]));
+		for (size_t j = 0; !err && j < sources[i].mirrors.count; j++)
+			err = add(collector, sources[i].mirrors.items[j]);
+	}
 	for (size_t i = 0; !err && urls && i < urls->count; i++)
 		err = add(collector, urls->items[i]);
 	err = err ?: collector_finish(collector, names);

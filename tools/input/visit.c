@@ -35,6 +35,22 @@ static struct input_options options_for(const struct source *source,
 	return options;
 }
 
+struct visitor {
+	entry_visitor *visit;
+	void *context;
+};
+
+static int visit_as_host(const struct entry *entry, void *context)
+{
+	const struct visitor *next = context;
+	struct entry host;
+
+	memcpy(&host, entry, offsetof(struct entry, bytes));
+	if (host.key.scope == DAISY_SCOPE_TREE && !host.is_traffic)
+		host.key.scope = DAISY_SCOPE_SELF;
+	return next->visit(&host, next->context);
+}
+
 int input_visit(struct source *source, const struct input_options *shared, entry_visitor *visit,
 		void *context, struct input_stats *stats)
 {
@@ -53,8 +69,14 @@ int input_visit(struct source *source, const struct input_options *shared, entry
 		.visit = visit,
 		.context = context,
 	};
+	struct visitor next = { visit, context };
 	int err;
 
+	if (source->reading.is_of_hosts && options.key_type == DAISY_KEY_DOMAIN &&
+	    source->role <= SOURCE_ALLOW) {
+		reader.visit = visit_as_host;
+		reader.context = &next;
+	}
 	err = read_source(&reader, source);
 	if (stats) {
 		stats->accepted += reader.stats.accepted;

@@ -19,7 +19,7 @@ static enum reason reason_for_match(const struct finding *finding)
 	for (size_t i = 0; i < origin->count; i++)
 		if (!origin->places[i].is_exception)
 			nearest = min(nearest, origin->places[i].distance);
-	if (!nearest)
+	if (!nearest || (origin->built_from && match_is_exact(subject, &finding->answer)))
 		return REASON_LISTED;
 	if (nearest < far)
 		return REASON_NEAR;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "inspect/origin.h"
 #include "inspect/reread.h"
+#include "pipeline/notes.h"
 
 #define PLACES_MAX 20
 
@@ -110,6 +111,8 @@ void origin_find(struct origin *origin, const struct daisy_image_header *header,
 	u64 votes = 0;
 
 	*origin = (struct origin){};
+	if (meta_note(meta, ADOPTED_NOTE, NULL))
+		origin->built_from = meta_note(meta, BUILT_FROM_NOTE, NULL);
 	reread_open(&sources, header, meta);
 	search.screen = suffix_screen_new(&sources.options);
 	if (!sources.count)

@@ -24,6 +24,7 @@ struct origin {
 	size_t count;
 	struct doubt *doubts;
 	size_t doubt_count;
+	const char *built_from; /* the publisher's sources, if the image came signed */
 };
 
 /* @is_excepted is what the image says of @key. @origin borrows from @meta. */

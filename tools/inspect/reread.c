@@ -25,6 +25,7 @@ static struct source file_at(const struct image_meta *meta, const char *path)
 			.format = meta_source_note(meta, path, "own-format"),
 			.column = meta_source_note(meta, path, "own-column"),
 			.value_column = meta_source_note(meta, path, "own-value-column"),
+			.is_of_hosts = meta_source_note(meta, path, "own-names"),
 		},
 	};
 
@@ -67,7 +68,7 @@ void reread_open(struct rereading *rereading, const struct daisy_image_header *h
 	for (size_t i = 0; i < paths.count; i++)
 		rereading->files[i] = file_at(meta, paths.items[i]);
 	rereading->files->continues = false;
-	for (const char *name = NULL; (name = meta_note(meta, "suffix", name));)
+	for (const char *name = NULL; (name = meta_note(meta, SUFFIX_NOTE, name));)
 		option_texts(name, &rereading->suffixes);
 	if (meta_note(meta, WITHHELD_NOTE, NULL))
 		rereading->options.known_suffixes = &rereading->suffixes;
@@ -90,6 +91,8 @@ static const char *doubt_before(const struct rereading *rereading, size_t index)
 {
 	const char *path = rereading->paths[index];
 
+	if (meta_source_note(rereading->meta, path, ADOPTED_NOTE))
+		return "is a signed image, which keeps no lines";
 	if (!strcmp(path, "-"))
 		return "cannot be read again";
 	if (is_url(path))

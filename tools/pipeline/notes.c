@@ -5,7 +5,7 @@
 #include "pipeline/notes.h"
 #include "query/private.h"
 
-static void add_note(struct buffer *notes, const char *name, const char *value)
+void notes_add(struct buffer *notes, const char *name, const char *value)
 {
 	char *note;
 
@@ -21,7 +21,7 @@ static void add_number(struct buffer *notes, const char *name, double value)
 	char text[32];
 
 	snprintf(text, sizeof(text), "%.15g", value);
-	add_note(notes, name, text);
+	notes_add(notes, name, text);
 }
 
 static void add_unless_zero(struct buffer *notes, const char *name, double value)
@@ -33,7 +33,7 @@ static void add_unless_zero(struct buffer *notes, const char *name, double value
 static void add_each(struct buffer *notes, const char *name, const struct text_list *values)
 {
 	for (size_t i = 0; i < values->count; i++)
-		add_note(notes, name, values->items[i]);
+		notes_add(notes, name, values->items[i]);
 }
 
 static void add_place(struct buffer *notes, const struct source *source)
@@ -42,17 +42,17 @@ static void add_place(struct buffer *notes, const struct source *source)
 	char *absolute;
 
 	if (!source->copy && source->text) {
-		add_note(notes, "source", "-");
-		add_note(notes, "name", source->name);
+		notes_add(notes, "source", "-");
+		notes_add(notes, "name", source->name);
 		return;
 	}
 	if (!source->copy && (source_is_remote(source) || !strcmp(path, "-"))) {
-		add_note(notes, "source", source->name);
+		notes_add(notes, "source", source->name);
 		return;
 	}
 	absolute = realpath(path, NULL);
-	add_note(notes, "source", absolute ?: path);
-	add_note(notes, "name", source->copy || source->feed ? source->name : NULL);
+	notes_add(notes, "source", absolute ?: path);
+	notes_add(notes, "name", source->copy || source->feed ? source->name : NULL);
 	free(absolute);
 }
 
@@ -61,18 +61,20 @@ void notes_of_source(struct buffer *notes, const struct source *source)
 	const struct source_reading *reading = &source->reading;
 
 	add_place(notes, source);
-	add_note(notes, "digest", source->digest);
-	add_note(notes, DOWNLOAD_NOTE, source_is_download(source) ? "yes" : "no");
-	add_note(notes, "inline", source->text ? "yes" : NULL);
+	notes_add(notes, "digest", source->digest);
+	notes_add(notes, DOWNLOAD_NOTE, source_is_download(source) ? "yes" : "no");
+	notes_add(notes, "inline", source->text ? "yes" : NULL);
 	add_number(notes, "listed", (double)source->listed.entries);
 	add_unless_zero(notes, "listed4", source->listed.addresses4);
 	add_unless_zero(notes, "listed6", source->listed.addresses6);
-	add_note(notes, "continues", source->continues ? "yes" : NULL);
-	add_note(notes, "own-member", reading->member);
-	add_note(notes, "own-format", reading->format);
-	add_note(notes, "own-column", reading->column);
-	add_note(notes, "own-value-column", reading->value_column);
+	notes_add(notes, "continues", source->continues ? "yes" : NULL);
+	notes_add(notes, "own-member", reading->member);
+	notes_add(notes, "own-format", reading->format);
+	notes_add(notes, "own-column", reading->column);
+	notes_add(notes, "own-value-column", reading->value_column);
 	add_each(notes, "own-where", &reading->where);
+	notes_add(notes, "own-names", reading->is_of_hosts ? "hosts" : NULL);
+	notes_add(notes, PORTS_NOTE, source->ports);
 }
 
 /* The ranges in which "drop" spares part of @list, as "10.0.0.0/8 fc00::/7"; NULL if none. */
@@ -101,12 +103,12 @@ void notes_of_build(struct buffer *notes, const struct build_options *options,
 {
 	char *spared = spared_ranges(&input->list, &input->own);
 
-	add_note(notes, "format", options->input.format);
-	add_note(notes, "column", options->input.column);
-	add_note(notes, "value-column", options->input.value_column);
+	notes_add(notes, "format", options->input.format);
+	notes_add(notes, "column", options->input.column);
+	notes_add(notes, "value-column", options->input.value_column);
 	add_each(notes, "where", &options->input.where);
 	add_unless_zero(notes, "min-sources", (double)options->input.min_sources);
-	add_note(notes, "variant", options->request.variant);
+	notes_add(notes, "variant", options->request.variant);
 	if (options->request.has_radius) {
 		add_number(notes, "radius", options->request.radius);
 		add_number(notes, "approx", options->request.approx);
@@ -116,10 +118,10 @@ void notes_of_build(struct buffer *notes, const struct build_options *options,
 		add_number(notes, ALLOWED_NOTE, (double)input->allowed);
 	add_unless_zero(notes, WITHHELD_NOTE, (double)input->withheld.count);
 	if (input->withheld.count)
-		add_each(notes, "suffix", &input->suffixes);
+		add_each(notes, SUFFIX_NOTE, &input->suffixes);
 	if (input->sample)
 		add_number(notes, LEARNED_NOTE, (double)input->sample->count);
-	add_note(notes, SPARED_NOTE, spared);
+	notes_add(notes, SPARED_NOTE, spared);
 	free(spared);
 }
 

@@ -7,10 +7,12 @@
  *	name=NAME			if the path is a copy's or a feed's
  *	digest=HEX
  *	download=yes or no		source_is_download()
+ *	adopted=yes			if it is itself an image, which came signed
  *	inline=yes			if it holds the lines of "entry ="
  *	listed=N listed4=N listed6=N	struct source_size
  *	continues=yes			if it is of the same feed as the last
- *	own-member= own-format= own-column= own-value-column= own-where=	its feed's
+ *	own-member= own-format= own-column= own-value-column= own-where= own-names= ports=
+ *					its feed's
  *
  *	format= column= value-column= where= min-sources= variant= radius= approx=
  *					those that were given
@@ -22,6 +24,7 @@
  *	unlearned=N			and without --memory, the image's bytes had it not learnt
  *	size=				see sizes.h
  *	private=RANGES			as an image cannot be searched by range
+ *	filter=NAME published=MICROSECONDS built-from=SOURCES	see reconcile/published.h
  */
 #ifndef DAISY_PIPELINE_NOTES_H
 #define DAISY_PIPELINE_NOTES_H
@@ -29,13 +32,21 @@
 #include "list/list.h"
 #include "pipeline/build_options.h"
 
+#define ADOPTED_NOTE "adopted"
 #define ALLOWED_NOTE "allowed"
+#define BUILT_FROM_NOTE "built-from"
 #define DOWNLOAD_NOTE "download"
+#define FILTER_NOTE "filter"
 #define LEARNED_NOTE "learned"
+#define PORTS_NOTE "ports"
+#define PUBLISHED_NOTE "published"
 #define SPARED_NOTE "private"
+#define SUFFIX_NOTE "suffix"
 #define UNLEARNED_NOTE "unlearned"
 #define WITHHELD_NOTE "withheld"
 
+/* Unless @value is NULL. */
+void notes_add(struct buffer *notes, const char *name, const char *value);
 void notes_of_source(struct buffer *notes, const struct source *source);
 void notes_of_build(struct buffer *notes, const struct build_options *options,
 		    const struct input *input);

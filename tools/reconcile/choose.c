@@ -17,6 +17,7 @@
 #include "reconcile/choose.h"
 #include "reconcile/guard/guards.h"
 #include "reconcile/guard/labels.h"
+#include "reconcile/published.h"
 #include "state/saved_sample.h"
 
 #ifndef BUILDER_VERSION /* see reconcile.mk */
@@ -132,6 +133,8 @@ static struct daisy_image *build(const struct chooser *chooser, const struct tex
 	/* What was forced is the new norm. */
 	if (!(inputs->force & GUARD_FEED))
 		order.former_sizes = sizes_of_meta(&meta);
+	/* A section's own "force" must not open it to old images for good. */
+	inputs->not_before = job->run->force & GUARD_FEED ? 0 : published_at(&meta);
 	if (!err && options->learn) {
 		order.sample = &sample;
 		err = saved_sample_for_build(inputs->folder, &job->now, options->input.key_type,

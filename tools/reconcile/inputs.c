@@ -9,6 +9,7 @@
 #include "pipeline/output.h"
 #include "query/hash.h"
 #include "reconcile/inputs.h"
+#include "reconcile/published.h"
 #include "state/force.h"
 
 #define for_each_input(input, inputs) \
@@ -60,12 +61,23 @@ static int open_fresh(struct filter_input *input)
 static int take_download(struct filter_input *input, const struct download *download,
 			 struct source_copy *newest)
 {
+	struct source opened = { .name = download->path };
+
 	if (download->error)
 		return fail("%s", download->error);
 	memcpy(newest->digest, download->digest, sizeof(newest->digest));
 	newest->confirmed = download->confirmed;
 	input->download = download->path;
-	return strcmp(newest->digest, input->good.digest) != 0 ? open_fresh(input) : 0;
+	if (!strcmp(newest->digest, input->good.digest))
+		return 0;
+	if (open_fresh(input))
+		return -1;
+	/* A load shares the cache, and may have brought a newer one since. */
+	opened.download = input->bytes;
+	if (source_drain(&opened, NULL))
+		return -1;
+	memcpy(newest->digest, opened.digest, sizeof(newest->digest));
+	return 0;
 }
 
 static int take_file(const struct inputs *inputs, struct filter_input *input,
@@ -313,8 +325,13 @@ static struct text_list urls_of_host(const struct inputs *inputs)
 {
 	struct text_list urls = {};
 
-	for (size_t i = 0; inputs->downloads && i < inputs->downloads->count; i++)
-		option_texts(inputs->downloads->items[i].url, &urls);
+	for (size_t i = 0; inputs->downloads && i < inputs->downloads->count; i++) {
+		const struct download *download = &inputs->downloads->items[i];
+
+		option_texts(download->url, &urls);
+		for (size_t j = 0; j < download->mirrors.count; j++)
+			option_texts(download->mirrors.items[j], &urls);
+	}
 	return urls;
 }
 
@@ -338,6 +355,24 @@ u64 inputs_hash_servers(const struct inputs *inputs)
 	list_free(&names);
 	free(urls.items);
 	return hash;
+}
+
+/* A signed list has neither a name nor a date, so none may take the place of an image unasked. */
+static int build_or_adopt(const struct inputs *inputs, const struct build_order *order,
+			  struct build_result *result)
+{
+	int err = build_image(order, result);
+
+	if (err || !order->sources->signers.count)
+		return err;
+	if (result->was_image)
+		err = published_adopt(inputs->filter, order, inputs->not_before, &result->image);
+	else if (inputs->not_before && inputs->list->recipe == inputs->filter->recipe_hash)
+		err = fail("%s was an image, and is now a list; check its server, or pass --force=feed",
+			   order->sources->name);
+	if (err)
+		buffer_free(&result->image);
+	return err;
 }
 
 int inputs_build(struct inputs *inputs, struct build_order *order, struct build_result *result)
@@ -368,7 +403,7 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 	order->count = source - order->sources;
 	order->other_urls = urls_of_host(inputs);
 	if (order->count && order->sources->role == SOURCE_LIST)
-		err = build_image(order, result);
+		err = build_or_adopt(inputs, order, result);
 	else
 		err = fail("none of its sources could be read: %s", inputs->items->error);
 
@@ -408,10 +443,12 @@ static int store_fresh(const struct inputs *inputs, struct filter_input *input)
 		return 0;
 	unlink(path.text);
 	/* By a link, so that ten countries of one database take its room once. */
-	if (input->download && !link(input->download, path.text))
+	if (input->download && !link(input->download, path.text) &&
+	    file_has_digest(path.text, input->fresh.digest))
 		return 0;
 	if (input->download &&
-	    draft_copy(inputs, input, (struct source){ input->download }, input->fresh.digest))
+	    draft_copy(inputs, input, (struct source){ input->download, .download = input->bytes },
+		       input->fresh.digest))
 		return -1;
 	return file_commit_as(&input->draft, basename(path.text));
 }

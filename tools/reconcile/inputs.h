@@ -32,6 +32,7 @@ struct inputs {
 	const struct downloads *downloads; /* NULL to take only what is kept */
 	bool ignores_edits; /* of own files */
 	unsigned int force; /* enum guard */
+	u64 not_before; /* for a build: when the image in use was published, if it was */
 	struct filter_input *items;
 	size_t count;
 };

@@ -11,6 +11,7 @@
 #include "base/report.h"
 #include "host/kernel.h"
 #include "host/never.h"
+#include "input/source/environment.h"
 #include "reconcile/removal.h"
 #include "reconcile/update.h"
 #include "state/force.h"
@@ -186,7 +187,7 @@ static bool is_wanted_download(const char *file, const void *downloads)
 	return downloads_own(downloads, file);
 }
 
-/* A dry run downloads too, but into a folder that it then deletes. */
+/* Of a dry run only the downloads stay, as their servers have seen it. */
 static int update_all(struct schedule *schedule)
 {
 	const struct run *run = schedule->run;
@@ -199,6 +200,8 @@ static int update_all(struct schedule *schedule)
 	*downloads =
 		(struct downloads){ run->state.downloads.text, run->dry_run ? scratch.text : NULL };
 	want_downloads(schedule);
+	if (run->accepts && downloads->count)
+		environment_warn_of_unsaved();
 	never_rehearse_in(downloads->scratch);
 	kernel_disconnect();
 	downloads_start(downloads);

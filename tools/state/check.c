@@ -7,8 +7,28 @@
 #include "state/check.h"
 #include "state/force.h"
 
+/* To drop only the connections that they open costs this host nothing. */
+int attachment_check_ports(const struct daisy_attachment *attachment, const char *feed,
+			   const char *ports)
+{
+	if (!ports || attachment->range_count ||
+	    (attachment->only_new && attachment->match == DAISY_MATCH_SRC) ||
+	    (attachment->action != DAISY_ACTION_DROP && attachment->action != DAISY_ACTION_REJECT))
+		return 0;
+	return fail("%s is meant for port %s alone, and its hosts serve others too; give it a filter of its own, attached with --match dst --port %s",
+		    feed, ports, ports);
+}
+
 int filter_check_policy(const struct filter_config *filter)
 {
+	for (size_t i = 0; i < filter->sources.count; i++) {
+		const struct source *source = &filter->sources.items[i];
+
+		for (size_t j = 0; source->role == SOURCE_LIST && j < filter->attachment_count; j++)
+			if (attachment_check_ports(&filter->attachments[j], source->feed,
+						   source->ports))
+				return -1;
+	}
 	if (filter->recipe.options.allow.count &&
 	    any_admits_only(filter->attachments, filter->attachment_count))
 		return fail(

@@ -14,4 +14,8 @@ int filter_check_policy(const struct filter_config *filter);
 /* That, and all else that an apply would find and that needs no source to be read. */
 int config_check(const struct config *config, unsigned int force);
 
+/* Refuse to block every port by a @feed that is meant for some @ports. NULL is for any. */
+int attachment_check_ports(const struct daisy_attachment *attachment, const char *feed,
+			   const char *ports);
+
 #endif

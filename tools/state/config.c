@@ -9,6 +9,7 @@
 #include "host/attachment.h"
 #include "host/never.h"
 #include "input/source/ini.h"
+#include "input/source/signature.h"
 #include "state/config.h"
 #include "state/entry_check.h"
 #include "state/force.h"
@@ -183,6 +184,21 @@ static int take_never_setting(struct config_parser *parser, const char *name, co
 	return err;
 }
 
+/* The key itself is what gets accepted, so a new key file is an edit like any other. */
+static int add_signer(struct config_parser *parser, const char *value)
+{
+	char *key;
+
+	if (!*value)
+		return fail("'signed-by' needs a value");
+	key = signer_parse(value, parser->folder);
+	if (!key)
+		return -1;
+	option_texts(text_list_keep(&parser->config->texts, key), &parser->filter->signers);
+	keep_line(parser, xasprintf("signed-by=%s", key));
+	return 0;
+}
+
 static int take_setting(void *context, const char *name, const char *value)
 {
 	struct config_parser *parser = context;
@@ -193,6 +209,8 @@ static int take_setting(void *context, const char *name, const char *value)
 		return take_never_setting(parser, name, value);
 	if (!filter && !parser->in_feed)
 		return parser->seen_section ? -1 : fail("'%s' must follow a [NAME] line", name);
+	if (filter && !strcasecmp(name, "signed-by"))
+		return add_signer(parser, value);
 	keep_line(parser, xasprintf("%s=%s", name, value));
 	if (!filter)
 		return catalogue_set(&parser->config->catalogue, name, value, parser->folder);
@@ -315,7 +333,9 @@ static void set_hashes(struct filter_config *filter)
 		recipe = fingerprint_add(recipe, source_location(source));
 		recipe = fingerprint_add(recipe, source->feed ?: source->text ?: "");
 		recipe = fingerprint_add_reading(recipe, &source->reading);
+		recipe = add_texts(recipe, &source->signers);
 		rest = add_texts(rest + source->interval, &source->headers);
+		rest = add_texts(rest, &source->mirrors);
 	}
 	rest = fingerprint_add(rest, filter->was ?: "");
 	for (size_t i = 0; i < filter->attachment_count; i++)
@@ -350,6 +370,26 @@ static void add_feed_lines(struct filter_config *filter, const struct text_list 
 	}
 }
 
+/* A sole file was brought by other means, and is as foreign as a download. */
+static int demand_signatures(struct filter_config *filter)
+{
+	const struct sources *sources = &filter->sources;
+	bool any = false;
+
+	for (size_t i = 0; i < sources->count; i++) {
+		struct source *source = &sources->items[i];
+
+		if (source_is_download(source) || (sources->count == 1 && !source->text))
+			source->signers = filter->signers;
+		any |= source->signers.count;
+	}
+	if (!any)
+		return fail(
+			"signed-by checks downloads or a sole file, and this section has neither");
+	filter->may_be_image = sources->count == 1 && !has_list_options(&filter->recipe.options);
+	return 0;
+}
+
 static int complete_filter(struct config_parser *parser, struct filter_config *filter)
 {
 	struct recipe *recipe = &filter->recipe;
@@ -365,6 +405,8 @@ static int complete_filter(struct config_parser *parser, struct filter_config *f
 		return -1;
 	filter->may_be_image = recipe->sources.count == 1 && !recipe->entries.count &&
 			       !filter->options_hash && *recipe->sources.items[0] == '/';
+	if (filter->signers.count && demand_signatures(filter))
+		return -1;
 	/* An image brings its own key type, which the kernel will check. */
 	if (!filter->may_be_image && check_attachments(filter))
 		return -1;
@@ -528,6 +570,7 @@ void config_free(struct config *config)
 		free(config->filters[i].recipe.entries.items);
 		free(config->filters[i].recipe.hosts.items);
 		free(config->filters[i].entry_places.items);
+		free(config->filters[i].signers.items);
 		free(config->filters[i].lines.items);
 		build_options_free(&config->filters[i].recipe.options);
 		free(config->filters[i].attachments);

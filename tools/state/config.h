@@ -15,7 +15,8 @@ struct filter_config {
 	struct text_list entry_places; /* likewise, of each entry that is yet to be checked */
 	struct recipe recipe; /* with absolute paths */
 	struct sources sources; /* the files that it stands for */
-	bool may_be_image; /* one local source, and no build options */
+	struct text_list signers; /* the keys of "signed-by", and not their paths */
+	bool may_be_image; /* one local or signed source, and no build options */
 	unsigned int force; /* enum guard */
 	const char *was; /* the filter that it takes over from, or NULL */
 	struct daisy_attachment *attachments;

@@ -6,9 +6,12 @@
 #include "base/report.h"
 #include "base/units.h"
 #include "daisyctl/cli/operands.h"
+#include "input/source/cache.h"
 #include "state/config.h"
+#include "state/state.h"
 
-#define SYSTEM_CACHE "/var/cache"
+/* So long, refresh leaves the copy that "why" reads for a filter which was loaded by hand. */
+#define COPIES_KEPT (30 * 86400ULL)
 
 const struct option_row config_option_rows[] = {
 	{ "config", "FILE", option_text, 0, "take [feed] sections from here, not " CONFIG_PATH },
@@ -57,27 +60,18 @@ int operands_open(struct operands *operands, const struct invocation *call, int 
 	return err;
 }
 
-/* Root's is not under HOME, which sudo may have left as another user's. NULL if there is none. */
-static char *make_cache(void)
+/* Root shares that of apply and refresh. Its HOME, after sudo, may be another user's. */
+static char *find_cache(void)
 {
 	const char *chosen = getenv("XDG_CACHE_HOME"), *home = getenv("HOME");
-	char *parent, *cache;
+	struct state state = {};
 
 	if (chosen && *chosen == '/')
-		parent = xstrdup(chosen);
-	else if (geteuid() && home)
-		parent = xasprintf("%s/.cache", home);
-	else
-		parent = xstrdup(SYSTEM_CACHE);
-	cache = xasprintf("%s/daisy", parent);
-	mkdir(parent, 0700);
-	free(parent);
-	if ((!mkdir(cache, 0700) || errno == EEXIST) && !access(cache, W_OK))
-		return cache;
-	report_warning("cannot keep feeds in %s: %m; each run downloads them, unless you set XDG_CACHE_HOME",
-		       cache);
-	free(cache);
-	return NULL;
+		return xasprintf("%s/daisy", chosen);
+	if (geteuid() && home)
+		return xasprintf("%s/.cache/daisy", home);
+	state_locate(&state, NULL);
+	return xstrdup(state.downloads.text);
 }
 
 static void note_age(const struct source *source, const struct download *download)
@@ -90,17 +84,22 @@ static void note_age(const struct source *source, const struct download *downloa
 /* Feeds are cached, to keep to their intervals. A bare URL is downloaded each time. */
 int operands_download(struct operands *operands)
 {
-	struct source *first = operands->sources.items, *end = first + operands->sources.count;
+	struct source *first = operands->order.sources, *end = first + operands->order.count;
 	struct downloads *downloads = &operands->downloads;
 	const struct download *noted = NULL;
 	bool has_feed = false;
 
 	for (const struct source *source = first; source < end; source++)
 		has_feed |= source->feed && source_is_remote(source);
-	operands->cache = has_feed ? make_cache() : NULL;
-	downloads->cache = operands->cache;
+	operands->cache = find_cache();
+	*downloads = (struct downloads){ operands->cache, .keeps = COPIES_KEPT };
+	if (has_feed && !cache_make(downloads->cache)) {
+		report_warning("cannot keep feeds in %s: %m; each run downloads them, unless you set XDG_CACHE_HOME",
+			       downloads->cache);
+		has_feed = false;
+	}
 	for (const struct source *source = first; source < end; source++)
-		downloads_want(downloads, source, source->feed && downloads->cache);
+		downloads_want(downloads, source, source->feed && has_feed);
 	if (downloads_run(downloads))
 		return -1;
 

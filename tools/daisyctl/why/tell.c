@@ -137,6 +137,8 @@ void print_finding(const char *title, const struct finding *finding)
 		print_line(2, "its value is %s", label_of(finding));
 	for (size_t i = 0; i < origin->doubt_count; i++)
 		print_line(2, "%s %s", origin->doubts[i].source, origin->doubts[i].reason);
+	if (origin->built_from)
+		print_line(2, "its publisher built it from %s", origin->built_from);
 	print_uses(finding);
 	if (spares_lifeline(finding))
 		print_line(2, "this host's own DNS queries and downloads still reach it");
@@ -165,6 +167,7 @@ static void describe_origin(struct json *json, const struct origin *origin)
 		json_end(json);
 	}
 	json_end(json);
+	json_string(json, "built_from", origin->built_from);
 	json_string(json, "unsearched",
 		    origin->doubt_count ? origin->doubts[origin->doubt_count - 1].source : NULL);
 }

@@ -23,12 +23,24 @@ __asm__(".pushsection .rodata\n"
 	".byte 0\n"
 	".popsection\n");
 
+/* Stands in a feed's mirrors where those of its next url begin. */
+static const char next_url[] = "url";
+
 static const char *parse_key(const char *text, void *field)
 {
 	unsigned int type;
 	const char *expected = option_choice(text, key_type_names, DAISY_KEY_TYPES, &type);
 
 	return expected ?: option_text(key_type_names[type], field);
+}
+
+static const char *parse_names(const char *text, void *field)
+{
+	static const char *const words[] = { "domains", "hosts" };
+	unsigned int word;
+
+	return option_choice(text, words, ARRAY_SIZE(words), &word) ?:
+								      option_text(words[word], field);
 }
 
 static const char *parse_interval(const char *text, void *field)
@@ -46,10 +58,13 @@ static const char *parse_interval(const char *text, void *field)
 static const struct option_row feed_rows[] = {
 	{ "url", "URL", option_texts, AT(urls) },
 	{ "source", "URL", option_texts, AT(urls) },
+	{ "mirror", "URL", option_texts, AT(mirrors) },
 	{ "header", "HEADER", option_texts, AT(headers) },
 	{ "interval", "TIME", parse_interval, AT(interval) },
 	{ "key", "TYPE", parse_key, AT(key) },
 	{ "select", "COLUMN", option_text, AT(select) },
+	{ "port", "PORTS", option_text, AT(ports) },
+	{ "names", "KIND", parse_names, AT(names) },
 	{ "member", "PATTERN", option_text, AT(reading.member) },
 	{ "format", "NAME", option_text, AT(reading.format) },
 	{ "column", "COLUMN", option_text, AT(reading.column) },
@@ -68,6 +83,19 @@ const struct feed *catalogue_find(const struct catalogue *catalogue, const char 
 		if (!strcasecmp(catalogue->feeds[i].name, name))
 			return &catalogue->feeds[i];
 	return NULL;
+}
+
+struct text_list feed_mirrors(const struct feed *feed, size_t file)
+{
+	struct text_list found = {};
+
+	for (size_t i = 0, of = 0; i < feed->mirrors.count; i++) {
+		if (feed->mirrors.items[i] == next_url)
+			of++;
+		else if (of == file && !found.count++)
+			found.items = &feed->mirrors.items[i];
+	}
+	return found;
 }
 
 const char *feed_section_name(const char *section)
@@ -116,10 +144,15 @@ int catalogue_set(struct catalogue *catalogue, const char *option, const char *v
 		  const char *folder)
 {
 	const struct option_row *row = option_find(feed_rows, option);
+	struct feed *feed = &catalogue->feeds[catalogue->count - 1];
 	char *text;
 
 	if (!row)
 		return fail("a feed has no option '%s'; daisy.conf(5) lists them", option);
+	if (row->offset == AT(mirrors) && !is_url(value))
+		return fail("a mirror is an http or https URL");
+	if (row->offset == AT(urls) && feed->urls.count)
+		option_texts(next_url, &feed->mirrors);
 	if (row->offset == AT(urls))
 		text = parse_location(value, folder);
 	else if (row->offset == AT(headers))
@@ -128,8 +161,7 @@ int catalogue_set(struct catalogue *catalogue, const char *option, const char *v
 		text = xstrdup(value);
 	if (!text)
 		return -1;
-	return option_set(row, &catalogue->feeds[catalogue->count - 1],
-			  text_list_keep(&catalogue->texts, text));
+	return option_set(row, feed, text_list_keep(&catalogue->texts, text));
 }
 
 struct feed_parser {
@@ -168,6 +200,7 @@ static int parse(void *catalogue, const char *text, size_t size, const char *pat
 static void free_feed(struct feed *feed)
 {
 	free(feed->urls.items);
+	free(feed->mirrors.items);
 	free(feed->headers.items);
 	free(feed->reading.where.items);
 }
@@ -213,6 +246,25 @@ static void merge(struct catalogue *catalogue, struct catalogue *shipped)
 	free(shipped->feeds);
 }
 
+static int check_feed(const struct feed *feed)
+{
+	size_t files = 1;
+
+	if (!feed->urls.count)
+		return fail("%s: [feed %s] has no url, and amends no feed of 'daisyctl feeds'; add url = URL",
+			    feed->place, feed->name);
+	for (size_t i = 0; i < feed->mirrors.count; i++)
+		files += feed->mirrors.items[i] == next_url;
+	if (files != feed->urls.count)
+		return fail("%s: [feed %s] comes in several files; give each url, and its mirrors after it",
+			    feed->place, feed->name);
+	for (size_t i = 0; i < files; i++)
+		if (feed_mirrors(feed, i).count && !is_url(feed->urls.items[i]))
+			return fail("%s: [feed %s] has a mirror for a file; only a URL can have one",
+				    feed->place, feed->name);
+	return 0;
+}
+
 int catalogue_finish(struct catalogue *catalogue)
 {
 	struct catalogue shipped = {};
@@ -222,9 +274,7 @@ int catalogue_finish(struct catalogue *catalogue)
 		catalogue->feeds[i].is_own = true;
 	merge(catalogue, &shipped);
 	for (size_t i = 0; i < catalogue->count; i++)
-		if (!catalogue->feeds[i].urls.count)
-			err = fail("%s: [feed %s] has no url, and amends no feed of 'daisyctl feeds'; add url = URL",
-				   catalogue->feeds[i].place, catalogue->feeds[i].name);
+		err |= check_feed(&catalogue->feeds[i]);
 	return err;
 }
 

@@ -11,8 +11,11 @@ extern const char shipped_feeds[];
 struct feed {
 	const char *name;
 	struct text_list urls; /* or absolute paths */
+	struct text_list mirrors; /* of each in turn, with a mark between: see feed_mirrors() */
 	const char *key; /* the name of a key type, or NULL for any */
 	const char *select; /* the column that feed:NAME/VALUE compares; NULL if it takes none */
+	const char *ports;
+	const char *names; /* "hosts" or "domains" */
 	struct source_reading reading;
 	struct text_list headers;
 	struct feed_interval {
@@ -47,6 +50,9 @@ int catalogue_add(struct catalogue *catalogue, const char *name, const char *pat
 int catalogue_set(struct catalogue *catalogue, const char *option, const char *value,
 		  const char *folder);
 int catalogue_finish(struct catalogue *catalogue);
+
+/* Those of the feed's url number @file. They are borrowed. */
+struct text_list feed_mirrors(const struct feed *feed, size_t file);
 
 const struct feed *catalogue_find(const struct catalogue *catalogue, const char *name);
 void catalogue_free(struct catalogue *catalogue);

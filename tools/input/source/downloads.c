@@ -1,33 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <fcntl.h>
 #include <limits.h>
-#include <sys/file.h>
 #include <time.h>
 #include <unistd.h>
 
-#include "base/fields.h"
 #include "base/file.h"
 #include "base/fingerprint.h"
 #include "base/parallel.h"
 #include "base/progress.h"
-#include "base/report.h"
 #include "base/units.h"
+#include "base/url.h"
+#include "input/source/cache.h"
 #include "input/source/downloads.h"
-#include "input/source/fetch.h"
+#include "input/source/environment.h"
 #include "input/source/resolve.h"
+#include "input/source/signature.h"
 
-struct about {
-	char digest[SOURCE_DIGEST_SIZE];
-	u64 confirmed;
-	struct fetch_validators validators;
-};
-
-static void identify(const struct source *source, char id[SOURCE_DIGEST_SIZE])
+/* The signers count, so whatever is cached under their name has passed their check. */
+static void identify(const char *url, const struct text_list *headers,
+		     const struct text_list *signers, char id[SOURCE_DIGEST_SIZE])
 {
-	u64 hash = fingerprint_add(0, source_location(source));
+	u64 hash = fingerprint_add(0, url);
 
-	for (size_t i = 0; i < source->headers.count; i++)
-		hash = fingerprint_add(hash, source->headers.items[i]);
+	for (size_t i = 0; i < headers->count; i++)
+		hash = fingerprint_add(hash, headers->items[i]);
+	for (size_t i = 0; i < signers->count; i++)
+		hash = fingerprint_add(hash, signers->items[i]);
 	snprintf(id, SOURCE_DIGEST_SIZE, "%016llx", hash);
 }
 
@@ -45,27 +42,26 @@ const struct download *downloads_find(const struct downloads *downloads,
 {
 	char id[SOURCE_DIGEST_SIZE];
 
-	identify(source, id);
+	identify(source_location(source), &source->headers, &source->signers, id);
 	return find(downloads, id);
 }
 
 bool downloads_own(const struct downloads *downloads, const char *file)
 {
-	const char *suffix = strchr(file, '.');
-
-	return find(downloads, file) && (!suffix || !strcmp(suffix, ".about"));
+	return cache_keeps(downloads->cache, file, find(downloads, file));
 }
 
 void downloads_want(struct downloads *downloads, const struct source *source, bool use_cache)
 {
 	struct download wanted = { .url = source_location(source),
 				   .host = source->host,
-				   .headers = source->headers };
+				   .headers = source->headers,
+				   .signers = source->signers };
 	struct download *download;
 
 	if (!source_is_remote(source))
 		return;
-	identify(source, wanted.id);
+	identify(wanted.url, &wanted.headers, &wanted.signers, wanted.id);
 	download = find(downloads, wanted.id);
 	if (!download) {
 		downloads->items =
@@ -75,108 +71,155 @@ void downloads_want(struct downloads *downloads, const struct source *source, bo
 	}
 	download->interval = max(download->interval, source->interval);
 	download->is_cached |= use_cache;
+	if (source->mirrors.count)
+		download->mirrors = source->mirrors;
 }
 
-static bool take_field(void *context, const char *name, const char *value)
+/* Like fetch_url(), for a path too. */
+static int fetch_any(struct fetch *fetch, FILE *out)
 {
-	struct about *about = context;
-	struct fetch_validators *validators = &about->validators;
-
-	if (!strcmp(name, "digest"))
-		snprintf(about->digest, sizeof(about->digest), "%s", value);
-	else if (!strcmp(name, "etag"))
-		snprintf(validators->etag, sizeof(validators->etag), "%s", value);
-	else if (!strcmp(name, "modified"))
-		snprintf(validators->last_modified, sizeof(validators->last_modified), "%s", value);
-	return strcmp(name, "confirmed") != 0 || parse_integer(value, &about->confirmed);
+	if (is_url(fetch->url))
+		return fetch_url(fetch, out);
+	if (source_drain(&(struct source){ .name = fetch->url }, out))
+		return -1;
+	return fflush(out) ? fail("cannot store a copy of %s: %m", fetch->url) : 0;
 }
 
-/* All zeros unless @body is the very file that it tells of. */
-static struct about read_about(const char *body)
+static int check_signature(struct fetch *fetch, FILE *body, const struct text_list *signers)
 {
-	char *path = xasprintf("%s.about", body);
-	struct messages unwanted = {};
-	struct about about = {};
-
-	messages_collect(&unwanted);
-	if (fields_read(path, "digest=", take_field, &about) <= 0 ||
-	    !file_has_digest(body, about.digest))
-		about = (struct about){};
-	messages_discard(&unwanted);
-	free(path);
-	return about;
-}
-
-static int write_about(const char *body, const struct about *about)
-{
-	char *path = xasprintf("%s.about", body);
-	struct buffer fields = {};
+	char *location = signature_location(fetch->url), shown[URL_SHOWN_MAX];
+	struct fetch second = { location, fetch->headers, SIGNATURE_FILE_MAX, true };
+	struct messages messages = {};
+	FILE *file = tmpfile();
 	int err;
 
-	field_add(&fields, "digest=%s", about->digest);
-	field_add(&fields, "confirmed=%llu", about->confirmed);
-	field_add(&fields, "etag=%s", about->validators.etag);
-	field_add(&fields, "modified=%s", about->validators.last_modified);
-	err = fields_write(path, &fields);
-	buffer_free(&fields);
-	free(path);
+	url_hide_secrets(shown, sizeof(shown), fetch->url);
+	messages_collect(&messages);
+	err = file ? fetch_any(&second, file) : fail("cannot make a temporary file: %m");
+	messages_stop(&messages);
+	if (err)
+		report_error("%s comes without its signature, the .sig file beside it: %s", shown,
+			     messages_error(&messages)->text);
+	else
+		err = signature_check(body, file, signers, shown);
+	fetch->retry_after = second.retry_after;
+	messages_free(&messages);
+	if (file)
+		fclose(file);
+	free(location);
 	return err;
 }
 
-/* Returns 0 with a file at @path, FETCH_UNCHANGED or -1. */
-static int fetch_to(const struct download *download, const char *path, struct about *about)
+/* Returns 0, FETCH_UNCHANGED or -1. */
+static int fetch_checked(const struct download *download, struct fetch *fetch, FILE *out)
 {
-	struct file_draft draft;
-	int result;
+	int result = download->host ? resolve_host(download->host, out) : fetch_any(fetch, out);
 
-	if (file_begin(&draft, path, 0600))
+	if (result || !download->signers.count)
+		return result;
+	return check_signature(fetch, out, &download->signers);
+}
+
+static int fetch_temporary(struct download *download, struct fetch *fetch)
+{
+	FILE *file = tmpfile();
+
+	if (!file)
+		return fail("cannot make a temporary file for a download: %m");
+	if (fetch_checked(download, fetch, file)) {
+		fclose(file);
 		return -1;
-	if (download->host)
-		result = resolve_host(download->host, draft.stream);
-	else
-		result = fetch_url(download->url, &download->headers, draft.stream,
-				   &about->validators);
-	if (!result)
-		return file_commit(&draft) ?: file_digest(path, about->digest);
-	file_discard(&draft);
-	return result;
+	}
+	download->file = file;
+	return 0;
 }
 
 /* A body that is the same again stays the old file, to which others may have links. */
-static int ask_server(struct download *download, const char *folder, struct about *about)
+static int fetch_cached(const struct download *download, struct fetch *fetch,
+			struct cache_entry *entry)
 {
-	char *body = xasprintf("%s/%s", folder, download->id), *fresh = xasprintf("%s.new", body);
-	const struct about before = *about;
-	int result = fetch_to(download, fresh, about);
+	struct source body = { .name = entry->path };
+	struct file_draft draft;
+	int result;
 
-	if (!result && strcmp(before.digest, about->digest) != 0) {
-		result = rename(fresh, body) ? fail("cannot rename %s: %m", fresh) : 0;
-		free(download->path);
-		download->path = xstrdup(body);
+	if (file_begin(&draft, entry->path, 0600))
+		return -1;
+	fetch->validators = entry->validators;
+	result = fetch_checked(download, fetch, draft.stream);
+	body.download = draft.stream;
+	result = result ?: source_drain(&body, NULL);
+	if (!result && strcmp(body.digest, entry->digest) != 0)
+		result = file_commit(&draft);
+	file_discard(&draft);
+	if (!result) {
+		memcpy(entry->digest, body.digest, sizeof(body.digest));
+		entry->validators = fetch->validators;
 	}
-	unlink(fresh);
-	about->confirmed = time(NULL);
-	result = result < 0 ? -1 : write_about(body, about);
-	free(fresh);
-	free(body);
-	return result;
+	return min(result, 0);
 }
 
-static int refresh_cached(const struct downloads *downloads, struct download *download)
+/* Only a failure that the server has seen starts a pause. A link that is down costs it nothing. */
+static int ask_server(const struct downloads *downloads, struct download *download,
+		      struct fetch *fetch, struct cache_entry *entry)
 {
-	struct about about;
+	const u64 start = time(NULL), failures = entry->failures;
+	struct messages messages = {};
+	int err;
 
-	download->path = xasprintf("%s/%s", downloads->cache, download->id);
-	about = read_about(download->path);
-	/* After the clock was set back this wraps around, and the download is due. */
-	download->was_not_due = about.confirmed &&
-				time(NULL) - about.confirmed < download->interval;
-	if (!download->was_not_due &&
-	    ask_server(download, downloads->scratch ?: downloads->cache, &about))
-		return -1;
-	memcpy(download->digest, about.digest, sizeof(about.digest));
-	download->confirmed = about.confirmed;
-	return 0;
+	messages_collect(&messages);
+	err = download->is_cached ? fetch_cached(download, fetch, entry) :
+				    fetch_temporary(download, fetch);
+	messages_stop(&messages);
+	messages_pass_on(&messages);
+	if (!err) {
+		entry->failures = 0;
+		entry->confirmed = download->is_cached ? start : entry->confirmed;
+	} else if (fetch->was_sent && (download->interval || fetch->retry_after)) {
+		entry->failures++;
+		entry->failed = start;
+		entry->retry_after = fetch->retry_after ? time(NULL) - start + fetch->retry_after :
+							  0;
+		snprintf(entry->error, sizeof(entry->error), "%s", messages_error(&messages)->text);
+	}
+	messages_free(&messages);
+
+	entry->kept = max(entry->kept, start + max(download->interval, entry->retry_after));
+	if (download->is_cached && !err) {
+		entry->kept = max(entry->kept, start + downloads->keeps);
+		return cache_write(entry);
+	}
+	if (entry->failures != failures && cache_make(downloads->cache))
+		cache_write(entry);
+	return err;
+}
+
+/* Each mirror has an entry, and so a clock, of its own. */
+static int obtain(const struct downloads *downloads, struct download *download, const char *url,
+		  struct text_list headers)
+{
+	struct fetch fetch = { url, headers, .is_verbatim = download->signers.count };
+	char id[SOURCE_DIGEST_SIZE];
+	struct cache_entry entry;
+	u64 pause;
+	int err = 0;
+
+	identify(url, &headers, &download->signers, id);
+	cache_open(&entry, downloads->cache, id, download->is_cached);
+	download->was_not_due = download->is_cached &&
+				cache_is_fresh(&entry, download->interval, time(NULL));
+	pause = cache_pause(&entry, download->interval, time(NULL));
+	if (!download->was_not_due && pause)
+		err = fail("%s; its server is left alone for another %s, unless you delete %s.about",
+			   entry.error, format_duration(pause).text, entry.path);
+	else if (!download->was_not_due)
+		err = ask_server(downloads, download, &fetch, &entry);
+	if (!err && download->is_cached) {
+		download->path = xstrdup(entry.path);
+		memcpy(download->digest, entry.digest, sizeof(entry.digest));
+		download->confirmed = entry.confirmed;
+	}
+	cache_close(&entry);
+	return err;
 }
 
 /* What the downloader tells of each. */
@@ -203,18 +246,22 @@ static int run_one(void *context, size_t number)
 	const struct downloads *downloads = context;
 	struct download *download = &downloads->items[number];
 	struct messages messages = {};
+	size_t tried = 0;
 	int err;
 
 	messages_collect(&messages);
-	if (download->is_cached) {
-		err = refresh_cached(downloads, download);
-	} else {
-		download->file = fetch_temporary(download->url, &download->headers);
-		err = download->file ? 0 : -1;
-	}
+	err = obtain(downloads, download, download->url, download->headers);
+	/* A header may hold a key, so no mirror gets one. */
+	while (err && tried < download->mirrors.count)
+		err = obtain(downloads, download, download->mirrors.items[tried++],
+			     (struct text_list){});
 	messages_stop(&messages);
 	if (err)
-		download->error = messages_error_text(&messages, "the download failed");
+		download->error = xasprintf("%s%s", messages_error(&messages)->text,
+					    tried ? "; no mirror of it works either" : "");
+	else if (tried)
+		report_warning("using the mirror %s: %s", download->mirrors.items[tried - 1],
+			       messages_error(&messages)->text);
 	else
 		messages_pass_on(&messages);
 	messages_free(&messages);
@@ -224,30 +271,14 @@ static int run_one(void *context, size_t number)
 	return 0;
 }
 
-/* A second daisyctl waits, and then finds the cache fresh. A failure shows when it is written. */
-static int lock_cache(const struct downloads *downloads)
-{
-	int fd;
-
-	if (!downloads->cache || downloads->scratch)
-		return -1;
-	mkdir(downloads->cache, 0700);
-	fd = open(downloads->cache, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-	if (fd >= 0)
-		flock(fd, LOCK_EX);
-	return fd;
-}
-
 /* @output is NULL but in the downloader. */
 static void run_all(void *context, FILE *output)
 {
 	struct downloads *downloads = context;
-	int lock = lock_cache(downloads);
 
+	environment_complete();
 	downloads->downloader.output = output;
 	parallel_wait(downloads->count, run_one, downloads);
-	if (lock >= 0)
-		close(lock);
 }
 
 int downloads_run(struct downloads *downloads)

@@ -1,11 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/*
- * The downloads of one run: each URL once, and side by side. A cache folder has
- * the newest answer for each, whether or not that is a sound list:
- *
- *	HEX		the body, by a hash of the URL and the headers
- *	HEX.about	digest= confirmed= etag= modified=
- */
+/* The downloads of one run: each URL once, side by side, and only when cache.h lets it. */
 #ifndef DAISY_INPUT_DOWNLOADS_H
 #define DAISY_INPUT_DOWNLOADS_H
 
@@ -17,8 +11,10 @@ struct download {
 	const char *url;
 	const char *host; /* to look up instead; then it must be cached */
 	struct text_list headers;
+	struct text_list mirrors;
+	struct text_list signers;
 	u64 interval;
-	bool is_cached;
+	bool is_cached; /* its body; a failure is in any case */
 
 	/* Once it has ended, one of the next three. */
 	bool has_ended;
@@ -32,10 +28,11 @@ struct download {
 	bool was_not_due; /* so the server was not asked */
 };
 
-/* Set the folders, and zero the rest. */
+/* Set what comes before @items, and zero the rest. */
 struct downloads {
 	const char *cache; /* made when it is needed */
-	const char *scratch; /* if not NULL, what is new goes here, and @cache is only read */
+	const char *scratch; /* where a dry run may write, or NULL */
+	u64 keeps; /* for how many seconds the cache must keep them, besides their intervals */
 	struct download *items;
 	size_t count;
 	struct child downloader; /* private */
@@ -58,7 +55,7 @@ bool downloads_wait(struct downloads *downloads);
 const struct download *downloads_find(const struct downloads *downloads,
 				      const struct source *source);
 
-/* Whether @file, a name in the cache, belongs to one of them. */
+/* Whether @file, a name in the cache, belongs to one of them, or must stay for another's sake. */
 bool downloads_own(const struct downloads *downloads, const char *file);
 
 void downloads_free(struct downloads *downloads);

@@ -8,6 +8,7 @@
 #include <curl/curl.h>
 #include <pthread.h>
 #include <sys/socket.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -25,6 +26,7 @@
 #define STALL_SECONDS 30L
 #define ATTEMPT_SECONDS 300L
 #define WAIT_SECONDS_MAX 60
+#define RETRY_AFTER_MAX (7 * 86400)
 
 /* clang-format off */
 #define FUNCTIONS(each) \
@@ -64,13 +66,16 @@ static int open_library(void)
 }
 
 struct transfer {
-	const char *url;
+	struct fetch *fetch;
 	char shown[URL_SHOWN_MAX];
 	CURL *handle;
 	struct curl_slist *headers;
 	struct curl_slist *foreign_headers; /* for a server that a redirect leads to */
 	FILE *out;
 	u64 size;
+	u64 size_max;
+	long patience_ms; /* for an attempt, with all its redirects */
+	s64 deadline_ms;
 	int write_error;
 	long status;
 	char *location; /* of the last answer, if it is a redirect */
@@ -83,7 +88,7 @@ static size_t take_body(char *data, size_t one, size_t size, void *context)
 
 	progress_add(size);
 	transfer->size += size;
-	if (transfer->size > INPUT_DOWNLOAD_MAX)
+	if (transfer->size > transfer->size_max)
 		return 0;
 	if (fwrite(data, one, size, transfer->out) == size)
 		return size;
@@ -126,9 +131,11 @@ static int add_validator(struct transfer *transfer, const char *name, const char
 	return err;
 }
 
-static int add_headers(struct transfer *transfer, const struct text_list *headers,
-		       const struct fetch_validators *validators)
+static int add_headers(struct transfer *transfer)
 {
+	const struct fetch_validators *validators = &transfer->fetch->validators;
+	const struct text_list *headers = &transfer->fetch->headers;
+
 	for (size_t i = 0; i < headers->count; i++) {
 		char *line = header_expand(headers->items[i]);
 		int err = line ? add_header(&transfer->headers, line) : -1;
@@ -137,8 +144,6 @@ static int add_headers(struct transfer *transfer, const struct text_list *header
 		if (err)
 			return -1;
 	}
-	if (!validators)
-		return 0;
 	return add_validator(transfer, "If-None-Match", validators->etag) ?:
 		       add_validator(transfer, "If-Modified-Since", validators->last_modified);
 }
@@ -152,6 +157,13 @@ static int mark_socket(void *context, curl_socket_t fd, curlsocktype purpose)
 	return CURL_SOCKOPT_OK;
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): the type is libcurl's */
+static int note_request(void *fetch, char *server, char *local, int server_port, int local_port)
+{
+	((struct fetch *)fetch)->was_sent = true;
+	return CURL_PREREQFUNC_OK;
+}
+
 static int configure(struct transfer *transfer)
 {
 	const char *authorities = getenv("SSL_CERT_FILE") ?: getenv("CURL_CA_BUNDLE");
@@ -161,18 +173,21 @@ static int configure(struct transfer *transfer)
 
 	if (patience && (!parse_duration(patience, &seconds) || !seconds || seconds > 86400))
 		return fail("DAISY_FETCH_TIMEOUT is '%s'; give a time from 1s to 1d", patience);
+	transfer->patience_ms = 1000 * (long)seconds;
 	if (authorities)
 		curl.easy_setopt(handle, CURLOPT_CAINFO, authorities);
 	curl.easy_setopt(handle, CURLOPT_USERAGENT, "daisyctl/" DAISY_VERSION);
 	curl.easy_setopt(handle, CURLOPT_NOSIGNAL, 1L);
-	curl.easy_setopt(handle, CURLOPT_ACCEPT_ENCODING, "gzip");
+	curl.easy_setopt(handle, CURLOPT_ACCEPT_ENCODING,
+			 transfer->fetch->is_verbatim ? "identity" : "gzip");
 	/* The readers unpack gzip themselves, within their limits. */
 	curl.easy_setopt(handle, CURLOPT_HTTP_CONTENT_DECODING, 0L);
 	curl.easy_setopt(handle, CURLOPT_CONNECTTIMEOUT, CONNECT_SECONDS);
-	curl.easy_setopt(handle, CURLOPT_TIMEOUT, (long)seconds);
 	curl.easy_setopt(handle, CURLOPT_LOW_SPEED_LIMIT, 1L);
 	curl.easy_setopt(handle, CURLOPT_LOW_SPEED_TIME, STALL_SECONDS);
 	curl.easy_setopt(handle, CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)INPUT_DOWNLOAD_MAX);
+	curl.easy_setopt(handle, CURLOPT_PREREQFUNCTION, note_request);
+	curl.easy_setopt(handle, CURLOPT_PREREQDATA, transfer->fetch);
 	curl.easy_setopt(handle, CURLOPT_SOCKOPTFUNCTION, mark_socket);
 	curl.easy_setopt(handle, CURLOPT_ERRORBUFFER, transfer->error);
 	curl.easy_setopt(handle, CURLOPT_WRITEFUNCTION, take_body);
@@ -187,7 +202,7 @@ static char *part_of(const char *url, CURLUPart which)
 	char *part = NULL;
 
 	if (!curl.url_set(parsed, CURLUPART_URL, url, 0))
-		curl.url_get(parsed, which, &part, CURLU_DEFAULT_PORT);
+		curl.url_get(parsed, which, &part, CURLU_DEFAULT_PORT | CURLU_URLDECODE);
 	curl.url_cleanup(parsed);
 	return part;
 }
@@ -207,6 +222,30 @@ static bool is_same_origin(const char *url, const char *other)
 	return is_same;
 }
 
+/* The headers, the user and the password are for the first URL's server alone. */
+static void set_secrets(struct transfer *transfer, const char *url)
+{
+	const char *first = transfer->fetch->url;
+	const bool is_own = is_same_origin(url, first);
+	char *user = is_own ? part_of(first, CURLUPART_USER) : NULL;
+	char *password = is_own ? part_of(first, CURLUPART_PASSWORD) : NULL;
+
+	curl.easy_setopt(transfer->handle, CURLOPT_HTTPHEADER,
+			 is_own ? transfer->headers : transfer->foreign_headers);
+	curl.easy_setopt(transfer->handle, CURLOPT_USERNAME, user);
+	curl.easy_setopt(transfer->handle, CURLOPT_PASSWORD, password);
+	curl.free(user);
+	curl.free(password);
+}
+
+static s64 now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+}
+
 /* One request, whose body replaces whatever an earlier one left. */
 static CURLcode request(struct transfer *transfer, const char *url)
 {
@@ -220,9 +259,9 @@ static CURLcode request(struct transfer *transfer, const char *url)
 		transfer->write_error = errno;
 		return CURLE_WRITE_ERROR;
 	}
-	curl.easy_setopt(transfer->handle, CURLOPT_HTTPHEADER,
-			 is_same_origin(url, transfer->url) ? transfer->headers :
-							      transfer->foreign_headers);
+	set_secrets(transfer, url);
+	curl.easy_setopt(transfer->handle, CURLOPT_TIMEOUT_MS,
+			 (long)max_t(s64, transfer->deadline_ms - now_ms(), 1));
 	code = curl.easy_setopt(transfer->handle, CURLOPT_URL, url) ?:
 		       curl.easy_perform(transfer->handle);
 	curl.easy_getinfo(transfer->handle, CURLINFO_RESPONSE_CODE, &transfer->status);
@@ -237,9 +276,11 @@ static CURLcode request(struct transfer *transfer, const char *url)
 /* Followed here, because libcurl cannot be told never to leave https once it got there. */
 static CURLcode follow(struct transfer *transfer)
 {
-	bool is_secure = slice_starts(slice_of(transfer->url), "https://");
-	CURLcode code = request(transfer, transfer->url);
+	bool is_secure = slice_starts(slice_of(transfer->fetch->url), "https://");
+	CURLcode code;
 
+	transfer->deadline_ms = now_ms() + transfer->patience_ms;
+	code = request(transfer, transfer->fetch->url);
 	for (int hops = 0; !code && transfer->location; hops++) {
 		char *url;
 
@@ -259,23 +300,26 @@ static CURLcode follow(struct transfer *transfer)
 static bool is_transient(const struct transfer *transfer, CURLcode code)
 {
 	static const CURLcode troubles[] = {
-		CURLE_COULDNT_RESOLVE_HOST, CURLE_COULDNT_CONNECT, CURLE_OPERATION_TIMEDOUT,
-		CURLE_PARTIAL_FILE,	    CURLE_GOT_NOTHING,	   CURLE_SEND_ERROR,
-		CURLE_RECV_ERROR,	    CURLE_HTTP2_STREAM,
+		CURLE_COULDNT_RESOLVE_HOST, CURLE_COULDNT_CONNECT,	 CURLE_OPERATION_TIMEDOUT,
+		CURLE_PARTIAL_FILE,	    CURLE_GOT_NOTHING,		 CURLE_SEND_ERROR,
+		CURLE_RECV_ERROR,	    CURLE_HTTP2_STREAM,		 CURLE_HTTP2,
+		CURLE_SSL_CONNECT_ERROR,    CURLE_COULDNT_RESOLVE_PROXY,
 	};
 	long status = transfer->status;
 
 	for (size_t i = 0; i < ARRAY_SIZE(troubles); i++)
 		if (code == troubles[i])
 			return true;
-	return !code && (status == 408 || status == 429 || (status >= 500 && status <= 504));
+	/* From 520 on, Cloudflare cannot reach the server behind it. */
+	return !code && (status == 408 || (status >= 500 && status <= 504) ||
+			 (status >= 520 && status <= 524));
 }
 
 /* libcurl's details may quote a URL, in any shape. Those of a connection name only its host. */
 static const char *reason_for(const struct transfer *transfer, CURLcode code)
 {
-	bool is_safe = is_transient(transfer, code) || code == CURLE_SSL_CONNECT_ERROR ||
-		       code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE;
+	bool is_safe = is_transient(transfer, code) || code == CURLE_PEER_FAILED_VERIFICATION ||
+		       code == CURLE_SSL_CACERT_BADFILE;
 
 	return is_safe && *transfer->error ? transfer->error : curl.easy_strerror(code);
 }
@@ -287,9 +331,9 @@ static int explain(const struct transfer *transfer, CURLcode code)
 	char target[URL_SHOWN_MAX];
 
 	url_hide_secrets(target, sizeof(target), transfer->location ?: "");
-	if (code == CURLE_FILESIZE_EXCEEDED || transfer->size > INPUT_DOWNLOAD_MAX)
-		return fail("%s is over the size limit of %llu MiB for a download; fetch it yourself",
-			    url, INPUT_DOWNLOAD_MAX >> 20);
+	if (code == CURLE_FILESIZE_EXCEEDED || transfer->size > transfer->size_max)
+		return fail("%s is over the size limit of %s for such a download; check the URL, or fetch it yourself",
+			    url, format_size(transfer->size_max).text);
 	if (transfer->write_error)
 		return fail("cannot store the download of %s: %s; free some space", url,
 			    strerror(transfer->write_error));
@@ -320,32 +364,36 @@ static int fetch_with_retry(struct transfer *transfer)
 			return 0;
 		if (!code && transfer->status == 304 && is_conditional)
 			return FETCH_UNCHANGED;
-		if (attempt == ATTEMPTS || !is_transient(transfer, code))
-			return explain(transfer, code);
-
-		curl.easy_getinfo(transfer->handle, CURLINFO_RETRY_AFTER, &wait);
+		if (!code)
+			curl.easy_getinfo(transfer->handle, CURLINFO_RETRY_AFTER, &wait);
+		transfer->fetch->retry_after = min_t(s64, max_t(s64, wait, 0), RETRY_AFTER_MAX);
 		if (wait > WAIT_SECONDS_MAX)
 			return fail("cannot fetch %s: the server answers HTTP %ld with a Retry-After of %s; try again then",
 				    transfer->shown, transfer->status, format_duration(wait).text);
+		/* After "too many requests", only the server can invite another. */
+		if (attempt == ATTEMPTS ||
+		    !(transfer->status == 429 ? wait > 0 : is_transient(transfer, code)))
+			return explain(transfer, code);
 		sleep(max_t(curl_off_t, wait, attempt));
 	}
 }
 
-int fetch_url(const char *url, const struct text_list *headers, FILE *out,
-	      struct fetch_validators *validators)
+int fetch_url(struct fetch *fetch, FILE *out)
 {
-	struct transfer transfer = { .url = url, .out = out };
+	struct transfer transfer = { fetch, .out = out,
+				     .size_max = fetch->size_max ?: INPUT_DOWNLOAD_MAX };
+	struct fetch_validators *validators = &fetch->validators;
 	int result;
 
-	url_hide_secrets(transfer.shown, sizeof(transfer.shown), url);
+	url_hide_secrets(transfer.shown, sizeof(transfer.shown), fetch->url);
 	if (open_library())
 		return -1;
 	transfer.handle = curl.easy_init();
 	if (!transfer.handle)
 		return fail("cannot start libcurl to fetch %s", transfer.shown);
-	result = add_headers(&transfer, headers, validators) ?: configure(&transfer);
+	result = add_headers(&transfer) ?: configure(&transfer);
 	result = result ?: fetch_with_retry(&transfer);
-	if (!result && validators) {
+	if (!result) {
 		keep_validator(transfer.handle, "ETag", validators->etag, sizeof(validators->etag));
 		keep_validator(transfer.handle, "Last-Modified", validators->last_modified,
 			       sizeof(validators->last_modified));
@@ -358,27 +406,13 @@ int fetch_url(const char *url, const struct text_list *headers, FILE *out,
 
 #else
 
-int fetch_url(const char *url, const struct text_list *headers, FILE *out,
-	      struct fetch_validators *validators)
+int fetch_url(struct fetch *fetch, FILE *out)
 {
 	char shown[URL_SHOWN_MAX];
 
-	url_hide_secrets(shown, sizeof(shown), url);
+	url_hide_secrets(shown, sizeof(shown), fetch->url);
 	return fail("cannot fetch %s: this build lacks libcurl; download it, and give the file",
 		    shown);
 }
 
 #endif
-
-FILE *fetch_temporary(const char *url, const struct text_list *headers)
-{
-	FILE *file = tmpfile();
-
-	if (!file) {
-		report_error("cannot make a temporary file for a download: %m");
-	} else if (fetch_url(url, headers, file, NULL)) {
-		fclose(file);
-		return NULL;
-	}
-	return file;
-}

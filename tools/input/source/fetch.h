@@ -13,18 +13,25 @@ struct fetch_validators {
 	char last_modified[64];
 };
 
+/* Only @url is required. */
+struct fetch {
+	const char *url;
+	struct text_list headers; /* see header.h; they go to the server of @url and to no other */
+	u64 size_max; /* if it is to be less than that of any download */
+	bool is_verbatim; /* the server must not compress it */
+	struct fetch_validators validators; /* sent, and replaced after a download */
+
+	/* For the caller's clock. */
+	bool was_sent; /* a request has reached a server */
+	u64 retry_after; /* the seconds that a server which failed has asked for */
+};
+
 #define FETCH_UNCHANGED 1
 
 /*
- * Write the body of @url to the empty regular file @out, and flush it.
- * @headers, as header.h has them, go to the server of @url and to no other.
- * @validators may be NULL; else they are sent, and replaced after a download.
- * Returns 0, FETCH_UNCHANGED with nothing written, or -1. Any thread may call it.
+ * Write the body to the empty regular file @out, and flush it. Returns 0,
+ * FETCH_UNCHANGED with nothing written, or -1. Any thread may call it.
  */
-int fetch_url(const char *url, const struct text_list *headers, FILE *out,
-	      struct fetch_validators *validators);
-
-/* The same into a file without a name. NULL after an error. */
-FILE *fetch_temporary(const char *url, const struct text_list *headers);
+int fetch_url(struct fetch *fetch, FILE *out);
 
 #endif

@@ -6,6 +6,7 @@
 #include "base/fingerprint.h"
 #include "base/report.h"
 #include "base/url.h"
+#include "input/source/environment.h"
 #include "input/source/fetch.h"
 #include "input/source/source.h"
 #include "input/source/steady.h"
@@ -21,12 +22,12 @@ u64 fingerprint_add_reading(u64 hash, const struct source_reading *reading)
 		hash = fingerprint_add(hash, texts[i] ?: "");
 	for (size_t i = 0; i < reading->where.count; i++)
 		hash = fingerprint_add(hash, reading->where.items[i]);
-	return hash;
+	return reading->is_of_hosts ? fingerprint_add(hash, "hosts") : hash;
 }
 
 bool source_is_remote(const struct source *source)
 {
-	return source->host || is_url(source_location(source));
+	return source->host || source->signers.count || is_url(source_location(source));
 }
 
 bool source_is_download(const struct source *source)
@@ -51,17 +52,20 @@ const char *source_title(const struct source *source)
 
 static int open_download(const struct source *source)
 {
-	FILE *file = source->download ?: fetch_temporary(source_location(source), &source->headers);
-	int fd;
+	FILE *file = source->download ?: tmpfile();
+	int fd = file ? fcntl(fileno(file), F_DUPFD_CLOEXEC, 0) : -1, err = 0;
 
-	if (!file)
-		return -1;
-	fd = lseek(fileno(file), 0, SEEK_SET) ? -1 : fcntl(fileno(file), F_DUPFD_CLOEXEC, 0);
-	if (fd < 0)
-		report_error("cannot read the download of %s: %m", source->name);
-	if (!source->download)
+	if (fd >= 0 && !source->download) {
+		environment_complete();
+		err = fetch_url(&(struct fetch){ source_location(source) }, file);
+	}
+	if (!err && (fd < 0 || lseek(fd, 0, SEEK_SET)))
+		err = fail("cannot hold the download of %s: %m", source->name);
+	if (file && !source->download)
 		fclose(file);
-	return fd;
+	if (err && fd >= 0)
+		close(fd);
+	return err ?: fd;
 }
 
 static int open_text(const struct source *source)
@@ -200,7 +204,7 @@ int source_read_image(struct source *source, struct buffer *image)
 	u8 head[DAISY_IMAGE_MAGIC_LEN];
 	ssize_t got;
 
-	if (source_is_download(source) || source->text)
+	if ((source_is_download(source) && !source->signers.count) || source->text)
 		return 0;
 	got = source_read(source, head, sizeof(head));
 	if (got < 0)

@@ -27,6 +27,7 @@ struct source_reading {
 	const char *column;
 	const char *value_column;
 	struct text_list where; /* besides the filter's */
+	bool is_of_hosts; /* its names stand for themselves, and for nothing below them */
 };
 
 /* What a source lists, before merging. Of a download, what its own exceptions leave. */
@@ -52,7 +53,11 @@ struct source {
 	const char *feed; /* "feed:NAME" as it was given, or NULL */
 	bool continues; /* the feed of the source before */
 	struct text_list headers;
+	struct text_list mirrors;
 	u64 interval;
+	const char *ports; /* the only ones that it is meant for, or NULL */
+
+	struct text_list signers; /* if there are any, one of these keys must have signed it */
 
 	/* Of the bytes as stored, once all are read. It tells changes, not forgeries. */
 	char digest[SOURCE_DIGEST_SIZE];
@@ -77,6 +82,7 @@ static inline const char *source_location(const struct source *source)
 
 u64 fingerprint_add_reading(u64 hash, const struct source_reading *reading);
 
+/* Whether it comes through downloads.h. A signed file does, to be checked as it is copied. */
 bool source_is_remote(const struct source *source);
 
 /*
@@ -90,8 +96,8 @@ const char *source_title(const struct source *source);
 
 /*
  * Returns 1 with all of @source in @image if it starts with an image's magic,
- * which a URL or a feed never does. Returns 0 if not, and @source can still be
- * read whole.
+ * which a download does only if it is signed. Returns 0 if not, and @source can
+ * still be read whole.
  */
 int source_read_image(struct source *source, struct buffer *image);
 

@@ -84,6 +84,7 @@ static void add_file(struct sources *sources, const struct source *model, const 
 	struct text_list *where = &source->reading.where;
 
 	source->location = feed->urls.items[number];
+	source->mirrors = feed_mirrors(feed, number);
 	source->continues = number;
 	if (feed->urls.count > 1)
 		source->name =
@@ -111,6 +112,8 @@ static int add_feed(struct sources *sources, struct source *model, enum daisy_ke
 		test = text_list_keep(&sources->texts, xasprintf("%s=%s", feed->select, values));
 	model->feed = model->name;
 	model->reading = feed->reading;
+	model->reading.is_of_hosts = feed->names && !strcmp(feed->names, "hosts");
+	model->ports = feed->ports && strcasecmp(feed->ports, "any") != 0 ? feed->ports : NULL;
 	model->headers = feed->headers;
 	model->interval = feed->interval.seconds;
 	for (size_t i = 0; i < feed->urls.count; i++)

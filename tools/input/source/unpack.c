@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* gzip comes off first, as a server may wrap anything in it. An archive may lie within. */
+/* gzip comes off first, as a server may wrap anything in it, even gzip. Then an archive may. */
 #include <zlib.h>
 
 #include "base/progress.h"
@@ -13,15 +13,34 @@
 /* zlib's gzread() would do, but for the bytes already taken from a pipe, and the digest. */
 struct gzip {
 	struct source *source;
+	struct gzip *outer; /* the layer that it reads from, or NULL for the source itself */
+	u64 given; /* by @outer */
 	bool is_packed;
 	bool in_member; /* a gzip file is any number of members in a row */
 	z_stream zlib; /* its next_in and avail_in also serve plain files */
 	u8 packed[64 << 10];
 };
 
+static ssize_t read_packed(struct gzip *gzip, u8 *data, size_t size);
+static int check_limits(const struct source *source, u64 unpacked);
+
+/* NOLINTBEGIN(misc-no-recursion): there are two layers at most */
+static ssize_t read_outside(struct gzip *gzip, u8 *data, size_t size)
+{
+	ssize_t got;
+
+	if (!gzip->outer)
+		return source_read(gzip->source, data, size);
+	got = read_packed(gzip->outer, data, size);
+	if (got < 0)
+		return -1;
+	gzip->given += got;
+	return check_limits(gzip->source, gzip->given) ?: got;
+}
+
 static int refill(struct gzip *gzip)
 {
-	ssize_t got = source_read(gzip->source, gzip->packed, sizeof(gzip->packed));
+	ssize_t got = read_outside(gzip, gzip->packed, sizeof(gzip->packed));
 
 	gzip->zlib.next_in = gzip->packed;
 	gzip->zlib.avail_in = max(got, 0);
@@ -49,7 +68,7 @@ static ssize_t read_plain(struct gzip *gzip, u8 *data, size_t size)
 	memcpy(data, zlib->next_in, kept);
 	zlib->next_in += kept;
 	zlib->avail_in -= kept;
-	got = source_read(gzip->source, data + kept, size - kept);
+	got = read_outside(gzip, data + kept, size - kept);
 	return got < 0 ? -1 : (ssize_t)kept + got;
 }
 
@@ -94,7 +113,10 @@ static ssize_t read_packed(struct gzip *gzip, u8 *data, size_t size)
 	return (ssize_t)(size - zlib->avail_out);
 }
 
+/* NOLINTEND(misc-no-recursion) */
+
 struct unpacker {
+	struct gzip coding; /* what a server may have put around a download */
 	struct gzip gzip;
 	struct archive_reader *archive; /* or NULL */
 	u64 inflated;
@@ -167,12 +189,30 @@ static int start(struct unpacker *unpacker)
 	return unpacker->archive ? 0 : -1;
 }
 
+static int start_layers(struct unpacker *unpacker, struct source *source)
+{
+	struct gzip *coding = &unpacker->coding, *gzip = &unpacker->gzip;
+
+	coding->source = source;
+	gzip->source = source;
+	if (!source_is_download(source))
+		return gzip_start(gzip);
+	if (gzip_start(coding))
+		return -1;
+	if (coding->is_packed) {
+		gzip->outer = coding;
+		return gzip_start(gzip);
+	}
+	gzip->zlib.next_in = coding->zlib.next_in;
+	gzip->zlib.avail_in = coding->zlib.avail_in;
+	return 0;
+}
+
 struct unpacker *unpack_open(struct source *source)
 {
 	struct unpacker *unpacker = xcalloc(1, sizeof(*unpacker));
 
-	unpacker->gzip.source = source;
-	if (!gzip_start(&unpacker->gzip) && !start(unpacker))
+	if (!start_layers(unpacker, source) && !start(unpacker))
 		return unpacker;
 	unpack_close(unpacker);
 	return NULL;
@@ -211,6 +251,8 @@ void unpack_close(struct unpacker *unpacker)
 		archive_reader_close(unpacker->archive);
 	if (unpacker->gzip.is_packed)
 		inflateEnd(&unpacker->gzip.zlib);
+	if (unpacker->coding.is_packed)
+		inflateEnd(&unpacker->coding.zlib);
 	source_close(unpacker->gzip.source);
 	free(unpacker);
 }

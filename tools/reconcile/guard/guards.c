@@ -10,6 +10,7 @@
 #include "pipeline/notes.h"
 #include "reconcile/guard/guards.h"
 #include "reconcile/guard/labels.h"
+#include "state/check.h"
 
 /* The kernel insists on this too; asking here serves a dry run, and can name the remedy. */
 static int check_fit(const struct outlook *outlook, struct daisy_image_facts facts,
@@ -100,22 +101,28 @@ static bool brings_allow_only(const struct difference *difference, size_t count)
 }
 
 /* A section is checked when it is applied, and one that is older than this rule goes on. */
-static int check_no_exceptions(const struct difference *difference, const struct outlook *outlook)
+static int check_policy(const struct difference *difference, const struct outlook *outlook)
 {
+	const size_t count = count_concerned(difference);
 	struct image_meta meta;
-	bool has_allow;
+	int err = 0;
 
-	if (!outlook->is_by_hand || !brings_allow_only(difference, count_concerned(difference)))
+	if (!outlook->is_by_hand || !count)
 		return 0;
 	if (outlook->image)
 		meta_of_image(outlook->image, &meta);
 	else if (meta_of_former(outlook, &meta))
 		return -1;
-	has_allow = meta_number(&meta, ALLOWED_NOTE) > 0;
+	if (brings_allow_only(difference, count) && meta_number(&meta, ALLOWED_NOTE) > 0)
+		err = fail(
+			"under allow-only, --allow would shut out what it names; give those keys as a source, or to shut them out write !KEY in one");
+	for (const char *source = NULL; (source = meta_note(&meta, "source", source));)
+		for (size_t i = 0; !err && i < count; i++)
+			err = attachment_check_ports(difference->after[i],
+						     meta_source_name(&meta, source),
+						     meta_source_note(&meta, source, PORTS_NOTE));
 	meta_free(&meta);
-	return has_allow ?
-		       fail("under allow-only, --allow would shut out what it names; give those keys as a source, or to shut them out write !KEY in one") :
-		       0;
+	return err;
 }
 
 void warn_of_one_family(const struct difference *difference)
@@ -150,7 +157,7 @@ unsigned int guard_difference(const struct difference *difference, const struct 
 		if (guard_feed(&outlook, terms->force) |
 		    guard_label_numbers(&outlook, terms->force))
 			refusals |= GUARD_FEED;
-		if (check_successors(difference) | check_no_exceptions(difference, &outlook) |
+		if (check_successors(difference) | check_policy(difference, &outlook) |
 		    guard_fit(&outlook, terms->force))
 			refusals |= GUARD_RATE;
 		if (guard_lockout(&outlook, terms->force))

@@ -8,6 +8,7 @@
 #include "input/source/resolve.h"
 #include "input/source/sources.h"
 #include "inspect/describe.h"
+#include "reconcile/published.h"
 #include "reconcile/sessions.h"
 #include "reconcile/status/checks.h"
 #include "state/owner.h"
@@ -145,6 +146,24 @@ static bool has_files(const struct filter_view *view)
 			view->record.list.input_count;
 }
 
+/* A signature never expires, so a server could go on giving the same image for ever. */
+static void check_published(struct overview *overview, const char *name)
+{
+	struct daisy_status filter;
+	struct image_meta meta;
+	u64 built;
+
+	if (meta_of_filter(name, &filter, &meta))
+		return;
+	built = published_at(&meta) / MICROSECONDS;
+	if (built && since(overview, built) > FROZEN_MIN)
+		problems_add(&overview->problems, PROBLEM_STALE, name,
+			     xasprintf("its signed image was built %s ago",
+				       format_duration(since(overview, built)).text),
+			     xstrdup("see that its publisher builds and signs one at least each week"));
+	meta_free(&meta);
+}
+
 static void check_updates(struct overview *overview, const struct filter_view *view)
 {
 	const struct health *health = &view->record.health;
@@ -165,6 +184,9 @@ static void check_updates(struct overview *overview, const struct filter_view *v
 		check_source(overview, name, &health->sources[i]);
 	if (view->accepted.count)
 		check_own_files(overview, view);
+	if (view->accepted.count && view->accepted.filters->signers.count &&
+	    view->kernel.image.generation)
+		check_published(overview, name);
 }
 
 static void check_left_out(struct overview *overview, const struct filter_view *view,
