@@ -167,12 +167,17 @@ static void the_largest_set_of_attachments_fits(void)
 		for (u16 port = 2; all[i].range_count < DAISY_PORT_RANGES_MAX; port += 2)
 			all[i].ports[all[i].range_count++] =
 				(struct daisy_port_range){ port, port };
+		for (u8 net = 1; net <= DAISY_CLIENTS_MAX; net++)
+			all[i].clients.prefixes[all[i].clients.count++] =
+				(struct daisy_client_prefix){ 16, 8, { net } };
+		all[i].except_clients = all[i].clients;
 	}
 	expect_that(commit(IMAGE(map), .owner = owner, .attachments = all,
 			   .attachment_count = ARRAY_SIZE(all), .confirm_ms = LATE),
 		    ==, 0);
 	expect_that(look()->attachment_count, ==, ARRAY_SIZE(all));
 	expect_that(strlen(now.attachments[63].labels), ==, DAISY_LABEL_LIST_SIZE - 1);
+	expect_that(now.attachments[63].except_clients.count, ==, DAISY_CLIENTS_MAX);
 	expect(!daisy_client_list(client, &filters, &count) && count == 1 &&
 	       filters->attachment_count == ARRAY_SIZE(all));
 	free(filters);

@@ -433,11 +433,21 @@ struct daisy_policy attachment_policy(const struct daisy_attachment *attachment)
 	return policy;
 }
 
-bool attachment_same_place(const struct daisy_attachment *a, const struct daisy_attachment *b)
+static u32 differences(const struct daisy_attachment *a, const struct daisy_attachment *b)
 {
 	const struct daisy_policy first = attachment_policy(a), second = attachment_policy(b);
 
-	return !daisy_policy_differences(&first, &second);
+	return daisy_policy_differences(&first, &second);
+}
+
+bool attachment_same_place(const struct daisy_attachment *a, const struct daisy_attachment *b)
+{
+	return !(differences(a, b) & ~DAISY_SELECT(EXCEPT_CLIENTS));
+}
+
+bool attachment_equal(const struct daisy_attachment *a, const struct daisy_attachment *b)
+{
+	return !differences(a, b) && a->flags == b->flags;
 }
 
 const struct daisy_attachment *attachment_find(const struct daisy_attachment *attachment,

@@ -45,14 +45,12 @@ struct attachment_text attachment_format_action(const struct daisy_attachment *a
 /* In the form that the module's own rules take. It borrows the labels and the clients. */
 struct daisy_policy attachment_policy(const struct daisy_attachment *attachment);
 
-/* Would attaching one replace the other? They may differ in their flags. */
+/*
+ * Would attaching one replace the other? They may differ in their flags, and in the
+ * clients that they except: side by side, each would block whom the other lets off.
+ */
 bool attachment_same_place(const struct daisy_attachment *a, const struct daisy_attachment *b);
-
-static inline bool attachment_equal(const struct daisy_attachment *a,
-				    const struct daisy_attachment *b)
-{
-	return attachment_same_place(a, b) && a->flags == b->flags;
-}
+bool attachment_equal(const struct daisy_attachment *a, const struct daisy_attachment *b);
 
 /* Does @list hold an equal one? Returns it, or NULL. */
 const struct daisy_attachment *attachment_find(const struct daisy_attachment *attachment,

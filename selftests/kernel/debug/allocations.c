@@ -4,6 +4,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "libdaisy/log.h"
 #include "libdaisy/summary.h"
 #include "selftests/support/stage.h"
 #include "selftests/tap.h"
@@ -70,6 +71,24 @@ static int attach_reject(void)
 						     .ports = { { 22, 22 } } };
 
 	return attach_one(client, "bad", &attachment);
+}
+
+/* This one needs a log. */
+static int attach_for_clients(void)
+{
+	const struct daisy_attachment attachment = { .match = DAISY_MATCH_DST,
+						     .clients = { 1, { { 4, 8, { 10 } } } } };
+
+	return attach_one(client, "bad", &attachment);
+}
+
+static void ignore_event(const struct daisy_logged *event, void *context)
+{
+}
+
+static int read_log(void)
+{
+	return daisy_client_log(client, "bad", ignore_event, NULL);
 }
 
 static int attach_sample(void)
@@ -262,6 +281,8 @@ static const struct operation operations[] = {
 	OPERATION(attach_ingress, NULL),
 	OPERATION(attach_allow_only, NULL),
 	OPERATION(attach_reject, NULL),
+	OPERATION(attach_for_clients, NULL),
+	OPERATION(read_log, attach_for_clients),
 	OPERATION(attach_sample, NULL),
 	OPERATION(read_sample, attach_sample),
 	OPERATION(reset_summary, NULL),
