@@ -18,6 +18,17 @@
  *
  * Every listed IPv6 address, with hash h, sets four bits in the screen's word
  * floor(h @screen_words / 2^64). The low 24 bits of h number them, six each.
+ *
+ * DAISY_SECTION_HASHED6 has tables for IPv6 too:
+ *
+ *	struct daisy_hashed_header, with buckets, but no networks and no screen
+ *	its two cuckoo tables
+ *	struct daisy_body for each of their slots, in the same order
+ *	all of a DAISY_SECTION_HASHED, without a screen or any IPv6 address
+ *
+ * Let h be the hash of an IPv6 address with its low 32 bits cleared. The address
+ * is listed if a slot holds the low 32 bits of address ^ h, as it would an IPv4
+ * address, and that slot's body is the address's other 96 bits.
  */
 #ifndef _UAPI_DAISY_HASHED_H
 #define _UAPI_DAISY_HASHED_H
@@ -48,6 +59,11 @@ struct daisy_hashed_header {
 	__le32 salt[4];
 	__le32 screen_words;
 	__le32 reserved2;
+};
+
+struct daisy_body {
+	__u8 high[8]; /* the address's high half, as a little-endian number */
+	__le32 middle; /* the next 32 bits */
 };
 
 #endif

@@ -23,6 +23,8 @@ const char *daisy_cuckoo_open(struct daisy_cuckoo *cuckoo, const struct daisy_ha
 			return "the cuckoo tables have an even multiplier";
 	}
 
+	cuckoo->slots = header->slots;
+	cuckoo->slots_per_bit = (1U << 16) / width;
 	cuckoo->remainder_mask = daisy_low_mask(width);
 	for (u32 bit = 0; bit < cuckoo->bucket_bits; bit += width)
 		cuckoo->lowest_bits |= BIT_ULL(bit);

@@ -32,6 +32,8 @@ struct daisy_cuckoo {
 	u32 buckets;
 	u32 remainder_mask;
 	u32 bucket_bits;
+	u16 slots;
+	u16 slots_per_bit; /* in units of 2^-16, to spare a division */
 };
 
 /* Whether one read of 8 bytes gets a whole bucket, at whichever bit of a byte it may start. */
@@ -64,14 +66,22 @@ static __always_inline u32 daisy_cuckoo_bucket(const struct daisy_cuckoo *cuckoo
 	return ((u64)scrambled * cuckoo->buckets >> 32) + (table ? cuckoo->buckets : 0);
 }
 
-/* Among the highest bits of the slots, some are set if and only if one holds @address. */
-static __always_inline u64 daisy_cuckoo_compare(const struct daisy_cuckoo *cuckoo, u32 address,
-						u32 table)
+/* The bucket of @address, with zeros in the slots that hold it, and then any bits. */
+static __always_inline u64 daisy_cuckoo_differences(const struct daisy_cuckoo *cuckoo, u32 address,
+						    u32 table)
 {
 	u32 scrambled = daisy_cuckoo_scramble(cuckoo, address, table);
 	u32 bit = daisy_cuckoo_bucket(cuckoo, scrambled, table) * cuckoo->bucket_bits;
 	u64 bucket = get_unaligned_le64(cuckoo->bits + bit / 8) >> bit % 8;
-	u64 differences = bucket ^ (scrambled & cuckoo->remainder_mask) * cuckoo->lowest_bits;
+
+	return bucket ^ (scrambled & cuckoo->remainder_mask) * cuckoo->lowest_bits;
+}
+
+/* Among the highest bits of the slots, some are set if and only if one holds @address. */
+static __always_inline u64 daisy_cuckoo_compare(const struct daisy_cuckoo *cuckoo, u32 address,
+						u32 table)
+{
+	u64 differences = daisy_cuckoo_differences(cuckoo, address, table);
 
 	/* Taking 1 from each slot turns a highest bit on only from the first zero slot up. */
 	return (differences - cuckoo->lowest_bits) & ~differences;

@@ -63,6 +63,28 @@ static const char *hashed_open(struct daisy_store *store, struct daisy_span sect
 	return open_sequences(exact, section, traits);
 }
 
+static const char *hashed6_open(struct daisy_store *store, struct daisy_span section,
+				const struct daisy_traits *traits)
+{
+	struct daisy_exact *exact = daisy_store_state(store, struct daisy_exact);
+	struct daisy_cuckoo6 cuckoo6;
+	const char *fault = daisy_cuckoo6_open(&cuckoo6, &section);
+
+	fault = fault ?: hashed_open(store, section, traits);
+	if (fault)
+		return fault;
+	if (exact->screen_words || exact->sorted6.count)
+		return "an exact store holds IPv6 addresses in two forms";
+	exact->cuckoo6 = cuckoo6;
+	exact->has_cuckoo6 = true;
+	return NULL;
+}
+
+static u64 hashed6_hash(const struct daisy_seed *seed, const struct daisy_key *key)
+{
+	return daisy_body_hash(seed, key->ip6);
+}
+
 static u32 exact_lookup(const struct daisy_store *store, const struct daisy_probe *probe)
 {
 	if (probe->key->form == DAISY_FORM_IP4)
@@ -79,6 +101,8 @@ static void exact_prefetch(const struct daisy_store *store, const struct daisy_p
 		daisy_cuckoo_prefetch(&exact->cuckoo, key->ip4);
 	else if (key->form == DAISY_FORM_IP4)
 		daisy_sorted_prefetch(&exact->sorted4, key);
+	else if (exact->has_cuckoo6)
+		daisy_cuckoo_prefetch(&exact->cuckoo6.tails, daisy_tail(key->ip6, probe->hash));
 	else if (exact->screen_words)
 		__builtin_prefetch(daisy_exact_screen_word(exact, probe->hash));
 	else
@@ -94,6 +118,14 @@ const struct daisy_store_ops daisy_exact_ops = {
 
 const struct daisy_store_ops daisy_hashed_ops = {
 	.open = hashed_open,
+	.lookup = exact_lookup,
+	.prefetch = exact_prefetch,
+	.unhashed = BIT(DAISY_FORM_IP4),
+};
+
+const struct daisy_store_ops daisy_hashed6_ops = {
+	.open = hashed6_open,
+	.hash = hashed6_hash,
 	.lookup = exact_lookup,
 	.prefetch = exact_prefetch,
 	.unhashed = BIT(DAISY_FORM_IP4),

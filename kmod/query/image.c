@@ -5,6 +5,7 @@
  */
 #include "../../uapi/daisy.h"
 #include "domain.h"
+#include "exact.h"
 #include "image.h"
 
 #define CHECKSUM_FROM offsetof(struct daisy_image_header, version)
@@ -253,11 +254,13 @@ static const char *check_names_are_alone(struct daisy_image *image)
 
 static enum daisy_path path_of_store(const struct daisy_store *store)
 {
-	if (store->ops == &daisy_exact_ops || store->ops == &daisy_hashed_ops)
+	if (daisy_is_exact(store))
 		return DAISY_PATH_EXACT;
 	if (store->ops == &daisy_ribbon_ops)
 		return DAISY_PATH_RIBBON;
-	return store->ops == &daisy_bloom_ops ? DAISY_PATH_BLOOM : DAISY_PATH_ANY;
+	if (store->ops == &daisy_bloom_ops || store->ops == &daisy_blocked_bloom_ops)
+		return DAISY_PATH_BLOOM;
+	return DAISY_PATH_ANY;
 }
 
 static enum daisy_path choose_path(const struct daisy_image *image)

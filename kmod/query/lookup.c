@@ -28,9 +28,16 @@ static __always_inline struct pending prepare_probe(const struct daisy_image *im
 						    const struct daisy_key *key)
 {
 	struct pending pending = { { .key = key, .bits = class.probes }, class.store };
+	const struct daisy_store *store;
 
-	if (class.store < DAISY_STORE_ALWAYS &&
-	    !(image->stores[class.store].ops->unhashed & BIT(key->form)))
+	if (class.store >= DAISY_STORE_ALWAYS)
+		return pending;
+	store = &image->stores[class.store];
+	if (store->ops->unhashed & BIT(key->form))
+		return pending;
+	if (unlikely(store->ops->hash))
+		pending.probe.hash = store->ops->hash(&image->traits.seed, key);
+	else
 		pending.probe.hash = daisy_hash(&image->traits.seed, key);
 	return pending;
 }
@@ -238,14 +245,13 @@ u32 daisy_lookup_ip4(const struct daisy_image *image, u32 address)
 u32 daisy_lookup_ip6(const struct daisy_image *image, struct daisy_ip6 address)
 {
 	const struct daisy_key key = { .form = DAISY_FORM_IP6, .ip6 = address };
-	u64 hash = 0;
+	u64 hash;
 
 	if (unlikely(image->path == DAISY_PATH_ANY))
 		return look_up_address(image, key);
 	if (image->path != DAISY_PATH_EXACT)
 		return settle_quickly(image, &key, ask_filter(image, &key));
-	if (daisy_exact_of(image->stores)->screen_words)
-		hash = daisy_hash_ip6(&image->traits.seed, address);
+	hash = daisy_exact_hash6(image->stores, &image->traits.seed, address);
 	return settle_quickly(image, &key, daisy_exact_has6(image->stores, address, hash));
 }
 

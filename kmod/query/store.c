@@ -13,6 +13,8 @@ static const struct {
 	{ .type = DAISY_SECTION_NEAR, .ops = &daisy_near_ops },
 	{ .type = DAISY_SECTION_HASHED, .ops = &daisy_hashed_ops },
 	{ .type = DAISY_SECTION_NAMES, .ops = &daisy_names_ops },
+	{ .type = DAISY_SECTION_HASHED6, .ops = &daisy_hashed6_ops },
+	{ .type = DAISY_SECTION_BLOCKED_BLOOM, .ops = &daisy_blocked_bloom_ops },
 };
 
 const struct daisy_store_ops *daisy_store_kind(u16 type)

@@ -44,6 +44,7 @@ struct daisy_store {
  * @open: check @section and fill the state, which starts as zeros. Afterwards
  *	no key may take any other operation out of bounds or keep it long. May
  *	call cond_resched().
+ * @hash: optional: what a probe brings in place of the hash of the whole key
  * @lookup: the answer; one above the traits' highest is taken for a miss
  * @prefetch: optional: start the reads that @lookup will need
  * @refuses: optional: why this store cannot answer for a key, or NULL. Such a
@@ -59,6 +60,7 @@ struct daisy_store {
 struct daisy_store_ops {
 	const char *(*open)(struct daisy_store *store, struct daisy_span section,
 			    const struct daisy_traits *traits);
+	u64 (*hash)(const struct daisy_seed *seed, const struct daisy_key *key);
 	u32 (*lookup)(const struct daisy_store *store, const struct daisy_probe *probe);
 	void (*prefetch)(const struct daisy_store *store, const struct daisy_probe *probe);
 	const char *(*refuses)(const struct daisy_store *store, const struct daisy_key *key);
@@ -77,6 +79,8 @@ extern const struct daisy_store_ops daisy_quotient_ops;
 extern const struct daisy_store_ops daisy_bloom_map_ops;
 extern const struct daisy_store_ops daisy_near_ops;
 extern const struct daisy_store_ops daisy_names_ops;
+extern const struct daisy_store_ops daisy_hashed6_ops;
+extern const struct daisy_store_ops daisy_blocked_bloom_ops;
 
 /* NULL if sections of @type are not stores. */
 const struct daisy_store_ops *daisy_store_kind(u16 type);

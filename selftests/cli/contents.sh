@@ -33,13 +33,14 @@ test_both_exact_stores_give_back_what_went_in() {
 
 	for count in 1 15 64 20000; do
 		many_addresses "$count" >list
-		for variant in compact hashed; do
+		for variant in compact hashed cuckoo; do
 			daisyctl build list --layout exact --variant "$variant" -o image
 			daisyctl dump --image image >"$variant"
 			sort "$variant" | cmp - list
 			exits 0 daisyctl diff --image image list
 		done
 		cmp compact hashed
+		cmp compact cuckoo
 		grep -v : hashed | sort -c -t . -k 1,1n -k 2,2n -k 3,3n -k 4,4n
 	done
 }

@@ -56,6 +56,8 @@ test_addresses_in_each_layout() {
 	{ head -n 20 questions && echo 20.128.0.0/9; } >allowed
 	agree --layout exact --variant compact --allow allowed
 	agree --layout exact --variant hashed --allow allowed
+	agree --layout exact --variant cuckoo --allow allowed
+	agree --layout daisy --fpr 1e-6 --traffic traffic
 	agree --layout ribbon --fpr 0.01
 	agree --layout ribbon --fpr 1e-9
 	agree --layout bloom --fpr 0.01 --capacity 8000

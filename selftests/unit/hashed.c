@@ -5,6 +5,7 @@
 
 static const struct plan_request hashed = { .layout = &exact_layout, .variant = "hashed" };
 static const struct plan_request compact = { .layout = &exact_layout, .variant = "compact" };
+static const struct plan_request cuckoo6 = { .layout = &exact_layout, .variant = "cuckoo" };
 static const struct plan_request unasked = { .layout = &exact_layout };
 
 /* In each stretch of @step addresses one, at any of its first @jitter. IPv6 has as many. */
@@ -145,6 +146,114 @@ static void the_screen_stops_most_misses_and_no_hit(void)
 	list_free(&list);
 }
 
+static void expect_answer6(const struct built *built, const struct list *list,
+			   struct daisy_ip6 address)
+{
+	const struct daisy_key key = daisy_key_ip6(address);
+	u16 in_batch;
+
+	daisy_lookup_batch(&built->image, &key, 1, &in_batch);
+	expect_that(daisy_lookup(&built->image, &key), ==, list_answer(list, &key));
+	expect_that(in_batch, ==, list_answer(list, &key));
+}
+
+/* The address with @like's body whose tail is @tail. */
+static struct daisy_ip6 with_tail(struct daisy_ip6 like, u32 tail)
+{
+	const struct daisy_seed seed = { { build_seed, 1 } };
+
+	like.low ^= tail ^ daisy_tail(like, daisy_body_hash(&seed, like));
+	return like;
+}
+
+/* Among the strangers are some with a listed tail, and some with a listed body. */
+static void expect_exact6(struct list list)
+{
+	const struct daisy_cuckoo *tails;
+	struct built built;
+
+	if (!expect(build(&built, &list, cuckoo6)) || !expect(exact_of(&built)->has_cuckoo6))
+		return;
+	tails = &exact_of(&built)->cuckoo6.tails;
+	expect_answer6(&built, &list, (struct daisy_ip6){});
+	for (size_t i = 0; i < min(list.count - list.count4, 2000U); i++) {
+		const struct daisy_ip6 at = list.ip6[i];
+		u32 tail = daisy_tail(at, daisy_body_hash(&built.image.traits.seed, at));
+		u32 scrambled = daisy_cuckoo_scramble(tails, tail, i % 2);
+
+		expect_answer6(&built, &list, at);
+		expect_answer6(&built, &list,
+			       (struct daisy_ip6){ at.high, at.low ^ BIT_ULL(i % 64) });
+		expect_answer6(&built, &list,
+			       with_tail((struct daisy_ip6){ ~at.high, at.low }, tail));
+		expect_answer6(&built, &list,
+			       with_tail((struct daisy_ip6){ at.high, ~at.low }, tail));
+		expect_answer6(&built, &list,
+			       with_tail(at, unscramble(tails, scrambled ^ 1, i % 2)));
+	}
+	buffer_free(&built.bytes);
+	list_free(&list);
+}
+
+static void the_tables_of_ipv6_match_the_list_and_nothing_else(void)
+{
+	struct list list;
+
+	for (size_t count = 1; count < 100000; count += count / 2 + 1) {
+		build_seed = count;
+		expect_exact6(scattered_list(count % 3 * 50, count));
+	}
+	/* Three have one tail, and the first of them has a body of zeros. */
+	list = scattered_list(0, 600);
+	list.ip6[0] = (struct daisy_ip6){};
+	for (u32 i = 0; i < list.count; i++)
+		list.ip6[i] = with_tail(list.ip6[i], i < 3 ? 7 : i);
+	expect_exact6(list);
+}
+
+/* A subtraction over the whole bucket would take the slot above a match for one too. */
+static void only_slots_that_hold_a_tail_are_candidates(void)
+{
+	struct list list = scattered_list(0, 100);
+	struct daisy_cuckoo tails;
+	struct built built;
+
+	if (!expect(build(&built, &list, cuckoo6)))
+		return;
+	tails = exact_of(&built)->cuckoo6.tails;
+	for (u32 tail = 0; tail < 100; tail++) {
+		u32 scrambled = daisy_cuckoo_scramble(&tails, tail, 0);
+		u32 bucket = daisy_cuckoo_bucket(&tails, scrambled, 0);
+		u32 width = tails.bucket_bits / tails.slots;
+		struct daisy_candidates candidates;
+
+		for (u32 slot = 0; slot < tails.slots; slot++)
+			daisy_bits_put((u8 *)tails.bits, bucket * tails.bucket_bits + slot * width,
+				       width, (scrambled ^ !!slot) & tails.remainder_mask);
+		candidates = daisy_candidates_in(&tails, tail, 0);
+		expect_that(daisy_candidate_take(&candidates, &tails), ==, bucket * tails.slots);
+		expect(!candidates.marks);
+	}
+	buffer_free(&built.bytes);
+	list_free(&list);
+}
+
+static void ipv6_has_tables_where_they_cost_nothing(void)
+{
+	struct list list = scattered_list(0, 520000);
+	struct built built;
+	u64 random = 1;
+
+	expect(build(&built, &list, unasked) && !exact_of(&built)->has_cuckoo6);
+	buffer_free(&built.bytes);
+	for (size_t i = 0; i < list.count; i++)
+		list.ip6[i].high = 1ULL << 61 | i << 40 | random_next(&random) >> 24;
+	expect(build(&built, &list, unasked) && exact_of(&built)->has_cuckoo6);
+	expect_that(built.bytes.size, <, 14.6 * (double)list.count);
+	buffer_free(&built.bytes);
+	list_free(&list);
+}
+
 static double size_of(const struct list *list, struct plan_request request)
 {
 	struct built built;
@@ -222,6 +331,36 @@ static void each_wrong_field_is_refused(void)
 	list_free(&list);
 }
 
+static void each_wrong_field_of_ipv6_is_refused(void)
+{
+	struct list list = scattered_list(50, 100);
+	struct built built, other;
+	struct daisy_span both;
+	u32 front;
+
+	if (!expect(build(&built, &list, cuckoo6) && build(&other, &list, hashed)))
+		return;
+	expect_header_refusal(at->reserved = 1, "wrong field");
+	expect_header_refusal(at->reserved2 = cpu_to_le32(1), "wrong field");
+	expect_header_refusal(at->screen_words = cpu_to_le32(1), "wrong field");
+	expect_header_refusal(at->network_prefix = DAISY_NETWORK_PREFIX_MIN, "wrong field");
+	expect_header_refusal(at->buckets = 0, "too short");
+	expect_header_refusal(at->buckets = cpu_to_le32(100), "bodies of IPv6 addresses are cut");
+	expect_header_refusal(at->slots = 0, "shape");
+	for (u32 size = 0; size < built.section.size + 32; size++)
+		if (size != built.section.size)
+			expect(is_refused(&built, copy_section(&built, size), ""));
+
+	front = exact_of(&built)->cuckoo.bits - sizeof(struct daisy_hashed_header) -
+		built.section.data;
+	both = copy_section(&built, front + other.section.size);
+	memcpy(both.data + front, other.section.data, other.section.size);
+	expect(is_refused(&built, both, "two forms"));
+	buffer_free(&built.bytes);
+	buffer_free(&other.bytes);
+	list_free(&list);
+}
+
 static void ask_around(struct daisy_store *store, struct daisy_span section,
 		       const struct built *built, u64 *random)
 {
@@ -240,13 +379,18 @@ static void damage_is_refused_or_harmless(void)
 	struct list list = scattered_list(20, 40);
 	struct built built;
 
-	if (expect(build(&built, &list, hashed)))
-		expect_that(use_damaged(&built, 20000, ask_around), >, 1000);
-	buffer_free(&built.bytes);
+	for (int six = 0; six < 2; six++) {
+		if (expect(build(&built, &list, six ? cuckoo6 : hashed)))
+			expect_that(use_damaged(&built, 20000, ask_around), >, 1000);
+		buffer_free(&built.bytes);
+	}
 	list_free(&list);
 }
 
 TAP_MAIN(TEST(the_tables_match_the_list_and_nothing_else), TEST(regular_lists_find_their_places),
 	 TEST(networks_are_marked_where_that_pays), TEST(the_screen_stops_most_misses_and_no_hit),
 	 TEST(the_default_grows_within_its_limit), TEST(a_budget_or_a_rate_gives_the_compact_form),
-	 TEST(each_wrong_field_is_refused), TEST(damage_is_refused_or_harmless))
+	 TEST(the_tables_of_ipv6_match_the_list_and_nothing_else),
+	 TEST(only_slots_that_hold_a_tail_are_candidates),
+	 TEST(ipv6_has_tables_where_they_cost_nothing), TEST(each_wrong_field_is_refused),
+	 TEST(each_wrong_field_of_ipv6_is_refused), TEST(damage_is_refused_or_harmless))

@@ -208,6 +208,20 @@ static void daisy_is_smaller_at_the_same_measured_rate(void)
 	world_free(&world);
 }
 
+static void a_miss_in_daisy_reads_one_block(void)
+{
+	struct world world = {};
+	struct filter *daisy;
+
+	world_make(&world, 2, 1, 4 * KEYS, SENDERS);
+	daisy = build(&world, (struct plan_request){ &daisy_layout, .fpr = RATE / 4 });
+	expect(daisy->image.stores[0].ops == &daisy_blocked_bloom_ops);
+	expect_that(daisy->image.path, ==, DAISY_PATH_BLOOM);
+	expect_that(rate_on(&world, daisy, &world.q), <=, RATE / 4 * 1.2);
+	filter_free(daisy);
+	world_free(&world);
+}
+
 static void the_papers_rule_has_its_five_cases(void)
 {
 	const double n = 1024, rate = 0x1p-10;
@@ -445,4 +459,4 @@ TAP_MAIN(TEST(daisy_is_bloom_when_p_equals_q), TEST(daisy_is_smaller_at_the_same
 	 TEST(neighbours_stay_under_the_ceiling), TEST(learned_is_never_larger_than_plain),
 	 TEST(the_rate_holds_when_full), TEST(listed_senders_teach_nothing),
 	 TEST(weights_say_whose_rate_counts), TEST(one_heavy_sender_is_a_small_sample),
-	 TEST(a_budget_is_used_and_kept))
+	 TEST(a_budget_is_used_and_kept), TEST(a_miss_in_daisy_reads_one_block))

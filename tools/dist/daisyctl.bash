@@ -21,7 +21,7 @@ _daisyctl_values() {
 	--key) echo ip domain text hex ;;
 	--layout) echo auto bloom daisy plbf ribbon exact quotient map near ;;
 	--variant)
-		echo hashed compact paper static simple standard fast
+		echo hashed cuckoo compact paper static simple standard fast
 		echo points pointwise average paper-pointwise paper-average
 		;;
 	--on-conflict) echo error first last lowest highest ;;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "query/exact.h"
 #include "encode/cuckoo.h"
+#include "encode/cuckoo6.h"
 #include "encode/sorted.h"
 #include "encode/store.h"
 
@@ -37,11 +38,11 @@ static void screen_encode(struct daisy_span *span, u32 words, const struct addre
 	}
 }
 
-int hashed_encode(struct daisy_span section, const struct store_keys *keys)
+static int encode_with(struct daisy_span section, const struct store_keys *keys,
+		       const struct addresses *six)
 {
 	struct daisy_hashed_header *header = daisy_take(&section, sizeof(*header));
 	struct addresses four = list_addresses(keys->list, DAISY_FORM_IP4);
-	struct addresses six = list_addresses(keys->list, DAISY_FORM_IP6);
 
 	if (header->buckets) {
 		if (cuckoo_encode(header, &section, &four, &keys->traits->seed))
@@ -49,8 +50,29 @@ int hashed_encode(struct daisy_span section, const struct store_keys *keys)
 		networks_encode(&section, header->network_prefix, &four);
 		four.count = 0;
 	}
-	screen_encode(&section, le32_to_cpu(header->screen_words), &six, &keys->traits->seed);
+	screen_encode(&section, le32_to_cpu(header->screen_words), six, &keys->traits->seed);
 	sorted_encode(&section, &four);
-	sorted_encode(&section, &six);
+	sorted_encode(&section, six);
 	return 0;
+}
+
+int hashed_encode(struct daisy_span section, const struct store_keys *keys)
+{
+	const struct addresses six = list_addresses(keys->list, DAISY_FORM_IP6);
+
+	return encode_with(section, keys, &six);
+}
+
+/* The planned head is both headers, and the second belongs behind the bodies. */
+int hashed6_encode(struct daisy_span section, const struct store_keys *keys)
+{
+	struct daisy_hashed_header *planned = (void *)section.data, second = {};
+	struct addresses six = list_addresses(keys->list, DAISY_FORM_IP6);
+
+	swap(second, planned[1]);
+	if (cuckoo6_encode(&section, &six, &keys->traits->seed))
+		return -1;
+	memcpy(section.data, &second, sizeof(second));
+	six.count = 0;
+	return encode_with(section, keys, &six);
 }

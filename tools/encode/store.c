@@ -9,6 +9,7 @@ static const struct {
 	{ .type = DAISY_SECTION_RIBBON, .encode = ribbon_encode },
 	{ .type = DAISY_SECTION_EXACT, .encode = exact_encode },
 	{ .type = DAISY_SECTION_HASHED, .encode = hashed_encode },
+	{ .type = DAISY_SECTION_HASHED6, .encode = hashed6_encode },
 	{ .type = DAISY_SECTION_NEAR, .encode = near_encode },
 };
 

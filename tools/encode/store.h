@@ -49,6 +49,7 @@ static inline size_t store_next(const struct store_keys *keys, size_t i)
 int ribbon_encode(struct daisy_span section, const struct store_keys *keys);
 int exact_encode(struct daisy_span section, const struct store_keys *keys);
 int hashed_encode(struct daisy_span section, const struct store_keys *keys);
+int hashed6_encode(struct daisy_span section, const struct store_keys *keys);
 int near_encode(struct daisy_span section, const struct store_keys *keys);
 
 /* Fill each of the blueprint's stores, whose sections start at @offsets in @image. */

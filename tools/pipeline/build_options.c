@@ -79,7 +79,7 @@ const struct option_row build_option_rows[] = {
 	{ "layout", "NAME", parse_layout, AT(request.layout),
 	  "auto (default), bloom, daisy, plbf, ribbon, exact, quotient, map or near" },
 	{ "variant", "NAME", option_text, AT(request.variant),
-	  "exact: hashed, compact; daisy: paper; map: static, simple, standard, fast; near: points, pointwise, average, paper-pointwise, paper-average" },
+	  "exact: hashed, cuckoo, compact; daisy: paper; map: static, simple, standard, fast; near: points, pointwise, average, paper-pointwise, paper-average" },
 	{ "model", "NAME", parse_model, AT(request),
 	  "none, prefix, ngram or caller; with traffic, the default suits the keys" },
 	{ "fpr", "F", option_rate, AT(request.fpr),

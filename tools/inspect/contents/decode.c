@@ -113,7 +113,19 @@ struct walk *walk_ranges(const struct daisy_ranges *ranges, enum daisy_key_form 
 	return start(&ranges->bounds[form], form, next_range);
 }
 
-static void decode_table(const struct daisy_cuckoo *cuckoo, u32 table, struct address_set *set)
+static struct daisy_key join(const struct daisy_body *body, u32 tail, const struct daisy_seed *seed)
+{
+	struct daisy_ip6 address = { get_unaligned_le64(body->high), (u64)le32_to_cpu(body->middle)
+									     << 32 };
+
+	address.low |= tail ^ daisy_tail(address, daisy_body_hash(seed, address));
+	return (struct daisy_key){ .form = DAISY_FORM_IP6, .ip6 = address };
+}
+
+/* Without @bodies, the slots hold IPv4 addresses. */
+static void decode_table(const struct daisy_cuckoo *cuckoo, u32 table,
+			 const struct daisy_body *bodies, const struct daisy_seed *seed,
+			 struct address_set *set)
 {
 	u32 undo_first = cuckoo_inverse(cuckoo->salt[1]),
 	    undo_last = cuckoo_inverse(cuckoo->salt[2 + table]);
@@ -128,20 +140,29 @@ static void decode_table(const struct daisy_cuckoo *cuckoo, u32 table, struct ad
 			u64 remainder = daisy_bits_get(cuckoo->bits, bit, width);
 			u64 scrambled = cuckoo_scrambled(cuckoo, first, remainder);
 			u32 mixed = (u32)scrambled * undo_last;
-			struct daisy_key key = daisy_key_ip4(
-				(mixed ^ mixed >> 15 ^ mixed >> 30) * undo_first ^ cuckoo->salt[0]);
+			u32 held = (mixed ^ mixed >> 15 ^ mixed >> 30) * undo_first ^
+				   cuckoo->salt[0];
+			struct daisy_key key;
 
-			if (scrambled < end)
-				address_set_add(set, &key);
+			if (scrambled >= end)
+				continue;
+			key = bodies ? join(&bodies[bit / width], held, seed) : daisy_key_ip4(held);
+			address_set_add(set, &key);
 		}
 	}
 }
 
-void cuckoo_decode(const struct daisy_cuckoo *cuckoo, struct list *list)
+void cuckoo_decode(const struct daisy_exact *exact, const struct daisy_seed *seed,
+		   struct list *list)
 {
 	struct address_set set = {};
 
-	for (u32 table = 0; table < DAISY_CUCKOO_TABLES; table++)
-		decode_table(cuckoo, table, &set);
+	for (u32 table = 0; table < DAISY_CUCKOO_TABLES; table++) {
+		if (exact->has_cuckoo)
+			decode_table(&exact->cuckoo, table, NULL, seed, &set);
+		if (exact->has_cuckoo6)
+			decode_table(&exact->cuckoo6.tails, table, exact->cuckoo6.bodies, seed,
+				     &set);
+	}
 	address_set_finish(&set, list);
 }

@@ -11,6 +11,7 @@ struct walk *walk_sorted(const struct daisy_sorted *sorted, enum daisy_key_form 
 struct walk *walk_ranges(const struct daisy_ranges *ranges, enum daisy_key_form form);
 
 /* The tables keep no order, so their addresses go into the empty @list to be sorted. */
-void cuckoo_decode(const struct daisy_cuckoo *cuckoo, struct list *list);
+void cuckoo_decode(const struct daisy_exact *exact, const struct daisy_seed *seed,
+		   struct list *list);
 
 #endif

@@ -11,7 +11,7 @@ static const struct daisy_exact *exact_store_of(const struct daisy_image *image)
 	const struct daisy_store *store = &image->stores[number < image->store_count ? number : 0];
 
 	if (image->header->model != DAISY_MODEL_NONE || number >= image->store_count ||
-	    (store->ops != &daisy_exact_ops && store->ops != &daisy_hashed_ops))
+	    !daisy_is_exact(store))
 		return NULL;
 	return daisy_exact_of(store);
 }
@@ -54,7 +54,7 @@ static const struct daisy_sorted *sorted_part(const struct daisy_image *image,
 {
 	const struct daisy_exact *exact = image_is_listable(image) ? exact_store_of(image) : NULL;
 
-	if (!exact || (form == DAISY_FORM_IP4 && exact->has_cuckoo))
+	if (!exact || (form == DAISY_FORM_IP4 ? exact->has_cuckoo : exact->has_cuckoo6))
 		return NULL;
 	return form == DAISY_FORM_IP4 ? &exact->sorted4 : &exact->sorted6;
 }
@@ -112,8 +112,8 @@ char *inventory_of_image(struct inventory *inventory, const struct daisy_image *
 		return xstrdup("its addresses are out of order; build it again");
 	if (!image_is_listable(image))
 		return image->header->keys || image->has_ranges ? read_sources(inventory) : NULL;
-	if (exact && exact->has_cuckoo)
-		cuckoo_decode(&exact->cuckoo, &inventory->input.list);
+	if (exact && (exact->has_cuckoo || exact->has_cuckoo6))
+		cuckoo_decode(exact, &image->traits.seed, &inventory->input.list);
 	return NULL;
 }
 

@@ -26,6 +26,19 @@ double bloom_rate(double fill, u32 probes, u64 keys)
 	return fmin(pow(fill, probes) + ldexp((double)keys, -64), 1);
 }
 
+/*
+ * The two may be one bit. Else both are clear more often than chance has it, as the
+ * keys of a block, whose number is a Poisson variable, set several bits each.
+ */
+double bloom_clumping(u64 bytes, double fill, double pairs)
+{
+	const double block_bits = 8 * DAISY_BLOOM_BLOCK_BYTES, empty = 1 - fill;
+	double covariance = empty * empty * expm1(2 * pairs / (8 * (double)bytes * block_bits));
+
+	return fill > 0 && fill < 1 ? 1 + (fill * empty / block_bits + covariance) / (fill * fill) :
+				      1;
+}
+
 u64 bloom_least_bytes(bool (*enough)(u64 bytes, void *context), void *context)
 {
 	u64 too_few = 0, plenty = MOST_BYTES;
@@ -97,11 +110,12 @@ static const char *plan_bloom(struct plan_job *job, double rate, struct blueprin
 /* A lookup tests four bits at once, and goes on once in sixteen times. */
 double bloom_reads(const struct plan_job *job, const struct blueprint *plan)
 {
-	u32 most = 0;
+	u32 most = 0, first;
 
 	for (u32 i = 0; i < plan->class_count; i++)
 		most = max_t(u32, most, plan->classes[i].probes);
-	return most <= 4 ? most : 4 + min(most - 4, 4U) / 16.0;
+	first = min(most, plan->stores[0].type == DAISY_SECTION_BLOCKED_BLOOM ? 1U : 4U);
+	return first + (clamp(most, 4U, 8U) - 4) / 16.0;
 }
 
 const struct layout bloom_layout = {

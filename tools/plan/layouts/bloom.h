@@ -19,6 +19,20 @@ double bloom_fill(u64 bytes, double probes);
 /* The chance that an absent key passes @probes probes, or has the hash of one of @keys. */
 double bloom_rate(double fill, u32 probes, u64 keys);
 
+/*
+ * In a blocked store of @bytes and @fill, how many times likelier two probes of one
+ * block are to pass than two scattered ones. Keys have put @pairs such pairs in.
+ */
+double bloom_clumping(u64 bytes, double fill, double pairs);
+
+/* The pairs among the probes that a key of @probes has in its block. */
+static inline double bloom_pairs(double probes)
+{
+	double in_block = min(probes, (double)DAISY_BLOOM_BLOCK_PROBES);
+
+	return in_block * (in_block - 1) / 2;
+}
+
 /* The fewest bytes for which @enough holds; it must hold for more too. 0 if none will do. */
 u64 bloom_least_bytes(bool (*enough)(u64 bytes, void *context), void *context);
 

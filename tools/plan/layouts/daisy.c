@@ -20,17 +20,30 @@
 
 #define PAPER_SAFETY 6
 
+/* The array is blocked, so that a miss reads one cache line, if that makes it no larger than this. */
+#define BLOCKED_GROWTH 1.01
+
 struct array {
 	const struct profile *profile;
 	const struct rate_goal *goal;
 	struct classing *classes;
 	double probes; /* of all keys */
+	double pairs; /* see bloom_pairs() */
 	u64 keys;
+	u64 blocked_max; /* in bytes; 0 unless it is blocked */
 };
 
 static bool has_probes(const struct classing *classes, u32 i)
 {
 	return classes->keys[i] && classes->width[i] > 0;
+}
+
+/* The fill at which @probes scattered probes would pass as often as these do, or more often. */
+static double fill_as_met(const struct array *array, u64 bytes, double fill, double probes)
+{
+	if (!array->blocked_max || !probes)
+		return fill;
+	return fill * pow(bloom_clumping(bytes, fill, array->pairs), bloom_pairs(probes) / probes);
 }
 
 /* Sets the classes' rates, to which it adds what the spill has beyond its allowance. */
@@ -41,40 +54,78 @@ static bool array_holds(u64 bytes, void *context)
 	struct classing *classes = array->classes;
 	double fill = bloom_fill(bytes, array->probes), excess = 0;
 
-	if (goal->spill_keys)
-		excess = fmax(bloom_rate(fill, goal->spill_width, 0) - goal->spill_rate, 0);
+	if (goal->spill_keys) {
+		double met = fill_as_met(array, bytes, fill, goal->spill_width);
+
+		excess = fmax(bloom_rate(met, goal->spill_width, 0) - goal->spill_rate, 0);
+	}
 	for (u32 i = 0; i < classes->count; i++) {
+		const double width = classes->width[i];
+
 		classes->rate[i] = excess;
 		if (classes->keys[i])
-			classes->rate[i] += bloom_rate(fill, (u32)classes->width[i], array->keys);
+			classes->rate[i] += bloom_rate(fill_as_met(array, bytes, fill, width),
+						       (u32)width, array->keys);
 	}
 	return classing_worst(classes) <= goal->ceiling &&
 	       profile_rate(array->profile, classes) <= goal->rate;
 }
 
-/* @bits_per_probe is a least size; 0 leaves it to the rate. */
+static void add_keys(struct array *array, u64 keys, double probes)
+{
+	array->keys += keys;
+	array->probes += (double)keys * probes;
+	array->pairs += (double)keys * bloom_pairs(probes);
+}
+
+/* The bound of fill_as_met() is good for an array of about the right size, not for a vast one. */
+static bool blocked_array_holds(u64 bytes, void *context)
+{
+	struct array *array = context;
+
+	return array_holds(min(bytes, array->blocked_max), array);
+}
+
+/* Make the array of @bytes a blocked one, if that costs little. Returns its size. */
+static u64 try_blocks(struct array *array, u64 bytes)
+{
+	u64 most = (u64)(BLOCKED_GROWTH * (double)bytes), least = 0;
+
+	array->blocked_max = most - most % DAISY_BLOOM_BLOCK_BYTES;
+	if (array->blocked_max >= bytes)
+		least = bloom_least_bytes(blocked_array_holds, array);
+	if (least)
+		return ALIGN(least, DAISY_BLOOM_BLOCK_BYTES);
+	array->blocked_max = 0;
+	return bytes;
+}
+
+/* @bits_per_probe is the paper's least size; 0 leaves the size and the form to the rate. */
 static bool add_array(const struct profile *profile, const struct rate_goal *goal,
 		      struct classing *classes, double bits_per_probe, struct blueprint *plan)
 {
-	struct array array = { profile, goal, classes, (double)goal->spill_keys * goal->spill_width,
-			       goal->spill_keys };
+	struct array array = { profile, goal, classes };
 	u8 store = DAISY_STORE_NEVER;
 	u64 bytes;
 
-	for (u32 i = 0; i < classes->count; i++) {
-		array.probes +=
-			has_probes(classes, i) ? (double)classes->keys[i] * classes->width[i] : 0;
-		array.keys += classes->keys[i];
-	}
+	add_keys(&array, goal->spill_keys, goal->spill_width);
+	for (u32 i = 0; i < classes->count; i++)
+		add_keys(&array, classes->keys[i], has_probes(classes, i) ? classes->width[i] : 0);
 	bytes = bloom_least_bytes(array_holds, &array);
 	if (!bytes)
 		return false;
-	bytes = max_t(u64, bytes, ceil(array.probes * bits_per_probe / 8));
+	if (bits_per_probe)
+		bytes = max_t(u64, bytes, ceil(array.probes * bits_per_probe / 8));
+	else
+		bytes = try_blocks(&array, bytes);
 	if (!array_holds(bytes, &array))
 		return false;
 
 	if (array.probes > 0)
-		store = blueprint_add_store(plan, DAISY_SECTION_BLOOM, bytes);
+		store = blueprint_add_store(plan,
+					    array.blocked_max ? DAISY_SECTION_BLOCKED_BLOOM :
+								DAISY_SECTION_BLOOM,
+					    bytes);
 	for (u32 i = 0; i < classes->count; i++)
 		if (!add_storeless_class(plan, classes->width[i]))
 			blueprint_add_class(plan, store, (u8)classes->width[i]);

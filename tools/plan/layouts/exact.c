@@ -10,6 +10,9 @@
 /* Unless it is asked for by name, the hashed store is at most this many times the compact one. */
 #define MOST_GROWTH 1.35
 
+/* And IPv6 has tables only if they are at most this many times its sequence and screen. */
+#define MOST_GROWTH6 1.01
+
 /* The screen lets 1 miss in 90 through with the first, and 1 in 6 with the second. */
 #define SCREEN_BITS_WANTED 12
 #define SCREEN_BITS_LEAST 4
@@ -31,6 +34,9 @@
  */
 static const double loads[] = { [2] = 0.86, [3] = 0.925, [4] = 0.95, [5] = 0.96 };
 
+/* An empty slot wastes a body too, which is worth some slower placing. */
+#define EXTRA_LOAD6 0.015
+
 u64 exact_bytes(const struct list *list)
 {
 	struct addresses four = list_addresses(list, DAISY_FORM_IP4);
@@ -48,14 +54,16 @@ static u32 remainder_bits(u64 buckets)
 	return bits;
 }
 
-/* Put the smallest tables for @keys in @header. Returns their size; U64_MAX if there are none. */
-static u64 shape_cuckoo(struct daisy_hashed_header *header, size_t keys)
+/* Put the smallest tables for @all in @header. Returns their size; U64_MAX if there are none. */
+static u64 shape_cuckoo(struct daisy_hashed_header *header, const struct addresses *all)
 {
+	const bool six = all->family == DAISY_FORM_IP6;
+	const double keys = (double)all->count;
 	u64 least = U64_MAX;
 
 	for (u32 slots = 2; slots < ARRAY_SIZE(loads); slots++) {
 		/* Chance weighs more in a small table. */
-		double room = (double)keys / loads[slots] + 2 * sqrt((double)keys);
+		double room = keys / (loads[slots] + (six ? EXTRA_LOAD6 : 0)) + 2 * sqrt(keys);
 		u64 fewest = fmax(ceil(room / (DAISY_CUCKOO_TABLES * slots)), 2);
 
 		/* Just past a power of two, each remainder is a bit shorter. */
@@ -64,7 +72,8 @@ static u64 shape_cuckoo(struct daisy_hashed_header *header, size_t keys)
 		     buckets =
 			     DIV_ROUND_UP(BIT_ULL(32), BIT_ULL(remainder_bits(buckets) - 1) - 1)) {
 			u32 bits = remainder_bits(buckets);
-			u64 bytes = daisy_cuckoo_bytes(buckets, slots * bits);
+			u64 bytes = daisy_cuckoo_bytes(buckets, slots * bits) +
+				    (six ? daisy_cuckoo6_body_bytes(buckets, slots) : 0);
 
 			if (!daisy_cuckoo_bucket_fits(slots * bits) || bytes >= least)
 				continue;
@@ -110,7 +119,7 @@ static u64 shape_hashed(struct daisy_hashed_header *header, const struct list *l
 	u64 most = compact + spare, tables, words;
 
 	*header = (struct daisy_hashed_header){};
-	tables = four.count ? shape_cuckoo(header, four.count) : U64_MAX;
+	tables = four.count ? shape_cuckoo(header, &four) : U64_MAX;
 	if (tables != U64_MAX)
 		tables += bytes - sorted_bytes(&four) + sorted_bytes(&none);
 	if (tables <= most) {
@@ -127,6 +136,30 @@ static u64 shape_hashed(struct daisy_hashed_header *header, const struct list *l
 	return bytes + words * sizeof(u64);
 }
 
+/*
+ * The size of the hashed store of @bytes, with tables for IPv6 in place of its
+ * sequence and its screen of @words. U64_MAX if it is to have none.
+ */
+static u64 shape_hashed6(struct daisy_hashed_header *header, const struct plan_job *job, u64 bytes,
+			 u64 words)
+{
+	const struct addresses six = list_addresses(job->keys, DAISY_FORM_IP6), none = {};
+	u64 tables = six.count ? shape_cuckoo(header, &six) : U64_MAX, replaced;
+
+	if (tables == U64_MAX)
+		return U64_MAX;
+	tables += sizeof(*header);
+	replaced = sorted_bytes(&six) - sorted_bytes(&none) + words * sizeof(u64);
+	if ((double)tables > MOST_GROWTH6 * (double)replaced && !plan_variant_is(job, "cuckoo"))
+		return U64_MAX;
+	return bytes - replaced + tables;
+}
+
+static bool insists_on_speed(const struct plan_job *job)
+{
+	return plan_variant_is(job, "hashed") || plan_variant_is(job, "cuckoo");
+}
+
 /* Bytes that the store of the compact @plan may grow by. */
 static u64 room_to_grow(const struct plan_job *job, const struct blueprint *plan)
 {
@@ -135,7 +168,7 @@ static u64 room_to_grow(const struct plan_job *job, const struct blueprint *plan
 	u64 used = blueprint_bytes(plan) + job->reserve + STORE_ALIGNMENT;
 	u64 room = most - min(used, most);
 
-	if (plan_variant_is(job, "hashed"))
+	if (insists_on_speed(job))
 		return room;
 	return min(room, (u64)((MOST_GROWTH - 1) * (double)plan->stores[0].bytes));
 }
@@ -143,7 +176,7 @@ static u64 room_to_grow(const struct plan_job *job, const struct blueprint *plan
 /* Whoever gives a rate is after a small image. */
 static bool wants_speed(const struct plan_job *job)
 {
-	return job->request->variant ? plan_variant_is(job, "hashed") : !job->request->fpr;
+	return job->request->variant ? insists_on_speed(job) : !job->request->fpr;
 }
 
 const char *plan_exact_names(struct plan_job *job, struct blueprint *plan)
@@ -163,8 +196,8 @@ const char *plan_exact_names(struct plan_job *job, struct blueprint *plan)
 static const char *plan_addresses(struct plan_job *job, struct blueprint *plan)
 {
 	struct store_plan *store = &plan->stores[0];
-	struct daisy_hashed_header header;
-	u64 bytes;
+	struct daisy_hashed_header header, header6 = {};
+	u64 bytes, bytes6, spare;
 
 	if (!job->keys->count)
 		return NULL;
@@ -173,11 +206,19 @@ static const char *plan_addresses(struct plan_job *job, struct blueprint *plan)
 	if (!wants_speed(job))
 		return NULL;
 
-	bytes = shape_hashed(&header, job->keys, store->bytes, room_to_grow(job, plan));
-	if (header.buckets || header.screen_words) {
+	spare = room_to_grow(job, plan);
+	bytes = shape_hashed(&header, job->keys, store->bytes, spare);
+	bytes6 = shape_hashed6(&header6, job, bytes, le32_to_cpu(header.screen_words));
+	if (bytes6 <= store->bytes + spare) {
+		*store = (struct store_plan){ .type = DAISY_SECTION_HASHED6, .bytes = bytes6 };
+		buffer_append(&store->head, &header6, sizeof(header6));
+		header.screen_words = 0;
+	} else if (header.buckets || header.screen_words) {
 		*store = (struct store_plan){ .type = DAISY_SECTION_HASHED, .bytes = bytes };
-		buffer_append(&store->head, &header, sizeof(header));
+	} else {
+		return NULL;
 	}
+	buffer_append(&store->head, &header, sizeof(header));
 	return NULL;
 }
 
@@ -199,7 +240,7 @@ static double exact_reads(const struct plan_job *job, const struct blueprint *pl
 const struct layout exact_layout = {
 	.id = DAISY_LAYOUT_EXACT,
 	.flags = LAYOUT_EXACT,
-	.variants = (const char *const[]){ "compact", "hashed", NULL },
+	.variants = (const char *const[]){ "compact", "hashed", "cuckoo", NULL },
 	.plan = plan_exact,
 	.reads = exact_reads,
 };
