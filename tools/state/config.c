@@ -121,11 +121,11 @@ static int take_section(void *context, const char *name, unsigned int line)
 	return 0;
 }
 
-static int add_attachment(struct filter_config *filter, const char *value)
+static int add_attachment(struct filter_config *filter, const char *value, bool for_names)
 {
 	char *line = xasprintf("%s%s", *value && *value != '-' ? "--action " : "", value);
 	struct daisy_attachment attachment;
-	int err = attachment_parse(line, &attachment);
+	int err = (for_names ? attachment_parse_for_names : attachment_parse)(line, &attachment);
 
 	free(line);
 	if (err)
@@ -216,7 +216,7 @@ static int take_setting(void *context, const char *name, const char *value)
 		return catalogue_set(&parser->config->catalogue, name, value, parser->folder);
 	value = text_list_keep(&parser->config->texts, xstrdup(value));
 	if (!strcasecmp(name, "attach"))
-		return add_attachment(filter, value);
+		return add_attachment(filter, value, false);
 	if (!strcasecmp(name, "resolve")) {
 		option_texts(value, &filter->recipe.hosts);
 		return daisy_name_is_reserved(filter->name) ?
@@ -267,6 +267,19 @@ static int check_entries(const struct filter_config *filter)
 		err = entry_check(filter->recipe.entries.items[i], options);
 		report_about(subject);
 	}
+	return err;
+}
+
+/* Anew, as "key =" may have followed them. */
+static int attach_to_names(struct filter_config *filter)
+{
+	static const char start[] = "attach=";
+	int err = 0;
+
+	filter->attachment_count = 0;
+	for (size_t i = 0; !err && i < filter->lines.count; i++)
+		if (!strncasecmp(filter->lines.items[i], start, strlen(start)))
+			err = add_attachment(filter, filter->lines.items[i] + strlen(start), true);
 	return err;
 }
 
@@ -406,6 +419,8 @@ static int complete_filter(struct config_parser *parser, struct filter_config *f
 	filter->may_be_image = recipe->sources.count == 1 && !recipe->entries.count &&
 			       !filter->options_hash && *recipe->sources.items[0] == '/';
 	if (filter->signers.count && demand_signatures(filter))
+		return -1;
+	if (recipe->options.input.key_type == DAISY_KEY_DOMAIN && attach_to_names(filter))
 		return -1;
 	/* An image brings its own key type, which the kernel will check. */
 	if (!filter->may_be_image && check_attachments(filter))

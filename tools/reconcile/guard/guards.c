@@ -18,7 +18,7 @@ static int check_fit(const struct outlook *outlook, struct daisy_image_facts fac
 {
 	static const char *const remedies[__DAISY_MISFIT_COUNT] = {
 		[DAISY_MISFIT_NO_DOMAINS] = "use --key domain",
-		[DAISY_MISFIT_NO_ADDRESSES] = "use --key ip",
+		[DAISY_MISFIT_NO_ADDRESSES] = "use --match dns for names, or --key ip",
 		[DAISY_MISFIT_SCORES] = "use another --model",
 		[DAISY_MISFIT_NO_MAP] = "use --layout map",
 		[DAISY_MISFIT_NARROW_MASK] = "widen the mask",
