@@ -95,8 +95,13 @@ bool daisy_packet_is_of_clients(const struct daisy_policy *policy,
 
 	if (!read_host(packet, false, &sender) || !read_host(packet, true, &receiver))
 		return true;
-	if (policy->match == DAISY_MATCH_SRC)
+	if (packet->is_for_guest && sender.link == DAISY_MAC_KNOWN) {
+		/* The host may not know its guest, but the frame names it. */
+		memcpy(receiver.mac, eth_hdr(packet->skb)->h_dest, ETH_ALEN);
+		receiver.link = DAISY_MAC_KNOWN;
+	} else if (policy->match == DAISY_MATCH_SRC) {
 		daisy_locate_host(packet->state->net, &receiver);
+	}
 	return daisy_covers_hosts(policy, &sender, &receiver);
 }
 

@@ -10,6 +10,7 @@
 #include <net/netfilter/nf_conntrack_core.h>
 #include <net/netfilter/nf_conntrack_zones.h>
 
+#include "sockets.h"
 #include "symbols.h"
 
 /*
@@ -91,9 +92,33 @@ unsigned int daisy_hook_zones(void *priv, struct sk_buff *skb, const struct nf_h
 	return NF_ACCEPT;
 }
 
-static bool zone_expects(struct net *net, u16 id, const struct nf_conntrack_tuple *tuple,
-			 bool is_error)
+/* Conntrack is liberal with a TCP connection whose handshake it has missed. */
+static bool may_be_picked_up(const struct nf_conn *connection)
 {
+	return nf_ct_protonum(connection) == IPPROTO_TCP &&
+	       READ_ONCE(connection->proto.tcp.seen[0].flags) & IP_CT_TCP_FLAG_BE_LIBERAL;
+}
+
+/*
+ * Of a connection that is older than the tracking, conntrack takes whoever speaks
+ * first for the client. The socket knows better. @connection may be NULL.
+ */
+static bool is_reply(const struct daisy_packet *packet, const struct nf_conn *connection,
+		     enum ip_conntrack_dir direction)
+{
+	enum daisy_side side = DAISY_SIDE_UNKNOWN;
+
+	if (!connection || may_be_picked_up(connection))
+		side = daisy_side_of_sender(packet);
+	if (side)
+		return side == DAISY_SIDE_SERVER;
+	return connection && daisy_conntrack_is_reply(connection, direction);
+}
+
+static bool zone_expects(const struct daisy_packet *packet, u16 id,
+			 const struct nf_conntrack_tuple *tuple, bool is_error)
+{
+	struct net *net = packet->state->net;
 	struct nf_conntrack_tuple_hash *found;
 	struct nf_conntrack_zone zone;
 	struct nf_conn *connection;
@@ -103,7 +128,7 @@ static bool zone_expects(struct net *net, u16 id, const struct nf_conntrack_tupl
 	if (!found)
 		return false;
 	connection = nf_ct_tuplehash_to_ctrack(found);
-	expected = is_error || daisy_conntrack_is_reply(connection, NF_CT_DIRECTION(found));
+	expected = is_error || is_reply(packet, connection, NF_CT_DIRECTION(found));
 	nf_conntrack_put(&connection->ct_general);
 	return expected;
 }
@@ -128,9 +153,10 @@ static bool table_expects(const struct daisy_packet *packet, const struct daisy_
 		    !read_tuple(packet->skb, packet->offset, packet->family, net, &tuple))
 		return false;
 	for (int i = 0; i < DAISY_ZONES_MAX && READ_ONCE(zones->ids[i]); i++)
-		if (zone_expects(net, zones->ids[i], &tuple, error))
+		if (zone_expects(packet, zones->ids[i], &tuple, error))
 			return true;
-	return zone_expects(net, NF_CT_DEFAULT_ZONE_ID, &tuple, error);
+	return zone_expects(packet, NF_CT_DEFAULT_ZONE_ID, &tuple, error) ||
+	       is_reply(packet, NULL, IP_CT_DIR_ORIGINAL);
 }
 
 bool daisy_conntrack_expects(const struct daisy_packet *packet, const struct daisy_zones *zones)
@@ -141,8 +167,8 @@ bool daisy_conntrack_expects(const struct daisy_packet *packet, const struct dai
 	if (packet->state->pf == NFPROTO_NETDEV)
 		return table_expects(packet, zones);
 	connection = nf_ct_get(packet->skb, &info);
-	return connection &&
-	       (info == IP_CT_RELATED || daisy_conntrack_is_reply(connection, CTINFO2DIR(info)));
+	return (connection && info == IP_CT_RELATED) ||
+	       is_reply(packet, connection, CTINFO2DIR(info));
 }
 
 #endif

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/etherdevice.h>
 #include <linux/if_arp.h>
+#include <linux/if_vlan.h>
 #include <linux/rtnetlink.h>
 #include <linux/slab.h>
 #include <net/ip.h>
 #include <net/ipv6.h>
 #include <net/l3mdev.h>
+#include <net/rtnetlink.h>
 
 #include "../core.h"
 #include "../module.h"
@@ -13,9 +15,11 @@
 
 struct covered {
 	struct net_device *device; /* no reference: this goes before it does */
-	bool named; /* otherwise it is the master of a covered device */
+	bool named; /* otherwise it rests on a covered device */
+	bool inherited; /* and does so by way of a VLAN or the like */
 	bool hooked; /* at ingress, so the IP hooks leave its packets alone */
 	struct daisy_tap tap;
+	struct list_head in_guests;
 	struct rcu_head rcu;
 };
 
@@ -34,6 +38,39 @@ static struct covered *find(struct daisy_devices *devices, const struct net_devi
 	return covered && covered->device == device ? covered : NULL;
 }
 
+static struct covered *find_guest(struct daisy_devices *devices, const struct net_device *device)
+{
+	struct covered *guest;
+
+	list_for_each_entry(guest, &devices->guests, in_guests)
+		if (guest->device == device)
+			return guest;
+	return NULL;
+}
+
+/* One that is leaving, if only for another namespace, is unlisted first. */
+static bool is_in(struct net *net, const struct net_device *device)
+{
+	return __dev_get_by_index(net, device->ifindex) == device;
+}
+
+static bool is_of_kind(const struct net_device *device, const char *kind)
+{
+	return device->rtnl_link_ops && !strcmp(device->rtnl_link_ops->kind, kind);
+}
+
+static bool is_tap(const struct net_device *device)
+{
+	return is_of_kind(device, "macvtap") || is_of_kind(device, "ipvtap");
+}
+
+/* Its packets are those of its lower device, which a tunnel's are not. */
+static bool is_stacked(const struct net_device *device)
+{
+	return is_vlan_dev(device) || netif_is_macvlan(device) || is_of_kind(device, "ipvlan") ||
+	       is_tap(device);
+}
+
 static bool is_named(struct daisy_devices *devices, const struct net_device *device)
 {
 	const struct covered *covered = find(devices, device);
@@ -44,21 +81,41 @@ static bool is_named(struct daisy_devices *devices, const struct net_device *dev
 	       __dev_get_by_name(devices->net, pattern) == device;
 }
 
-static bool stands_for_a_port(struct daisy_devices *devices, struct net_device *master)
+/* The device whose cover passes to @upper, if there is one; by choice, one that inherits none. */
+static const struct covered *covered_lower(struct daisy_devices *devices, struct net_device *upper)
 {
-	struct net_device *port;
+	bool inherits = is_stacked(upper) && daisy_covers_stacked(devices->policy);
+	const struct covered *best = NULL;
+	struct net_device *lower;
 	struct list_head *iter;
 
-	if (daisy_hooks_device(devices->policy) || netif_is_l3_master(master) ||
-	    netif_is_ovs_master(master))
-		return false;
-	netdev_for_each_lower_dev(master, port, iter) {
-		const struct covered *covered = find(devices, port);
+	if (daisy_hooks_device(devices->policy) || netif_is_l3_master(upper) ||
+	    netif_is_ovs_master(upper))
+		return NULL;
+	netdev_for_each_lower_dev(upper, lower, iter) {
+		const struct covered *covered = find(devices, lower);
 
-		if (covered && !covered->hooked && netdev_master_upper_dev_get(port) == master)
-			return true;
+		if (covered && !covered->hooked && (!best || best->inherited) &&
+		    (inherits || netdev_master_upper_dev_get(lower) == upper))
+			best = covered;
 	}
-	return false;
+	return best;
+}
+
+static bool is_covered_guest(struct daisy_devices *devices, struct net_device *device)
+{
+	bool is_ours = net_eq(dev_net(device), devices->net);
+	struct net_device *lower;
+	struct list_head *iter;
+
+	if (!IS_ENABLED(CONFIG_NETFILTER_INGRESS) || !daisy_covers_guests(devices->policy) ||
+	    !(is_ours ? is_tap(device) : is_stacked(device)) || !is_in(dev_net(device), device))
+		return false;
+	if (*devices->policy->device)
+		return is_ours ? find(devices, device) : covered_lower(devices, device);
+	netdev_for_each_lower_dev(device, lower, iter)
+		is_ours |= is_in(devices->net, lower);
+	return is_ours;
 }
 
 /* Ingress stands in for prerouting where nothing of the IP stack is needed. */
@@ -71,7 +128,7 @@ static bool needs_hook(struct daisy_devices *devices, struct net_device *device)
 		return daisy_hooks_device(policy);
 	return IS_ENABLED(CONFIG_NETFILTER_INGRESS) && daisy_matches_addresses(policy) &&
 	       daisy_ignores_misses(policy) && !daisy_replies(policy) &&
-	       !daisy_needs_conntrack(policy) && master &&
+	       !daisy_needs_conntrack(policy) && !daisy_names_clients(policy) && master &&
 	       (netif_is_bridge_master(master) || netif_is_ovs_master(master)) &&
 	       !is_named(devices, master);
 }
@@ -85,7 +142,7 @@ static int add_hook(struct daisy_devices *devices, struct covered *covered)
 		return 0;
 	tap->ingress = devices->ingress;
 	tap->ingress.dev = covered->device;
-	err = nf_register_net_hook(devices->net, &tap->ingress);
+	err = nf_register_net_hook(dev_net(covered->device), &tap->ingress);
 	if (err)
 		return err;
 	tap->registered = true;
@@ -94,10 +151,10 @@ static int add_hook(struct daisy_devices *devices, struct covered *covered)
 	return 0;
 }
 
-static void remove_hook(struct daisy_devices *devices, struct covered *covered)
+static void remove_hook(struct covered *covered)
 {
 	if (covered->tap.registered)
-		nf_unregister_net_hook(devices->net, &covered->tap.ingress);
+		nf_unregister_net_hook(dev_net(covered->device), &covered->tap.ingress);
 	covered->tap.registered = false;
 	hash_del_rcu(&covered->tap.by_device);
 }
@@ -110,7 +167,7 @@ static int set_hooked(struct daisy_devices *devices, struct covered *covered, bo
 		return err;
 	WRITE_ONCE(covered->hooked, hooked);
 	if (!hooked)
-		remove_hook(devices, covered);
+		remove_hook(covered);
 	return 0;
 }
 
@@ -129,19 +186,44 @@ static struct covered *cover(struct daisy_devices *devices, struct net_device *d
 
 static void uncover(struct daisy_devices *devices, struct covered *covered)
 {
-	remove_hook(devices, covered);
+	remove_hook(covered);
 	xa_erase(&devices->covered, covered->device->ifindex);
 	kfree_rcu(covered, rcu);
 }
 
+static void forget_guest(struct covered *guest)
+{
+	remove_hook(guest);
+	list_del(&guest->in_guests);
+	kfree_rcu(guest, rcu);
+}
+
+static int update_guest(struct daisy_devices *devices, struct net_device *device)
+{
+	struct covered *guest = find_guest(devices, device);
+
+	if (!is_covered_guest(devices, device)) {
+		if (guest)
+			forget_guest(guest);
+		return 0;
+	}
+	if (!guest) {
+		guest = kzalloc(sizeof(*guest), GFP_KERNEL_ACCOUNT);
+		if (!guest)
+			return -ENOMEM;
+		guest->device = device;
+		list_add(&guest->in_guests, &devices->guests);
+	}
+	return set_hooked(devices, guest, true);
+}
+
 static int update_one(struct daisy_devices *devices, struct net_device *device)
 {
-	/* One that is leaving, if only for another namespace, is unlisted first. */
-	bool present = __dev_get_by_index(devices->net, device->ifindex) == device;
+	const struct covered *lower = covered_lower(devices, device);
 	struct covered *covered = find(devices, device);
 	bool named = is_named(devices, device);
 
-	if (!present || !(named || stands_for_a_port(devices, device))) {
+	if (!is_in(devices->net, device) || !(named || lower)) {
 		if (covered)
 			uncover(devices, covered);
 		return 0;
@@ -150,22 +232,27 @@ static int update_one(struct daisy_devices *devices, struct net_device *device)
 	if (!covered)
 		return -ENOMEM;
 	WRITE_ONCE(covered->named, named);
+	WRITE_ONCE(covered->inherited, !named && (is_stacked(device) || lower->inherited));
 	return set_hooked(devices, covered, needs_hook(devices, device));
 }
 
+/* And all that rests on it. The kernel nests no more than MAX_NEST_DEV devices. */
 static int update(struct daisy_devices *devices, struct net_device *device)
 {
-	int err = 0;
+	int err = update_one(devices, device);
+	struct net_device *upper;
+	struct list_head *iter;
 
 	lockdep_assert_held(&devices_lock);
-	for (; device; device = netdev_master_upper_dev_get(device))
-		err = update_one(devices, device) ?: err;
+	err = update_guest(devices, device) ?: err;
+	netdev_for_each_upper_dev_rcu(device, upper, iter)
+		err = update(devices, upper) ?: err;
 	return err;
 }
 
 static int device_event(struct notifier_block *block, unsigned long event, void *info)
 {
-	struct net_device *device = netdev_notifier_info_to_dev(info), *former_master = NULL;
+	struct net_device *device = netdev_notifier_info_to_dev(info), *former_upper = NULL;
 	const struct netdev_notifier_changeupper_info *change = info;
 	struct daisy_devices *devices;
 	int err = 0;
@@ -173,20 +260,22 @@ static int device_event(struct notifier_block *block, unsigned long event, void 
 	if (event != NETDEV_REGISTER && event != NETDEV_UNREGISTER && event != NETDEV_PRE_UP &&
 	    event != NETDEV_CHANGENAME && event != NETDEV_CHANGEUPPER)
 		return NOTIFY_DONE;
-	if (event == NETDEV_CHANGEUPPER && change->master && !change->linking)
-		former_master = change->upper_dev;
+	if (event == NETDEV_CHANGEUPPER && !change->linking)
+		former_upper = change->upper_dev;
+	/* One more VLAN changes nothing for the others. */
+	if (event == NETDEV_CHANGEUPPER && !change->master)
+		device = change->upper_dev;
 
 	mutex_lock(&devices_lock);
 	list_for_each_entry(devices, &all_devices, node) {
-		if (!net_eq(devices->net, dev_net(device)))
-			continue;
 		err = update(devices, device) ?: err;
-		update(devices, former_master);
+		if (former_upper)
+			update(devices, former_upper);
 	}
 	mutex_unlock(&devices_lock);
 
 	/* A device that cannot be covered must not get to work. Nothing may hinder its leaving. */
-	return event == NETDEV_UNREGISTER || former_master ? NOTIFY_OK : notifier_from_errno(err);
+	return event == NETDEV_UNREGISTER || former_upper ? NOTIFY_OK : notifier_from_errno(err);
 }
 
 int daisy_devices_open(struct daisy_devices *devices, struct net *net,
@@ -196,10 +285,11 @@ int daisy_devices_open(struct daisy_devices *devices, struct net *net,
 	int err = 0;
 
 	xa_init(&devices->covered);
+	INIT_LIST_HEAD(&devices->guests);
 	INIT_LIST_HEAD(&devices->node);
 	devices->policy = policy;
 	devices->net = net;
-	if (!*policy->device)
+	if (!*policy->device && !daisy_covers_guests(policy))
 		return 0;
 
 	lockdep_assert_not_held(&daisy_lock);
@@ -207,7 +297,7 @@ int daisy_devices_open(struct daisy_devices *devices, struct net *net,
 	mutex_lock(&devices_lock);
 	list_add(&devices->node, &all_devices);
 	for_each_netdev(net, device)
-		if (!err && is_named(devices, device))
+		if (!err && (!*policy->device || is_named(devices, device)))
 			err = update(devices, device);
 	mutex_unlock(&devices_lock);
 	rtnl_unlock();
@@ -225,20 +315,31 @@ int daisy_devices_start(struct daisy_devices *devices, const struct nf_hook_ops 
 	xa_for_each(&devices->covered, index, covered)
 		if (!err && covered->hooked)
 			err = add_hook(devices, covered);
+	list_for_each_entry(covered, &devices->guests, in_guests)
+		err = err ?: add_hook(devices, covered);
 	mutex_unlock(&devices_lock);
 	return err;
 }
 
 void daisy_devices_close(struct daisy_devices *devices)
 {
-	struct covered *covered;
+	struct covered *covered, *next;
 	unsigned long index;
 
 	mutex_lock(&devices_lock);
 	list_del_init(&devices->node);
 	xa_for_each(&devices->covered, index, covered)
 		uncover(devices, covered);
+	list_for_each_entry_safe(covered, next, &devices->guests, in_guests)
+		forget_guest(covered);
 	mutex_unlock(&devices_lock);
+}
+
+static bool misses_bridged(const struct daisy_policy *policy)
+{
+	if (IS_ENABLED(CONFIG_NETFILTER_FAMILY_BRIDGE) && daisy_covers_guests(policy))
+		return daisy_needs_conntrack(policy);
+	return daisy_sees_forwarded(policy);
 }
 
 static u32 gaps_at(struct daisy_devices *devices, struct net_device *device)
@@ -250,10 +351,10 @@ static u32 gaps_at(struct daisy_devices *devices, struct net_device *device)
 
 	if (master && netif_is_ovs_master(master))
 		gaps |= DAISY_GAP_SWITCHED;
-	if (master && netif_is_bridge_master(master) && daisy_sees_forwarded(devices->policy))
+	if (master && netif_is_bridge_master(master) && misses_bridged(devices->policy))
 		gaps |= DAISY_GAP_BRIDGED;
 	netdev_for_each_upper_dev_rcu(device, upper, iter)
-		if (upper != master && !find(devices, upper))
+		if (upper != master && !find(devices, upper) && !find_guest(devices, upper))
 			gaps |= DAISY_GAP_STACKED;
 	return gaps;
 }
@@ -341,6 +442,43 @@ bool daisy_devices_select(struct daisy_devices *devices, const struct sk_buff *s
 	if (port && covers(devices, port, skb, state))
 		return state->hook != NF_INET_PRE_ROUTING && state->hook != NF_INET_LOCAL_OUT;
 	return covers(devices, device, skb, state);
+}
+
+static bool has_met_prerouting(const struct sk_buff *skb)
+{
+#if IS_ENABLED(CONFIG_BRIDGE_NETFILTER)
+	return skb_ext_exist(skb, SKB_EXT_BRIDGE_NF);
+#else
+	return false;
+#endif
+}
+
+bool daisy_devices_select_bridged(struct daisy_devices *devices, const struct sk_buff *skb,
+				  struct net_device *port)
+{
+	const struct net_device *bridge;
+	const struct covered *covered;
+
+	if (has_met_prerouting(skb))
+		return false;
+	if (!*devices->policy->device)
+		return true;
+	covered = find(devices, port);
+	if (covered)
+		return !READ_ONCE(covered->hooked);
+	bridge = netdev_master_upper_dev_get_rcu(port);
+	covered = bridge ? find(devices, bridge) : NULL;
+	return covered && READ_ONCE(covered->named);
+}
+
+bool daisy_devices_inherit(struct daisy_devices *devices, const struct net_device *device)
+{
+	const struct covered *covered;
+
+	if (!device || !*devices->policy->device)
+		return false;
+	covered = find(devices, device);
+	return covered ? READ_ONCE(covered->inherited) : !net_eq(dev_net(device), devices->net);
 }
 
 static int is_hooked(struct net_device *device, struct netdev_nested_priv *walk)

@@ -10,6 +10,9 @@
  *	bridge		the port gets an ingress hook, if that does the same job;
  *			otherwise the bridge is asked which port a sender is behind
  *	VRF		the packet remembers the device
+ *
+ * A VLAN or macvlan on a covered device inherits its cover. If that is a guest's,
+ * in another namespace or a tap, no IP hook of ours sees it: it gets an ingress hook.
  */
 #ifndef DAISY_PACKET_DEVICES_H
 #define DAISY_PACKET_DEVICES_H
@@ -23,6 +26,7 @@
 
 struct daisy_devices {
 	struct xarray covered; /* by ifindex; empty if the policy names no device */
+	struct list_head guests;
 	const struct daisy_policy *policy;
 	struct net *net;
 	struct nf_hook_ops ingress; /* the model for each device's; its hook is NULL until started */
@@ -69,6 +73,13 @@ void daisy_devices_describe(struct daisy_devices *devices, struct daisy_device_r
  */
 bool daisy_devices_select(struct daisy_devices *devices, const struct sk_buff *skb,
 			  const struct nf_hook_state *state);
+
+/* The same at a bridge's forward hook, for a frame that came by @port. */
+bool daisy_devices_select_bridged(struct daisy_devices *devices, const struct sk_buff *skb,
+				  struct net_device *port);
+
+/* Under RCU: whether @device, which may be NULL, is covered only as a VLAN or the like. */
+bool daisy_devices_inherit(struct daisy_devices *devices, const struct net_device *device);
 
 /* Under RCU: whether any packet that the IP stack gets from @device can be judged. */
 bool daisy_devices_may_carry(struct daisy_devices *devices, struct net_device *device);

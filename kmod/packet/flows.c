@@ -5,14 +5,13 @@
 #if IS_ENABLED(CONFIG_NF_FLOW_TABLE)
 
 #include <linux/module.h>
-#include <net/ip6_fib.h>
 #include <net/netfilter/nf_conntrack.h>
 #include <net/netfilter/nf_conntrack_extend.h>
 #include <net/netfilter/nf_conntrack_helper.h>
 #include <net/netfilter/nf_flow_table.h>
-#include <net/route.h>
 
 #include "clients.h"
+#include "routes.h"
 #include "symbols.h"
 
 /* After a walk of conntrack's table, an attachment rests this many times as long. */
@@ -33,18 +32,15 @@ static bool is_in_flowtable(const struct nf_conn *flow)
 }
 
 static bool concerns(const struct daisy_policy *policy, const struct nf_conn *flow,
-		     enum ip_conntrack_dir direction)
+		     enum ip_conntrack_dir direction, enum daisy_verdict live)
 {
 	/* The forward hook comes after DNAT. */
 	__be16 port = policy->hook == DAISY_HOOK_FORWARD ?
 			      flow->tuplehash[!direction].tuple.src.u.all :
 			      flow->tuplehash[direction].tuple.dst.u.all;
 	const struct daisy_service service = { nf_ct_protonum(flow), true, ntohs(port) };
-	enum daisy_concern concern = daisy_concern(policy, service);
 
-	if (concern == DAISY_CONCERNED_UNLESS_REPLY)
-		return !daisy_conntrack_is_reply(flow, direction);
-	return concern;
+	return daisy_looks_at(policy, service, daisy_conntrack_is_reply(flow, direction), live);
 }
 
 static bool is_of_clients(const struct daisy_attached *attachment, const struct nf_conn *flow,
@@ -66,8 +62,9 @@ static bool is_of_clients(const struct daisy_attached *attachment, const struct 
 	return daisy_covers_hosts(&attachment->policy, &ends[direction], &ends[!direction]);
 }
 
+/* If the packets came by a covered @device, which may be NULL. */
 static bool would_drop(struct daisy_attached *attachment, const struct nf_conn *flow,
-		       enum ip_conntrack_dir direction)
+		       enum ip_conntrack_dir direction, const struct net_device *device)
 {
 	const struct nf_conntrack_tuple *tuple = &flow->tuplehash[direction].tuple;
 	const struct daisy_binding *binding = rcu_dereference(attachment->binding);
@@ -78,7 +75,10 @@ static bool would_drop(struct daisy_attached *attachment, const struct nf_conn *
 	enum daisy_outcome outcome;
 
 	if (!binding || daisy_filter_is_paused(attachment->filter) ||
-	    !concerns(policy, flow, direction))
+	    !concerns(policy, flow, direction, DAISY_VERDICT_BAN))
+		return false;
+	if (daisy_covers_published(policy) &&
+	    !daisy_is_published(attachment->net, device, flow, direction))
 		return false;
 	/* The forward hook comes after DNAT. */
 	if (policy->match == DAISY_MATCH_DST)
@@ -94,12 +94,22 @@ static bool would_drop(struct daisy_attached *attachment, const struct nf_conn *
 		WRITE_ONCE(attachment->review.rests_on_allowance, true);
 		queue_delayed_work(daisy_workqueue, &attachment->review.work, HZ);
 	}
+	if (!concerns(policy, flow, direction, found.live))
+		return false;
+	found.is_stacked = daisy_devices_inherit(&attachment->devices, device);
 	outcome = daisy_decide(policy, &found);
 	if (outcome < DAISY_DROP || !is_of_clients(attachment, flow, direction))
 		return false;
 	if (outcome == DAISY_DROP_UNLESS_ESSENTIAL)
 		return !daisy_conntrack_is_reply(flow, direction);
 	return outcome == DAISY_DROP;
+}
+
+static bool would_drop_at(struct daisy_attached *attachment, const struct nf_conn *flow,
+			  enum ip_conntrack_dir direction, struct net_device *device)
+{
+	return would_drop(attachment, flow, direction, device) &&
+	       daisy_devices_may_carry(&attachment->devices, device);
 }
 
 static bool has_routing_rules(const struct net *net, u8 family)
@@ -115,37 +125,24 @@ static bool has_routing_rules(const struct net *net, u8 family)
 	return false;
 }
 
-static bool leads_beyond_link(const struct dst_entry *route, u8 family)
-{
-	if (route->dev->flags & IFF_POINTOPOINT)
-		return true;
-	if (family == NFPROTO_IPV4)
-		return container_of(route, struct rtable, dst)->rt_uses_gateway;
-	return container_of(route, struct rt6_info, dst)->rt6i_flags & RTF_GATEWAY;
-}
-
 /*
  * Conntrack knows no devices. A flowtable expects a sender's packets on the
  * route back to it, but rules may have picked another uplink than we find.
  */
-static bool may_come_by_covered_device(struct daisy_attached *attachment,
-				       const struct nf_conntrack_tuple *tuple)
+static bool may_drop(struct daisy_attached *attachment, const struct nf_conn *flow,
+		     enum ip_conntrack_dir direction)
 {
-	u8 family = tuple->src.l3num;
+	u8 family = nf_ct_l3num(flow);
 	struct dst_entry *route = NULL;
-	struct flowi back = {};
 	bool may;
 
-	if (!*attachment->policy.device)
-		return true;
-	if (family == NFPROTO_IPV4)
-		back.u.ip4.daddr = tuple->src.u3.ip;
-	else
-		back.u.ip6.daddr = tuple->src.u3.in6;
-	if (nf_route(attachment->net, &route, &back, false, family) || !route)
-		return true;
-	may = daisy_devices_may_carry(&attachment->devices, route->dev) ||
-	      (has_routing_rules(attachment->net, family) && leads_beyond_link(route, family));
+	if (!would_drop(attachment, flow, direction, NULL))
+		return false;
+	if (*attachment->policy.device)
+		route = daisy_route_back(attachment->net, &flow->tuplehash[direction].tuple);
+	may = !route || would_drop_at(attachment, flow, direction, route->dev) ||
+	      (has_routing_rules(attachment->net, family) &&
+	       daisy_leads_beyond_link(route, family));
 	dst_release(route);
 	return may;
 }
@@ -166,8 +163,7 @@ static int must_end(struct nf_conn *flow, void *data)
 	note_offloading(&attachment->review);
 	rcu_read_lock();
 	for (int direction = 0; direction < IP_CT_DIR_MAX && !must; direction++)
-		must = would_drop(attachment, flow, direction) &&
-		       may_come_by_covered_device(attachment, &flow->tuplehash[direction].tuple);
+		must = may_drop(attachment, flow, direction);
 	rcu_read_unlock();
 	return must;
 }
@@ -224,13 +220,6 @@ void daisy_flows_review(struct work_struct *work)
 	} else if (READ_ONCE(review->rests_on_allowance)) {
 		queue_delayed_work(daisy_workqueue, &review->work, HZ);
 	}
-}
-
-static bool would_drop_at(struct daisy_attached *attachment, const struct nf_conn *flow,
-			  enum ip_conntrack_dir direction, struct net_device *device)
-{
-	return would_drop(attachment, flow, direction) &&
-	       daisy_devices_may_carry(&attachment->devices, device);
 }
 
 unsigned int daisy_hook_offloaded(void *priv, struct sk_buff *skb,

@@ -12,8 +12,8 @@
 static inline bool daisy_ends_flows(const struct daisy_policy *policy)
 {
 	return IS_ENABLED(CONFIG_NF_FLOW_TABLE) && daisy_can_drop(policy) &&
-	       daisy_matches_addresses(policy) && daisy_sees_forwarded(policy) &&
-	       !daisy_sees_only_syn(policy);
+	       daisy_matches_addresses(policy) &&
+	       (daisy_sees_forwarded(policy) || daisy_covers_published(policy));
 }
 
 /* At postrouting: if @skb opens a connection to port 53, no flowtable shall take that. */

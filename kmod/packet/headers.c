@@ -209,7 +209,8 @@ static enum daisy_concern concern_of_later_fragment(const struct daisy_policy *p
 }
 
 enum daisy_concern daisy_concern_of_packet(const struct daisy_policy *policy,
-					   const struct daisy_bytes *bytes, int offset, bool ip6)
+					   const struct daisy_bytes *bytes, int offset, bool ip6,
+					   u16 port)
 {
 	struct daisy_transport transport;
 	enum daisy_reading reading = find_transport(bytes, offset, ip6, &transport);
@@ -225,7 +226,7 @@ enum daisy_concern daisy_concern_of_packet(const struct daisy_policy *policy,
 	service.protocol = transport.protocol;
 	field = peek_field(bytes, &transport, DESTINATION_PORT_AT, sizeof(copy), copy);
 	if (likely(field))
-		service.port = get_unaligned_be16(field);
+		service.port = port ?: get_unaligned_be16(field);
 	if (policy->only_new && service.protocol == IPPROTO_TCP) {
 		field = peek_field(bytes, &transport, TCP_FLAGS_AT, 1, copy);
 		service.established = field && (*field & (TCP_SYN | TCP_ACK)) != TCP_SYN;

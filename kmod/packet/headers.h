@@ -58,9 +58,10 @@ enum daisy_reading daisy_find_transport(const struct daisy_bytes *bytes, int off
 /*
  * daisy_concern() for the packet whose IP header is at @offset. One that hides
  * its port is of concern. Later fragments are not: without the first they come
- * to nothing.
+ * to nothing. Unless @port is 0, it stands for that of the destination.
  */
 enum daisy_concern daisy_concern_of_packet(const struct daisy_policy *policy,
-					   const struct daisy_bytes *bytes, int offset, bool ip6);
+					   const struct daisy_bytes *bytes, int offset, bool ip6,
+					   u16 port);
 
 #endif

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/netfilter_bridge.h>
 #include <linux/netfilter_ipv4.h>
 
 #include "answers.h"
@@ -101,6 +102,17 @@ static void plan_ip_hooks(struct daisy_attached *attachment)
 		plan_pair(attachment, daisy_hook_zones, &attachment->zones, NF_INET_POST_ROUTING,
 			  PRIORITY_AFTER_CONNTRACK);
 	}
+	if (daisy_covers_published(policy))
+		plan_pair(attachment, daisy_hook_published, attachment, NF_INET_FORWARD,
+			  priority_of(policy));
+	if (IS_ENABLED(CONFIG_NETFILTER_FAMILY_BRIDGE) && daisy_covers_guests(policy))
+		attachment->hooks[attachment->hook_count++] = (struct nf_hook_ops){
+			.hook = daisy_hook_guest,
+			.priv = attachment,
+			.pf = NFPROTO_BRIDGE,
+			.hooknum = NF_BR_FORWARD,
+			.priority = priority_of(policy),
+		};
 	if (IS_ENABLED(CONFIG_NF_FLOW_TABLE) && daisy_ends_flows(policy))
 		plan_pair(attachment, daisy_hook_offloaded, attachment, NF_INET_FORWARD,
 			  PRIORITY_AFTER_FIREWALL);
@@ -115,7 +127,7 @@ static bool may_drop_answers(const struct daisy_policy *policy)
 int daisy_hooks_add(struct daisy_attached *attachment)
 {
 	const struct nf_hook_ops ingress = {
-		.hook = daisy_hook_any,
+		.hook = daisy_hooks_device(&attachment->policy) ? daisy_hook_any : daisy_hook_guest,
 		.priv = attachment,
 		.pf = NFPROTO_NETDEV,
 		.hooknum = NF_NETDEV_INGRESS,

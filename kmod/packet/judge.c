@@ -7,6 +7,7 @@
 #include "lifeline.h"
 #include "ports.h"
 #include "rewrite.h"
+#include "routes.h"
 #include "spare.h"
 
 /* Of a name in the log, whose prefix is short. */
@@ -58,6 +59,9 @@ unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_pol
 	/* Only now, so that a miss pays nothing. For DNS, judge_queries() has seen to it. */
 	if (daisy_matches_addresses(policy) && !daisy_covers_packet(policy, packet))
 		return NF_ACCEPT;
+	found->is_stacked = found->standing == DAISY_STANDING_PRIVATE &&
+			    daisy_devices_inherit(&attachment->devices,
+						  packet->state->in ?: packet->state->out);
 	outcome = decide(policy, packet, found);
 	if (outcome == DAISY_DROP_UNLESS_ESSENTIAL)
 		outcome = daisy_is_essential(packet, &attachment->zones) ? DAISY_SPARE : DAISY_DROP;
@@ -67,10 +71,10 @@ unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_pol
 	    daisy_is_own_reply(packet))
 		outcome = DAISY_SPARE;
 
-	if (found->answer) {
+	if (found->answer)
 		daisy_count(attachment->counters, DAISY_MATCHES, 1);
+	if (daisy_ignores_misses(policy) ? found->answer : outcome == DAISY_DROP && found->key)
 		daisy_summary_note(&attachment->filter->summary, found->key);
-	}
 	if (outcome == DAISY_SPARE)
 		daisy_count(attachment->counters, DAISY_SPARED, 1);
 	if (outcome == DAISY_NOTE && policy->mask)
@@ -82,7 +86,7 @@ unsigned int daisy_act(struct daisy_attached *attachment, const struct daisy_pol
 	if (outcome != DAISY_DROP)
 		return NF_ACCEPT;
 	daisy_count(attachment->counters, DAISY_DROPS, 1);
-	if (daisy_replies(policy) && !packet->queries)
+	if (daisy_replies(policy) && !packet->queries && !packet->is_for_guest)
 		daisy_reply(attachment->replier, policy, packet);
 	return NF_DROP;
 }
@@ -108,7 +112,7 @@ static unsigned int judge(struct daisy_attached *attachment, const struct daisy_
 	if (packet->passed_xdp && decide(policy, packet, &found) != DAISY_DROP)
 		return NF_ACCEPT;
 	daisy_count(attachment->counters, reading ? DAISY_UNPARSED : DAISY_LOOKUPS, 1);
-	if (packet->may_be_reply &&
+	if (packet->may_be_reply && !daisy_ends_open(policy, found.live) &&
 	    (found.answer || daisy_decide(policy, &found) != DAISY_IGNORE) &&
 	    daisy_conntrack_expects(packet, &attachment->zones))
 		return NF_ACCEPT;
@@ -208,5 +212,42 @@ unsigned int daisy_hook_any(void *priv, struct sk_buff *skb, const struct nf_hoo
 		return NF_ACCEPT;
 	reading = daisy_packet_open(&packet, skb, state);
 	packet.passed_xdp = attachment->policy.hook == DAISY_HOOK_XDP;
+	return daisy_judge(attachment, &packet, reading);
+}
+
+unsigned int daisy_hook_published(void *priv, struct sk_buff *skb,
+				  const struct nf_hook_state *state)
+{
+	struct daisy_attached *attachment = priv;
+	enum ip_conntrack_info info;
+	const struct nf_conn *flow = nf_ct_get(skb, &info);
+	struct daisy_packet packet;
+
+	if (!flow || !daisy_is_published(state->net, state->in, flow, CTINFO2DIR(info)) ||
+	    !daisy_devices_select(&attachment->devices, skb, state))
+		return NF_ACCEPT;
+	packet = daisy_packet_ip(skb, state);
+	packet.published_port = ntohs(flow->tuplehash[IP_CT_DIR_ORIGINAL].tuple.dst.u.all);
+	return daisy_judge(attachment, &packet, DAISY_READ_OK);
+}
+
+unsigned int daisy_hook_guest(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
+{
+	struct daisy_attached *attachment = priv;
+	/* The device may be in the guest's namespace, which has no say. */
+	const struct nf_hook_state ingress = {
+		.hook = NF_NETDEV_INGRESS,
+		.pf = NFPROTO_NETDEV,
+		.in = state->in,
+		.net = attachment->net,
+	};
+	struct daisy_packet packet;
+	enum daisy_reading reading;
+
+	if (state->pf == NFPROTO_BRIDGE &&
+	    !daisy_devices_select_bridged(&attachment->devices, skb, state->in))
+		return NF_ACCEPT;
+	reading = daisy_packet_open(&packet, skb, &ingress);
+	packet.is_for_guest = true;
 	return daisy_judge(attachment, &packet, reading);
 }

@@ -9,17 +9,15 @@
  */
 #include <linux/netfilter_ipv4.h>
 #include <linux/siphash.h>
-#include <net/inet6_hashtables.h>
-#include <net/inet_hashtables.h>
 #include <net/ip.h>
 #include <net/netfilter/nf_conntrack.h>
 #include <net/netns/generic.h>
-#include <net/tcp.h>
 
 #include "../core.h"
 #include "../module.h"
 #include "dns.h"
 #include "lifeline.h"
+#include "sockets.h"
 
 #define DNS_OVER_TLS_PORT 853
 
@@ -34,10 +32,9 @@ struct lifeline {
 	unsigned int users;
 };
 
-/* It is hashed whole, so it has no padding. An IPv4 address is the first word. */
+/* It is hashed whole, so it has no padding. */
 struct exchange {
-	struct in6_addr local, remote;
-	__be16 local_port, remote_port;
+	struct daisy_ends ends;
 	u32 protocol;
 	u64 period;
 } __aligned(SIPHASH_ALIGNMENT);
@@ -49,40 +46,6 @@ static bool is_dns_by_tcp(__be16 port)
 	return port == htons(DAISY_DNS_PORT) || port == htons(DNS_OVER_TLS_PORT);
 }
 
-static bool leaves(const struct daisy_packet *packet)
-{
-	const struct nf_hook_state *state = packet->state;
-
-	return state->pf != NFPROTO_NETDEV &&
-	       (state->hook == NF_INET_LOCAL_OUT || state->hook == NF_INET_POST_ROUTING);
-}
-
-static bool read_addresses(const struct daisy_packet *packet, struct exchange *exchange)
-{
-	const struct daisy_bytes bytes = daisy_packet_bytes(packet);
-	bool ip4 = packet->family == NFPROTO_IPV4;
-	int size = ip4 ? sizeof(struct in_addr) : sizeof(struct in6_addr);
-	int source = ip4 ? offsetof(struct iphdr, saddr) : offsetof(struct ipv6hdr, saddr);
-	u8 copy[2 * sizeof(struct in6_addr)];
-	const u8 *both = daisy_peek(&bytes, packet->offset + source, 2 * size, copy);
-
-	if (!both)
-		return false;
-	memcpy(leaves(packet) ? &exchange->local : &exchange->remote, both, size);
-	memcpy(leaves(packet) ? &exchange->remote : &exchange->local, both + size, size);
-	return true;
-}
-
-/* UDP has its ports where TCP has. */
-static void take_ports(const struct daisy_packet *packet, const u8 *header,
-		       struct exchange *exchange)
-{
-	const __be16 *ports = (const __be16 *)header;
-
-	exchange->local_port = get_unaligned(&ports[!leaves(packet)]);
-	exchange->remote_port = get_unaligned(&ports[leaves(packet)]);
-}
-
 /* A server's reply to a client that talks from port 53 has the ports of a query, but is none. */
 static bool read_udp_dns(const struct daisy_packet *packet, int offset, struct exchange *exchange)
 {
@@ -92,11 +55,12 @@ static bool read_udp_dns(const struct daisy_packet *packet, int offset, struct e
 
 	if (!header)
 		return false;
-	take_ports(packet, header, exchange);
-	if (exchange->remote_port != htons(DAISY_DNS_PORT))
+	daisy_ends_take_ports(packet, header, &exchange->ends);
+	if (exchange->ends.remote_port != htons(DAISY_DNS_PORT))
 		return false;
 	header += sizeof(struct udphdr);
-	return leaves(packet) ? daisy_dns_is_plain_query(header) : daisy_dns_is_response(header);
+	return daisy_packet_leaves(packet) ? daisy_dns_is_plain_query(header) :
+					     daisy_dns_is_response(header);
 }
 
 static bool has_lifeline_purpose(const struct sock *sk)
@@ -118,7 +82,7 @@ static bool is_noted(const struct daisy_packet *packet, struct exchange *exchang
 	/* Pairs with the release in daisy_lifeline_get(). */
 	const u32 *notes = smp_load_acquire(&lifeline->notes);
 
-	if (!notes || !read_addresses(packet, exchange))
+	if (!notes || !daisy_ends_read_addresses(packet, &exchange->ends))
 		return false;
 	exchange->period = jiffies / PERIOD;
 	for (int age = 0; age < 2; age++, exchange->period--) {
@@ -139,18 +103,18 @@ static noinline void note_leaving(struct sk_buff *skb, const struct nf_hook_stat
 	int offset;
 
 	if (daisy_packet_transport(&packet, &protocol, &offset) ||
-	    !read_addresses(&packet, &exchange))
+	    !daisy_ends_read_addresses(&packet, &exchange.ends))
 		return;
 	exchange.protocol = protocol;
 	if (protocol == IPPROTO_UDP && read_udp_dns(&packet, offset, &exchange)) {
 		note(lifeline, &exchange);
 		/* Once more for the later fragments of a long answer, which have no ports. */
-		exchange.local_port = 0;
-		exchange.remote_port = 0;
+		exchange.ends.local_port = 0;
+		exchange.ends.remote_port = 0;
 		note(lifeline, &exchange);
 	} else if (protocol == IPPROTO_TCP && state->sk && has_lifeline_purpose(state->sk) &&
 		   !skb_copy_bits(skb, offset, ports, sizeof(ports))) {
-		take_ports(&packet, ports, &exchange);
+		daisy_ends_take_ports(&packet, ports, &exchange.ends);
 		note(lifeline, &exchange);
 	}
 }
@@ -196,66 +160,19 @@ static const struct nf_hook_ops hooks[] = {
 	  .priority = NF_IP_PRI_NAT_SRC + 1 },
 };
 
-static struct sock *socket_of(const struct daisy_packet *packet, const struct exchange *exchange)
-{
-	const struct nf_hook_state *state = packet->state;
-	const struct net_device *device = state->in ?: state->out;
-	int index = device ? device->ifindex : 0, master = l3mdev_master_ifindex_rcu(device);
-
-	if (packet->family == NFPROTO_IPV4)
-		return __inet_lookup_established(DAISY_TCP_SOCKETS(state->net),
-						 exchange->remote.s6_addr32[0],
-						 exchange->remote_port,
-						 exchange->local.s6_addr32[0],
-						 ntohs(exchange->local_port), index, master);
-#if IS_ENABLED(CONFIG_IPV6)
-	return __inet6_lookup_established(DAISY_TCP_SOCKETS(state->net), &exchange->remote,
-					  exchange->remote_port, &exchange->local,
-					  ntohs(exchange->local_port), index, master);
-#else
-	return NULL;
-#endif
-}
-
-static bool has_listener(const struct daisy_packet *packet, const struct exchange *exchange)
-{
-	const struct nf_hook_state *state = packet->state;
-	const struct net_device *device = state->in ?: state->out;
-	int index = device ? device->ifindex : 0, master = l3mdev_master_ifindex_rcu(device);
-
-	if (packet->family == NFPROTO_IPV4)
-		return __inet_lookup_listener(DAISY_TCP_SOCKETS(state->net), NULL, 0,
-					      exchange->remote.s6_addr32[0], exchange->remote_port,
-					      exchange->local.s6_addr32[0],
-					      ntohs(exchange->local_port), index, master);
-#if IS_ENABLED(CONFIG_IPV6)
-	return inet6_lookup_listener(DAISY_TCP_SOCKETS(state->net), NULL, 0, &exchange->remote,
-				     exchange->remote_port, &exchange->local,
-				     ntohs(exchange->local_port), index, master);
-#else
-	return false;
-#endif
-}
-
 static bool is_own_connection(const struct daisy_packet *packet, int offset,
 			      struct exchange *exchange)
 {
-	u8 opens_inward = leaves(packet) ? TCPHDR_SYN | TCPHDR_ACK : TCPHDR_SYN;
-	const struct daisy_bytes bytes = daisy_packet_bytes(packet);
-	u8 copy[offsetof(struct tcphdr, window)];
-	const u8 *header = daisy_peek(&bytes, offset, sizeof(copy), copy);
 	struct sock *sk;
 	bool is_own;
 
-	if (!header || (header[sizeof(copy) - 1] & (TCPHDR_SYN | TCPHDR_ACK)) == opens_inward ||
-	    !read_addresses(packet, exchange))
+	if (!daisy_ends_of_segment(packet, offset, &exchange->ends))
 		return false;
-	take_ports(packet, header, exchange);
-	sk = socket_of(packet, exchange);
+	sk = daisy_socket_of(packet, &exchange->ends);
 	if (!sk)
 		return is_noted(packet, exchange);
 	/* A connection may have been accepted before its client was listed. */
-	is_own = has_lifeline_purpose(sk) && !has_listener(packet, exchange);
+	is_own = has_lifeline_purpose(sk) && !daisy_socket_was_accepted(sk, packet->family);
 	sock_gen_put(sk);
 	return is_own;
 }
@@ -267,7 +184,7 @@ bool daisy_is_lifeline(const struct daisy_packet *packet)
 	u8 protocol;
 	int offset;
 
-	if (packet->state->pf != NFPROTO_NETDEV && packet->state->hook == NF_INET_FORWARD)
+	if (daisy_packet_is_forwarded(packet))
 		return false;
 	reading = daisy_packet_transport(packet, &protocol, &offset);
 	exchange.protocol = protocol;
@@ -278,7 +195,7 @@ bool daisy_is_lifeline(const struct daisy_packet *packet)
 	if (reading)
 		return reading == DAISY_READ_OTHER && is_noted(packet, &exchange);
 	return read_udp_dns(packet, offset, &exchange) &&
-	       (leaves(packet) || is_noted(packet, &exchange));
+	       (daisy_packet_leaves(packet) || is_noted(packet, &exchange));
 }
 
 int daisy_lifeline_get(struct net *net)

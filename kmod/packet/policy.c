@@ -329,7 +329,8 @@ static bool spares_address(const struct daisy_policy *policy, const struct daisy
 	case DAISY_STANDING_FOREIGN:
 		return found->loopback || found->is_lifeline;
 	case DAISY_STANDING_PRIVATE:
-		return found->loopback || daisy_spares_private(policy);
+		/* An uplink has no business with private addresses, but its VLANs may be LANs. */
+		return found->loopback || found->is_stacked || daisy_spares_private(policy);
 	default:
 		return true;
 	}

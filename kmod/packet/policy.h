@@ -125,6 +125,29 @@ static inline bool daisy_sees_forwarded(const struct daisy_policy *policy)
 	return policy->hook != DAISY_HOOK_INPUT && policy->hook != DAISY_HOOK_OUTPUT;
 }
 
+/* Whether it follows to the forward hook what DNAT has taken from the input hook. */
+static inline bool daisy_covers_published(const struct daisy_policy *policy)
+{
+	return !daisy_ignores_misses(policy) && policy->hook == DAISY_HOOK_INPUT &&
+	       policy->match == DAISY_MATCH_SRC;
+}
+
+/* Whether a device stands for its VLANs too. On a trunk, allow-only would close them. */
+static inline bool daisy_covers_stacked(const struct daisy_policy *policy)
+{
+	return daisy_ignores_misses(policy) || daisy_hooks_device(policy);
+}
+
+/*
+ * Whether it sees what arrives for a guest, behind a bridge or a macvlan, and so
+ * never meets this IP stack. A mark would mean something else to the guest.
+ */
+static inline bool daisy_covers_guests(const struct daisy_policy *policy)
+{
+	return policy->hook == DAISY_HOOK_PREROUTING && daisy_matches_addresses(policy) &&
+	       daisy_ignores_misses(policy) && !policy->mask;
+}
+
 /* Why no attachment can have @policy, or NULL. */
 const char *daisy_policy_check(const struct daisy_policy *policy);
 
@@ -169,7 +192,8 @@ struct daisy_service {
 enum daisy_concern {
 	DAISY_UNCONCERNED,
 	DAISY_CONCERNED,
-	DAISY_CONCERNED_UNLESS_REPLY, /* only conntrack can tell */
+	DAISY_CONCERNED_UNLESS_REPLY, /* only conntrack can tell; a reply is as the next */
+	DAISY_CONCERNED_IF_BANNED, /* it is not new */
 };
 
 static __always_inline bool daisy_ports_hold(const struct daisy_ports *ports, u16 port)
@@ -200,7 +224,25 @@ static __always_inline enum daisy_concern daisy_concern(const struct daisy_polic
 		return DAISY_CONCERNED;
 	if (!tcp)
 		return DAISY_CONCERNED_UNLESS_REPLY;
-	return service.established ? DAISY_UNCONCERNED : DAISY_CONCERNED;
+	return service.established ? DAISY_CONCERNED_IF_BANNED : DAISY_CONCERNED;
+}
+
+/* Whether it drops even what is not new: a ban ends the connections that are open. */
+static inline bool daisy_ends_open(const struct daisy_policy *policy, enum daisy_verdict live)
+{
+	return live == DAISY_VERDICT_BAN && daisy_can_drop(policy);
+}
+
+/* daisy_concern() for one who knows the rest. */
+static inline bool daisy_looks_at(const struct daisy_policy *policy, struct daisy_service service,
+				  bool is_reply, enum daisy_verdict live)
+{
+	enum daisy_concern concern = daisy_concern(policy, service);
+
+	if (concern <= DAISY_CONCERNED)
+		return concern;
+	return (concern == DAISY_CONCERNED_UNLESS_REPLY && !is_reply) ||
+	       daisy_ends_open(policy, live);
 }
 
 /* What decides whether an image fits a policy. */
@@ -249,6 +291,7 @@ struct daisy_finding {
 	bool is_buried; /* under more headers than are read, so that any key could hide there */
 	bool loopback; /* it travels by the loopback device */
 	bool is_lifeline; /* it is this host's own DNS or download; matters to a foreign listing */
+	bool is_stacked; /* by a VLAN or the like on the policy's device; matters to a private one */
 	enum daisy_standing standing; /* of a match in the image */
 };
 

@@ -10,6 +10,34 @@
 #include "fast.h"
 #include "ports.h"
 
+bool daisy_ban_ends(const struct daisy_attached *attachment, const struct daisy_packet *packet)
+{
+	const struct daisy_binding *binding = rcu_dereference(attachment->binding);
+	const struct daisy_policy *policy = &attachment->policy;
+	struct daisy_key key;
+
+	return binding && !daisy_packet_address(packet, policy->match == DAISY_MATCH_DST, &key) &&
+	       daisy_ends_open(policy,
+			       daisy_filter_verdict(attachment->filter, binding->edition, &key));
+}
+
+/* Most packets under "new" come here. While there is no live entry, that costs one test. */
+static __always_inline bool may_be_banned(const struct daisy_attached *attachment,
+					  const struct sk_buff *skb, bool ip6)
+{
+	const struct daisy_live *live = &attachment->filter->live;
+	struct daisy_key key;
+
+	if (likely(!daisy_live_any(live)))
+		return false;
+	if (ip6)
+		return true;
+	key = daisy_key_ip4(ntohl(attachment->policy.match == DAISY_MATCH_SRC ?
+					  ip_hdr(skb)->saddr :
+					  ip_hdr(skb)->daddr));
+	return daisy_live_near(live, &key);
+}
+
 static __always_inline unsigned int pass_on(struct daisy_attached *attachment, struct sk_buff *skb,
 					    const struct nf_hook_state *state, bool ip6)
 {
@@ -50,6 +78,10 @@ static __always_inline unsigned int hook_plain_packet(struct daisy_attached *att
 		return NF_ACCEPT;
 	case DAISY_CONCERNED:
 		return pass_on(attachment, skb, state, ip6);
+	case DAISY_CONCERNED_IF_BANNED:
+		if (!may_be_banned(attachment, skb, ip6))
+			return NF_ACCEPT;
+		fallthrough;
 	default:
 		return hook_any_packet(attachment, skb, state);
 	}

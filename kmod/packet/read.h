@@ -14,6 +14,8 @@ struct daisy_packet {
 	u8 family; /* NFPROTO_IPV4 or NFPROTO_IPV6 */
 	bool passed_xdp; /* it has probably been counted there */
 	bool may_be_reply; /* which the policy passes; conntrack has yet to be asked */
+	bool is_for_guest; /* so neither conntrack nor a reply is to be had */
+	u16 published_port; /* its destination port before DNAT, if that is what counts; or 0 */
 	const struct daisy_bytes *frame; /* at XDP */
 	const struct daisy_queries *queries; /* while its DNS queries are judged */
 	const struct daisy_key *aliases; /* of a DNS answer: see DAISY_A_EVENT_ALIASES */

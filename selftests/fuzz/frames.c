@@ -44,7 +44,7 @@ static void read_queries(const struct daisy_bytes *bytes, const struct daisy_car
 	if (daisy_queries_open(&queries, bytes, carrier))
 		return;
 	require(carrier->has_answers ||
-		daisy_concern_of_packet(&to_dns, bytes, carrier->offset, carrier->ip6));
+		daisy_concern_of_packet(&to_dns, bytes, carrier->offset, carrier->ip6, 0));
 	do {
 		require(rounds++ < carrier->size);
 		if (!daisy_queries_next(&queries, bytes, &key, name))
@@ -64,7 +64,7 @@ static void split_ports(const struct daisy_bytes *bytes, const struct daisy_carr
 	for (size_t i = 0; i < ARRAY_SIZE(ranges); i++) {
 		policy.ports.ranges[0] = ranges[i];
 		concerned[i] =
-			daisy_concern_of_packet(&policy, bytes, carrier->offset, carrier->ip6);
+			daisy_concern_of_packet(&policy, bytes, carrier->offset, carrier->ip6, 0);
 	}
 	require((concerned[0] || concerned[1]) == concerned[2]);
 }

@@ -285,19 +285,21 @@ test_in_a_vrf_a_packet_counts_once() {
 # stacked DEVICE: the peer's packets now arrive by it, and it rests on wan.
 stacked() {
 	address "$1"
-	exits 0 daisyctl attach bad --dev wan
+	each_policy enforced
+	counts_once '' --dev 'wan*'
+	exits 0 daisyctl attach bad --dev wan --action allow-only
 	holds err 'warning: the packets of a VLAN, macvlan or tunnel on wan'
+	passes "${STRANGERS[@]}"
 	daisyctl detach bad
-	exits 0 daisyctl attach bad --dev wan --hook ingress
-	lacks err warning
+
+	load_keys bogons "10.0.0.0/8 ${LISTED[*]}"
+	exits 0 daisyctl attach bogons --dev wan --block-private
+	lacks err 'VLAN'
 	enforced
-	daisyctl detach bad
-	exits 0 daisyctl attach bad --dev 'wan*'
-	lacks err warning
-	enforced
+	passes 10.0.0.7
 }
 
-test_a_vlan_is_a_device_of_its_own() {
+test_a_device_stands_for_its_vlans_but_under_allow_only() {
 	prepare
 	ip link add wan.7 link wan type vlan id 7
 	inside peer ip -batch - <<-END
@@ -310,10 +312,50 @@ test_a_vlan_is_a_device_of_its_own() {
 	stacked wan.7
 }
 
-test_so_is_a_macvlan() {
+test_and_for_its_macvlans() {
 	prepare
 	ip -batch - <<<$'link set wan address 02:00:00:00:00:09\nlink add wan.m link wan type macvlan'
 	stacked wan.m
+}
+
+# move_in DEVICE: it becomes the only link of the inner host, which is the peer's neighbour now.
+move_in() {
+	ip link set "$1" netns inner
+	inside inner ip -batch - <<-END
+		link set $1 up
+		address add $INNER4/32 dev $1
+		address add $INNER6/128 dev $1 nodad
+	END
+}
+
+test_a_guest_is_covered_as_it_comes_and_goes() {
+	local kind mac
+
+	prepare
+	ip netns add inner
+	daisyctl attach bad --action reject --dev wan
+	daisyctl attach bad --action count
+	for kind in 'address 02:00:00:00:01:02 type macvlan' 'type ipvlan mode l2'; do
+		if [[ $kind == *macvlan ]]; then mac=02:00:00:00:01:02; else mac=$HOST_MAC; fi
+		inside peer ip -batch - <<-END
+			route replace $INNER4 dev eth0
+			route replace $INNER6 dev eth0 metric 1
+			neighbour replace $INNER4 lladdr $mac dev eth0
+			neighbour replace $INNER6 lladdr $mac dev eth0
+		END
+		ip link add guest link wan $kind
+		move_in guest
+		enforced --path forward
+		inside inner ip link delete guest
+	done
+	equal "$(fields bad matches drops)" '8 4'
+
+	ip link add guest link wan $kind
+	move_in guest
+	daisyctl detach bad
+	eventually passes --path forward "${LISTED[@]}"
+	daisyctl attach bad
+	ip netns delete inner
 }
 
 test_a_tunnel_is_matched_outside_and_inside() {
@@ -343,6 +385,13 @@ test_the_lockout_guard_follows_patterns_and_ports() {
 	exits 2 daisyctl attach bad --dev 'w*'
 	holds err 'lock out'
 	daisyctl attach bad --dev 'ppp*'
+	ip -batch - <<<$'link add wan.7 link wan type vlan id 7\nlink add other type dummy'
+	address wan.7
+	ip address add 198.18.9.1/24 dev wan
+	ip address add 198.18.8.1/24 dev other
+	exits 2 daisyctl attach bad --dev wan
+	holds err 'lock out'
+	daisyctl attach bad --dev other
 	ip -batch - <<<$'link add span type bridge\nlink set wan master span'
 	address span
 	ip address add 198.18.9.1/24 dev wan

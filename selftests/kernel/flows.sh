@@ -153,6 +153,29 @@ test_allow_only_ends_what_strangers_opened() {
 	offloaded "${LISTED[@]}" "${BYSTANDERS[@]}"
 }
 
+test_allow_only_ends_the_flows_of_published_ports() {
+	local published=(--path dnat --from 4001 --port 8000 --listen 9000)
+
+	prepare
+	nft "add chain inet router in { type nat hook prerouting priority dstnat; }
+		add rule inet router in udp dport 8000 dnat ip to $INNER4:9000"
+	passes --count 3 "${published[@]}" "${LISTED[0]}" "${STRANGERS[0]}"
+	open_inward "${BYSTANDERS[@]}"
+	daisyctl attach bad --action allow-only --port 8000
+	eventually drops "${published[@]}" "${STRANGERS[0]}"
+	passes "${published[@]}" "${LISTED[0]}"
+	offloaded "${BYSTANDERS[@]}"
+}
+
+test_under_new_only_a_ban_ends_a_reply() {
+	prepare
+	open_outward "${LISTED[@]}" "${STRANGERS[@]}"
+	daisyctl attach bad --new
+	daisyctl ban bad "${STRANGERS[@]}"
+	ended "${STRANGERS[@]}"
+	offloaded "${LISTED[@]}"
+}
+
 test_only_flows_of_the_port_and_label_end() {
 	prepare
 	open_inward "${LISTED[@]}" "${STRANGERS[@]}" "${BYSTANDERS[@]}"

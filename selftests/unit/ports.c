@@ -23,7 +23,8 @@ static bool concerns(const char *hex)
 
 	for (; *hex; hex += 2)
 		expect(sscanf(hex, "%2hhx", &packet[bytes.linear++]) == 1);
-	return daisy_concern_of_packet(&new_ssh, &bytes, 0, *packet >> 4 == 6);
+	return daisy_concern_of_packet(&new_ssh, &bytes, 0, *packet >> 4 == 6, 0) ==
+	       DAISY_CONCERNED;
 }
 
 static void only_a_syn_to_the_port_is_new(void)

@@ -80,8 +80,9 @@ static int read_link(struct nl_msg *reply, void *result)
 	link->is_ethernet = header->ifi_type == ARPHRD_ETHER;
 	link->has_master = attributes[IFLA_MASTER];
 	link->is_switch_port = attributes[IFLA_PHYS_SWITCH_ID];
-	link->is_stacked = header->ifi_type == ARPHRD_PPP ||
-			   (attributes[IFLA_LINK] && !attributes[IFLA_LINK_NETNSID]);
+	if (attributes[IFLA_LINK] && !attributes[IFLA_LINK_NETNSID])
+		link->lower = nla_get_u32(attributes[IFLA_LINK]);
+	link->is_stacked = header->ifi_type == ARPHRD_PPP || link->lower;
 	return NL_OK;
 }
 
@@ -111,6 +112,23 @@ bool any_device_like(const char *pattern, bool (*test)(const char *device, const
 	if (all)
 		if_freenameindex(all);
 	return found;
+}
+
+bool device_rests_on(const char *device, const char *pattern)
+{
+	/* The kernel's limit. The ends of a veth name each other. */
+	const int deepest = 8;
+	char name[IF_NAMESIZE];
+
+	for (int depth = 0; depth < deepest; depth++) {
+		unsigned int lower = link_named(depth ? name : device).lower;
+
+		if (!lower || !if_indextoname(lower, name))
+			return false;
+		if (daisy_device_name_matches(pattern, name) || if_nametoindex(pattern) == lower)
+			return true;
+	}
+	return false;
 }
 
 static bool is_routable(const struct sockaddr *address)

@@ -25,6 +25,7 @@ struct link {
 	bool has_master; /* a bridge, bond or VRF */
 	bool is_stacked; /* on another device, as a VLAN is, and PPP may be */
 	bool is_switch_port; /* of a chip, which can forward without the kernel */
+	unsigned int lower; /* the index of the device that it is stacked on, or 0 */
 };
 
 /* All false if there is none. */
@@ -33,6 +34,9 @@ struct link link_named(const char *device);
 /* Is there a device that --dev @pattern names, and that passes @test unless that is NULL? */
 bool any_device_like(const char *pattern, bool (*test)(const char *device, const void *context),
 		     const void *context);
+
+/* Is it stacked on a device that --dev @pattern names, if only by way of others? */
+bool device_rests_on(const char *device, const char *pattern);
 
 /* Has it an IP address, other than a link-local one? */
 bool device_has_address(const char *device);

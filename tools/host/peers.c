@@ -388,13 +388,29 @@ static bool may_carry(const char *device, const void *context)
 	       link_named(device).has_master;
 }
 
+struct inheritance {
+	const char *pattern;
+	const struct peer *peer;
+};
+
+static bool inherits_and_may_carry(const char *device, const void *context)
+{
+	const struct inheritance *from = context;
+
+	return device_rests_on(device, from->pattern) && may_carry(device, from->peer);
+}
+
 bool peer_uses_device(const struct peer *peer, const struct daisy_attachment *attachment)
 {
 	const struct daisy_coverage *coverage = &attachment->coverage;
 	const struct daisy_policy policy = attachment_policy(attachment);
 
-	/* Ingress sees the packets of VLANs and PPPoE too. */
+	/* Ingress sees the packets of PPPoE too, which nothing links to the device beneath. */
 	if (daisy_hooks_device(&policy) && link_named(peer->device).is_stacked)
+		return true;
+	if (daisy_covers_stacked(&policy) &&
+	    any_device_like("*", inherits_and_may_carry,
+			    &(struct inheritance){ attachment->device, peer }))
 		return true;
 	/* These may have been renamed. */
 	for (size_t i = 0; i < DAISY_COVERED_NAMES && *coverage->names[i]; i++)

@@ -231,17 +231,19 @@ static bool is_reply(const struct daisy_attachment *attachment, const struct pee
 	return (attachment->hook == DAISY_HOOK_OUTPUT) == (peer->role == PEER_SSH_CLIENT);
 }
 
-/* By the next connection, as one that is open would outlast --new. A gateway has no port. */
-static bool is_concerned(const struct daisy_attachment *attachment, const struct peer *peer)
+/* By the next connection, as one that is open may outlast --new. A gateway has no port. */
+static bool is_concerned(const struct daisy_attachment *attachment, const struct peer *peer,
+			 enum daisy_verdict live)
 {
 	const struct daisy_policy policy = attachment_policy(attachment);
 	const struct daisy_service service = {
 		.protocol = peer->protocol,
+		.established = is_reply(attachment, peer),
 		.port = attachment->hook == DAISY_HOOK_OUTPUT ? peer->remote_port :
 								peer->local_port,
 	};
 
-	return !(policy.only_new && is_reply(attachment, peer)) && daisy_concern(&policy, service);
+	return daisy_looks_at(&policy, service, is_reply(attachment, peer), live);
 }
 
 /* This host is a client only of what it sends. */
@@ -271,7 +273,7 @@ static const struct address *address_at_stake(const struct daisy_attachment *att
 
 	if (!daisy_can_drop(&policy) || !daisy_matches_addresses(&policy) ||
 	    attachment->hook == DAISY_HOOK_FORWARD || !address->size ||
-	    !is_concerned(attachment, peer) || !is_of_clients(attachment, peer))
+	    !is_concerned(attachment, peer, DAISY_VERDICT_BAN) || !is_of_clients(attachment, peer))
 		return NULL;
 	return !*attachment->device || peer_uses_device(peer, attachment) ? address : NULL;
 }
@@ -290,10 +292,11 @@ static bool drops(const struct daisy_attachment *attachment, const struct peer *
 		.standing = verdict->standing,
 	};
 	enum daisy_outcome outcome = daisy_decide(&policy, &found);
-	/* Conntrack may take a session that is older than the attachment for one that we opened. */
+	/* A session may go on over UDP, where conntrack takes whoever speaks first for the client. */
 	bool is_spared = is_reply(attachment, peer) && peer->role != PEER_SSH_CLIENT;
 
-	return outcome == DAISY_DROP || (outcome == DAISY_DROP_UNLESS_ESSENTIAL && !is_spared);
+	return is_concerned(attachment, peer, verdict->live) &&
+	       (outcome == DAISY_DROP || (outcome == DAISY_DROP_UNLESS_ESSENTIAL && !is_spared));
 }
 
 static const char *spell(const struct address *address, char text[INET6_ADDRSTRLEN])
