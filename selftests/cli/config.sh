@@ -79,7 +79,7 @@ test_a_section_is_checked_as_a_whole() {
 	refused 'daisy.conf:3: \[empty\]: there is no source' '[a]' 'source = a' '[empty]' 'allow = a'
 	refused 'cannot be read again' '[a]' 'source = a' 'allow = -'
 	refused 'only http and https' '[a]' 'source = ftp://feeds.example/a'
-	refused 'needs key = ip' '[a]' 'source = a' 'key = domain' 'attach = drop'
+	refused 'needs key = ip' '[a]' 'source = a' 'key = domain' 'attach = drop --match src'
 	refused 'needs key = domain' '[a]' 'source = a' 'source = b' 'attach = --match dns'
 	refused 'has this attachment already' '[a]' 'source = a' 'attach =' 'attach = drop --log'
 	refused '\[a\]: .*exact' '[a]' 'source = a' 'layout = exact' 'capacity = 100'
