@@ -9,6 +9,10 @@
 
 readonly A=203.0.113.1 B=203.0.113.3 C=203.0.113.5 ME=203.0.113.9
 
+teardown() {
+	[[ ! ${shifted:-} ]] || date -s "@$((EPOCHSECONDS - shifted))" >/dev/null
+}
+
 over_ssh() {
 	SSH_CONNECTION="$ME 40000 $HOST4 22" "$@"
 }
@@ -29,6 +33,32 @@ test_refresh_takes_new_lists_and_no_edit() {
 	rm daisy.conf
 	refresh 0
 	changes bad: unchanged
+}
+
+test_entries_end_when_their_time_is_up() {
+	local end=$((EPOCHSECONDS + 3600))
+
+	printf '{"type": "indicator", "pattern": "[ipv4-addr:value = %s]", "valid_until": "%s"}' \
+		"'$A'" "$(date -u -d @$end +%FT%TZ)" >stix
+	lines 'create a hash:ip timeout 600' "add a $A" "add a $B timeout 0" "add a $C timeout 9000" >dump
+	lines '[feed intel]' 'url = stix' '[intel]' 'source = feed:intel' '[set]' 'source = dump' >daisy.conf
+	apply 0
+	daisyctl load hand stix
+	refresh 0
+	changes intel: unchanged set: unchanged
+	matches set 3 $A $B $C
+	daisyctl status --state state --json >out || true
+	equal "$(jq '[.problems[] | select(.kind == "stale")] | length' out)" 0
+
+	shifted=3600
+	date -s "@$((EPOCHSECONDS + shifted))"
+	refresh 0
+	changes intel: reload set: reload
+	matches intel 0 $A
+	matches set 0 $A
+	matches set 2 $B $C
+	exits 1 daisyctl status --state state --json
+	equal "$(jq -r '.problems[] | select(.kind == "stale") | .filter' out)" hand
 }
 
 test_an_edit_that_locks_out_stays_refused() {

@@ -114,6 +114,7 @@ void notes_of_build(struct buffer *notes, const struct build_options *options,
 		add_number(notes, "approx", options->request.approx);
 	}
 	add_number(notes, "entries", (double)input->listed);
+	add_unless_zero(notes, ENDS_NOTE, (double)input->stats.ends);
 	if (options->allow.count)
 		add_number(notes, ALLOWED_NOTE, (double)input->allowed);
 	add_unless_zero(notes, WITHHELD_NOTE, (double)input->withheld.count);

@@ -17,6 +17,7 @@
  *	format= column= value-column= where= min-sources= variant= radius= approx=
  *					those that were given
  *	entries=N			the sum of listed
+ *	ends=SECONDS			when its first entry expires, if one does
  *	allowed=N			entries that --allow gave, if it was given
  *	withheld=N			public suffixes that were left out, if any; and then
  *	suffix=NAME			for each that downloads were allowed
@@ -36,6 +37,7 @@
 #define ALLOWED_NOTE "allowed"
 #define BUILT_FROM_NOTE "built-from"
 #define DOWNLOAD_NOTE "download"
+#define ENDS_NOTE "ends"
 #define FILTER_NOTE "filter"
 #define LEARNED_NOTE "learned"
 #define PORTS_NOTE "ports"

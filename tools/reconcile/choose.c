@@ -96,6 +96,7 @@ static bool reuse_stored(const struct chooser *chooser, struct choice *choice)
 
 	if (!lists_have_same_inputs(stored, &choice->list) ||
 	    stored->builder != choice->list.builder ||
+	    (stored->ends && stored->ends <= (u64)time(NULL)) ||
 	    (job->run->accepts && stored->withheld.count) || !image_file_is_sound(path.text))
 		return false;
 	if (difference_between(&job->now, &recorded).loads) {
@@ -144,6 +145,7 @@ static struct daisy_image *build(const struct chooser *chooser, const struct tex
 	swap(list->suffixes, result.suffixes);
 	swap(list->withheld, result.withheld);
 	swap(list->unmet, result.unmet);
+	list->ends = result.stats.ends;
 	build_result_free_lists(&result);
 	free(order.former_sizes.marks);
 	list_free(&sample);

@@ -253,6 +253,7 @@ static struct source source_in_use(const struct inputs *inputs, struct filter_in
 
 	if (input->is_copied)
 		source.copy = text_list_keep(paths, xstrdup(copy.text));
+	source.since = copy_in_use(input)->changed;
 	source.download = input->use_fresh ? input->bytes : NULL;
 	source.has_writer = input->use_fresh && input->has_writer;
 	return source;
@@ -380,6 +381,7 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 	struct text_list paths = {};
 	struct filter_input *input;
 	struct source *source;
+	bool is_as_before = inputs->list->recipe == inputs->filter->recipe_hash;
 	bool continues = false;
 	int err;
 
@@ -397,9 +399,12 @@ int inputs_build(struct inputs *inputs, struct build_order *order, struct build_
 		*source = source_in_use(inputs, input, &paths);
 		/* The operator may remove their last entry. A download has the guard "feed". */
 		order->may_be_empty |= source->role == SOURCE_LIST && !source_is_download(source);
+		is_as_before &= !input->use_fresh;
 		source++->continues = continues;
 		continues = true;
 	}
+	/* Only time can have emptied what gave a list before. */
+	order->may_be_empty |= is_as_before;
 	order->count = source - order->sources;
 	order->other_urls = urls_of_host(inputs);
 	if (order->count && order->sources->role == SOURCE_LIST)

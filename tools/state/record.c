@@ -98,6 +98,7 @@ void stored_list_copy_findings(struct stored_list *to, const struct stored_list 
 	copy_texts(&to->suffixes, &from->suffixes);
 	copy_texts(&to->withheld, &from->withheld);
 	copy_texts(&to->unmet, &from->unmet);
+	to->ends = from->ends;
 }
 
 void stored_list_free(struct stored_list *list)
@@ -169,6 +170,7 @@ static const struct option_row record_rows[] = {
 	IN_RECORD("removed", option_flag, is_removed),
 	IN_RECORD("image", option_integer, list.fingerprint),
 	IN_RECORD("built", option_integer, list.built),
+	IN_RECORD("ends", option_integer, list.ends),
 	IN_RECORD("recipe", option_integer, list.recipe),
 	IN_RECORD("builder", option_integer, list.builder),
 	IN_RECORD("partial", option_flag, list.is_partial),

@@ -5,7 +5,7 @@
  *	section=LINE			what was accepted: see struct filter_config
  *	attach=--action drop ...	for each of its attachments
  *	held= awaits-apply= removed=
- *	image= built= recipe= builder= partial= omits-files=
+ *	image= built= ends= recipe= builder= partial= omits-files=
  *	suffix= withheld= unmet=	for each of those
  *	input=ID			for each file that the image is built from, and then its
  *	digest= confirmed= changed= entries=
@@ -53,6 +53,7 @@ struct stored_list {
 	struct text_list suffixes;
 	struct text_list withheld;
 	struct text_list unmet;
+	u64 ends; /* when its first entry expires; 0 if none does */
 };
 
 struct source_health {

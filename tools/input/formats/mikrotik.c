@@ -58,7 +58,8 @@ static void add(struct reader *reader, const char *list, struct slice timeout)
 {
 	filled_add(&reader->filled, list);
 	/* The value of a variable is not known. */
-	if (slice_starts(timeout, "$") || reader_lasts_for(reader, timeout, true))
+	if (slice_starts(timeout, "$") || reader_renews_scripts(reader) ||
+	    reader_lasts_for(reader, timeout, true))
 		reader_accept(reader);
 }
 

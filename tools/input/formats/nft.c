@@ -112,8 +112,10 @@ static void read_element(struct script *script, struct slice text)
 	rest = slice_from(text, word.at - text.at);
 	text = slice_trim(slice_head(text, word.at - text.at));
 	left = line_option(rest, "expires");
-	left = left.len ? left : line_option(rest, "timeout");
-	left = left.len ? left : group_timeout(&script->sets, script->set);
+	if (!left.len && !reader_renews_scripts(reader)) {
+		left = line_option(rest, "timeout");
+		left = left.len ? left : group_timeout(&script->sets, script->set);
+	}
 	if (text.len && reader_parse(reader, text) &&
 	    group_take(&script->sets, reader, script->set) &&
 	    (rule.undo || reader_lasts_for(reader, left, rule.action != RULE_ALLOW)))

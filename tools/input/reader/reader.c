@@ -346,7 +346,9 @@ bool reader_lasts_for(struct reader *reader, struct slice timeout, bool is_ban)
 		return true;
 	if (!is_ban || !reader->options->keeps_timeouts || reader->role != ROLE_LIST ||
 	    source_is_download(source))
-		return reader_lasts_until(reader, reader->now + seconds);
+		return reader_lasts_until(reader,
+					  (source && source->since ? source->since : reader->now) +
+						  seconds);
 	reader->entry.timeout = seconds;
 	return true;
 }

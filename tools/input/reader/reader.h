@@ -122,6 +122,12 @@ static inline bool reader_ends_with(const struct reader *reader, struct slice te
 	       text.at + text.len == reader->stream.window.at;
 }
 
+/* A script's timeouts start again at each run, and a download stands for a run at each refresh. */
+static inline bool reader_renews_scripts(const struct reader *reader)
+{
+	return reader->source && source_is_download(reader->source);
+}
+
 /* Whether an entry that ends at @time is still in force. If not, it is skipped. */
 bool reader_lasts_until(struct reader *reader, u64 time);
 

@@ -46,6 +46,7 @@ struct source {
 	const char *text; /* the lines of "entry =", read from here unless there is a @copy */
 	const char *host; /* of "resolve =": its addresses are downloaded from the DNS */
 	bool was_download; /* for a @copy that is read again, and no longer has its origin */
+	u64 since; /* when these bytes first came, which their timeouts count from; 0 for now */
 	enum source_role role;
 	struct source_reading reading;
 

@@ -8,6 +8,7 @@
 #include "input/source/resolve.h"
 #include "input/source/sources.h"
 #include "inspect/describe.h"
+#include "pipeline/notes.h"
 #include "reconcile/published.h"
 #include "reconcile/sessions.h"
 #include "reconcile/status/checks.h"
@@ -271,7 +272,11 @@ static void check_hand_loaded(struct overview *overview, const char *name)
 		return;
 	while ((source = meta_note(&meta, "source", source)))
 		is_feed |= is_url(source) || is_feed_name(meta_source_name(&meta, source));
-	if (is_feed)
+	if (meta_number(&meta, ENDS_NOTE) <= (double)overview->now)
+		problems_add(&overview->problems, PROBLEM_STALE, name,
+			     xstrdup("entries of its list have expired, and nothing takes them out"),
+			     xstrdup("load its sources again, or name them in " CONFIG_PATH));
+	else if (is_feed && filter_age(&filter) > 7 * DAY)
 		problems_add(&overview->problems, PROBLEM_STALE, name,
 			     xasprintf("its feed was downloaded %s ago, and nothing refreshes it",
 				       format_duration(filter_age(&filter)).text),
@@ -295,8 +300,7 @@ void check_upkeep(struct overview *overview, const struct filter_view *view)
 		check_left_out(overview, view, folder.text);
 		check_stored_image(overview, view, folder.text);
 		check_saved_entries(overview, filter, folder.text);
-	} else if (filter->image.generation && !*filter->image.owner &&
-		   filter_age(filter) > 7 * DAY) {
+	} else if (filter->image.generation && !*filter->image.owner) {
 		check_hand_loaded(overview, filter->name);
 	}
 }
