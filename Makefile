@@ -7,7 +7,7 @@ PKG_CONFIG ?= pkg-config
 
 # Each optional library is used when present. WITHOUT="libcurl libpcap" leaves
 # some out, and WITHOUT=all gives a small router's build.
-OPTIONAL := libpcap libidn2 libpsl libcurl libarchive libmaxminddb expat libbpf
+OPTIONAL := libpcap libidn2 libpsl libcurl libarchive libmaxminddb expat libbpf libnftnl libmnl
 FOUND := $(if $(filter all,$(WITHOUT)),,$(foreach lib,$(filter-out $(WITHOUT),$(OPTIONAL)),\
 	$(shell $(PKG_CONFIG) --exists $(lib) && echo $(lib))))
 # These are opened on first use: see tools/input/source/lazy.h.

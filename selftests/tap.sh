@@ -9,6 +9,8 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 BUILD=$(cd "$ROOT" && realpath -m "${BUILD:-build}")
 PATH=$BUILD:$BUILD/programs:$PATH
 readonly TAP_SKIP=4
+# Only a guest's firewall may change.
+[[ ${GUEST:-} ]] || export DAISY_STANDBY=no
 
 fail() {
 	echo "$*" >&2

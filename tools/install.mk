@@ -38,6 +38,7 @@ install-command: tools
 	for unit in $(UNITS); do \
 		$(call install_template,tools/dist/$$unit.in,$(UNITDIR)/$$unit) || exit; \
 	done
+	$(call install_template,tools/dist/nftables.conf.in,$(UNITDIR)/nftables.service.d/daisy.conf)
 	$(call install_config,tools/dist/daisy.conf,$(SYSCONFDIR)/daisy/daisy.conf)
 	$(call install_config,tools/dist/fail2ban.conf,$(SYSCONFDIR)/fail2ban/action.d/daisy.conf)
 

@@ -19,7 +19,7 @@ test_another_prefix_holds_everything() {
 		share/man/man{3/daisy_open.3,5/daisy.conf.5,8/daisyctl.8} src/daisy-*/{Kbuild,dkms.conf}
 	holds lib/systemd/system/daisy.service '^ExecStart=/opt/daisy/bin/daisyctl restore$'
 	equal "$(PKG_CONFIG_PATH=lib/pkgconfig pkg-config --variable=libdir libdaisy)" /opt/daisy/lib
-	cat lib/systemd/system/* lib/pkgconfig/* src/*/dkms.conf >templates
+	cat lib/systemd/system/{daisy*,*.d/*} lib/pkgconfig/* src/*/dkms.conf >templates
 	lacks templates '@[A-Z]+@'
 }
 

@@ -230,7 +230,7 @@ test_a_boot_needs_no_source() {
 	rm a.txt daisy.conf
 
 	shut_down
-	restore 2
+	DAISY_STANDBY=no restore 2
 	holds err 'module is not loaded'
 	insmod "$DAISY_MODULE"
 	daisyctl snapshot --state state

@@ -93,7 +93,7 @@ test_a_missing_module_names_the_remedy() {
 	cp "$modprobe" helper
 	trap 'cat helper >/proc/sys/kernel/modprobe' EXIT
 	echo /bin/false >"$modprobe"
-	exits 2 daisyctl load bad - <<<192.0.2.7
+	DAISY_STANDBY=no exits 2 daisyctl load bad - <<<192.0.2.7
 	holds err 'modprobe daisy'
 	exits 2 daisyctl query bad 192.0.2.7
 	holds err 'modprobe daisy'

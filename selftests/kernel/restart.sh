@@ -56,11 +56,15 @@ refuses() {
 	equal "$(fields f2b-sshd drops)" $((before + 1))
 }
 
-test_filters_made_by_hand_are_carried_over_and_the_others_restored() {
+test_every_filter_is_carried_over_and_no_packet_slips_through() {
+	local sender
+
 	load_keys spare 198.51.100.1 --layout bloom --capacity 100 --fpr 1e-9
 	daisyctl insert spare 198.51.100.2
 	seq -f '2001:db8:1::%g' 2500 | daisyctl ban spare - --for 1d
 	daisyctl allow spare $FRIEND
+	daisyctl create idle
+	exits 1 daisyctl query idle $FRIEND
 	echo 3000 >$MAX_LIVE
 	[[ ! -e /sys/kernel/btf/daisy ]] || daisyctl attach spare --hook xdp --dev wan
 	all_is_in_force
@@ -71,10 +75,15 @@ test_filters_made_by_hand_are_carried_over_and_the_others_restored() {
 	eventually daisyctl query bad 192.0.2.100
 
 	install_module
+	drops --until over "${LISTED[@]}" $BANNED $JAILED 3>&- &
+	sender=$!
 	exits 0 daisyctl restart
+	touch over
+	wait $sender
+	equal "$(nft list tables)" ''
 	echo 192.0.2.101 >&3
 	eventually daisyctl query bad 192.0.2.101
-	equal "$(fields f2b-sshd drops) $(<$MAX_LIVE)" '0 3000'
+	equal "$(fields idle lookups) $(<$MAX_LIVE)" '0 3000'
 	all_is_in_force
 	passes --port 9001 $JAILED
 	[[ ! -e /sys/kernel/btf/daisy ]] || drops 198.51.100.1

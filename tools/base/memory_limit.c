@@ -71,9 +71,14 @@ static u64 room_in_cgroups(void)
 	return room;
 }
 
+u64 memory_room(void)
+{
+	return min(room_in_machine(), room_in_cgroups());
+}
+
 void memory_limit_set(void)
 {
-	u64 room = min(room_in_machine(), room_in_cgroups()), in_use;
+	u64 room = memory_room(), in_use;
 	static rlim_t ours = RLIM_INFINITY;
 	struct rlimit limit;
 

@@ -9,6 +9,7 @@
 #include "daisyctl/cli/command.h"
 #include "host/kernel.h"
 #include "reconcile/run.h"
+#include "reconcile/standby/standby.h"
 #include "state/check.h"
 
 struct settings {
@@ -114,6 +115,8 @@ static int open_state(struct settings *settings, bool create)
 {
 	struct daisy_status status;
 
+	if (!settings->run.dry_run && standby_prepare())
+		return -1;
 	return filter_status_or_none("any", &status) ?:
 		       state_open(&settings->run.state, settings->state, create);
 }
@@ -208,7 +211,8 @@ static int refresh(const struct invocation *call)
 	struct printer printer;
 	struct run *run;
 
-	if (state_open(&settings->run.state, settings->state, false))
+	if ((!settings->run.dry_run && standby_prepare()) ||
+	    state_open(&settings->run.state, settings->state, false))
 		return -1;
 	run = begin(call, &printer);
 	return end(run, &printer, run_refresh(run));
@@ -236,7 +240,7 @@ static int restore(const struct invocation *call)
 	struct printer printer;
 	struct run *run;
 
-	if (state_locate(&settings->run.state, settings->state))
+	if (state_locate(&settings->run.state, settings->state) || standby_prepare())
 		return -1;
 	run = begin(call, &printer);
 	return end(run, &printer, run_restore(run));
@@ -262,9 +266,11 @@ const struct command restore_command = {
 static int snapshot(const struct invocation *call)
 {
 	struct settings *settings = call->settings;
+	const int err = standby_review(!settings->periodic);
 
-	return state_locate(&settings->run.state, settings->state) ?:
-		       run_snapshot(&settings->run.state, settings->periodic);
+	if (state_locate(&settings->run.state, settings->state))
+		return -1;
+	return run_snapshot(&settings->run.state, settings->periodic) ?: err;
 }
 
 static const struct option_row snapshot_rows[] = {
@@ -280,7 +286,9 @@ const struct command snapshot_command = {
 	.description =
 		"Save the samples of the configured filters, and their live entries, among them those "
 		"that a program added through the library. Put back saved entries that a restore could "
-		"not. daisy-snapshot.timer runs this each minute, and daisy.service at shutdown.",
+		"not. Without the module, write the standby's table again; once the module is back, "
+		"give it the filters. daisy-snapshot.timer runs this each minute, and daisy.service "
+		"at shutdown.",
 	.examples = "daisyctl snapshot\n",
 	.groups = { { snapshot_rows }, { state_option_rows, AT(state) } },
 	.settings_size = sizeof(struct settings),

@@ -61,7 +61,7 @@ static int run_attach(const struct invocation *call)
 	int changed;
 
 	if (attachment_complete(&settings->options, &attachment) ||
-	    kernel_check(daisy_client_connect(kernel())) ||
+	    kernel_check(kernel_connect()) ||
 	    (attachment.hook == DAISY_HOOK_XDP && xdp_check(&attachment)))
 		return -1;
 	changed = change_by_hand(name, &wanted, &terms);

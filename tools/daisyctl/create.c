@@ -6,6 +6,7 @@
 #include "host/kernel.h"
 #include "pipeline/output.h"
 #include "reconcile/commit.h"
+#include "reconcile/standby/standby.h"
 
 /* A script that runs again finds its own filter, with the bans in it. */
 static int accept_existing(const struct daisy_status *status, enum daisy_key_type type)
@@ -27,7 +28,7 @@ static int run_create(const struct invocation *call)
 	struct buffer bytes = {};
 	int err;
 
-	if (filter_status_or_none(name, &status))
+	if (standby_prepare() || filter_status_or_none(name, &status))
 		return -1;
 	if (status.image.generation)
 		return accept_existing(&status, type);

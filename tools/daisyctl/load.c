@@ -8,6 +8,7 @@
 #include "inspect/describe.h"
 #include "reconcile/commit.h"
 #include "reconcile/guard/labels.h"
+#include "reconcile/standby/standby.h"
 
 struct load_settings {
 	struct build_options build;
@@ -88,8 +89,9 @@ static int run_load(const struct invocation *call)
 	struct daisy_image *image;
 	int err;
 
-	/* Find a missing module or privilege before a long build, not after it. */
-	if (build_options_check(&settings->build) || filter_status_or_none(name, &status))
+	/* Find a missing privilege before a long build, not after it. */
+	if (build_options_check(&settings->build) || standby_prepare() ||
+	    filter_status_or_none(name, &status))
 		return -1;
 	image = make_image(call, &status, &result);
 	if (!image)

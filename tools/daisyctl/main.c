@@ -6,6 +6,7 @@
 #include "base/report.h"
 #include "daisyctl/cli/command.h"
 #include "host/never.h"
+#include "reconcile/standby/standby.h"
 
 static const struct {
 	const struct command *command;
@@ -154,6 +155,7 @@ int main(int argc, char **argv)
 	/* Past "ulimit -f", let the write fail, so that it is reported like a full disk. */
 	signal(SIGXFSZ, SIG_IGN);
 	memory_limit_set();
+	daisy_stand_in = &standby_requests;
 
 	status = dispatch(argv + (argc > 0));
 	if (fflush(stdout))

@@ -5,8 +5,10 @@
 #include "base/report.h"
 #include "host/attachment.h"
 #include "host/gaps.h"
+#include "host/kernel.h"
 #include "host/links.h"
 #include "host/xdp.h"
+#include "libdaisy/stand_in.h"
 
 struct gap_list {
 	struct gap *gaps;
@@ -61,6 +63,10 @@ static void add_device_gaps(struct gap_list *list, const struct daisy_attachment
 	if (coverage->gaps & DAISY_GAP_SWITCHED)
 		add(list, true, "attach to the switch's own device, or use --hook ingress",
 		    "%s is a port of Open vSwitch, so this hook does not see its packets", device);
+	if (coverage->gaps & DAISY_GAP_ENSLAVED)
+		add(list, true, "attach to that device, or bring the module back",
+		    "%s belongs to a bridge, switch or VRF, and the standby takes its packets for that one's",
+		    device);
 	if (coverage->gaps & DAISY_GAP_ZONES)
 		add(list, true, "use --hook prerouting",
 		    "conntrack has too many zones for ingress, which drops the replies in some");
@@ -106,10 +112,21 @@ static void add_xdp_gaps(struct gap_list *list, const struct daisy_attachment *a
 size_t attachment_gaps(const struct daisy_attachment *attachment, struct gap gaps[GAPS_MAX])
 {
 	struct gap_list list = { gaps };
+	const u32 found = attachment->coverage.gaps;
 
+	if (found & DAISY_GAP_NEEDS_MODULE)
+		add(&list, true, "bring the module back",
+		    "the standby knows no names, nor a receiver's MAC address, so this is not enforced: %s",
+		    attachment_format(attachment).text);
+	if (found & DAISY_GAP_LEFT_OUT)
+		add(&list, true, "'daisyctl snapshot' puts it back, or tells why it cannot",
+		    "this is not in the standby's table, and so is not enforced: %s",
+		    attachment_format(attachment).text);
+	if (list.count)
+		return list.count;
 	if (*attachment->device)
 		add_device_gaps(&list, attachment);
-	if (attachment->hook == DAISY_HOOK_XDP)
+	if (attachment->hook == DAISY_HOOK_XDP && !kernel_is_standby())
 		add_xdp_gaps(&list, attachment);
 	add_flow_gaps(&list, attachment);
 	return list.count;

@@ -3,6 +3,7 @@
 
 #include "base/report.h"
 #include "host/kernel.h"
+#include "libdaisy/stand_in.h"
 
 static struct daisy_client *client;
 
@@ -31,9 +32,20 @@ int kernel_check(int err)
 		    err == -ERANGE ? "; --force=rate overrides this" : "");
 }
 
+bool kernel_is_standby(void)
+{
+	return daisy_stand_in && daisy_stand_in->enter(kernel()) &&
+	       !daisy_stand_in->leave(kernel(), 0);
+}
+
+int kernel_connect(void)
+{
+	return kernel_is_standby() ? 0 : daisy_client_connect(kernel());
+}
+
 bool kernel_is_outdated(void)
 {
-	return daisy_client_module_is_outdated(kernel());
+	return !kernel_is_standby() && daisy_client_module_is_outdated(kernel());
 }
 
 int filter_refuse_path(const char *name)

@@ -15,6 +15,11 @@ void kernel_disconnect(void);
 /* Pass a client call's result through this: it gives 0, or reports the error and gives -1. */
 int kernel_check(int err);
 
+/* Whether the standby answers kernel() in the module's place. */
+bool kernel_is_standby(void);
+/* 0 if either is there to answer; otherwise as daisy_client_connect(). */
+int kernel_connect(void);
+
 /* Whether the running module is older than this program, as after an upgrade. */
 bool kernel_is_outdated(void);
 

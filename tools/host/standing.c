@@ -37,24 +37,31 @@ static void add_address(struct buffer *places, const struct ifaddrs *own)
 		add(places, bytes_of(own->ifa_addr, six), size, prefix, DAISY_STANDING_NETWORK);
 }
 
-enum daisy_standing standing_foreseen(const struct daisy_image *image, const struct daisy_key *key)
+void places_find(struct buffer *places)
 {
-	enum daisy_standing standing = daisy_standing_in(image, key);
 	struct peer peers[PEERS_MAX];
-	struct buffer places = {};
 	struct ifaddrs *addresses;
 
-	if (standing != DAISY_STANDING_FOREIGN || !daisy_lookup(image, key) ||
-	    getifaddrs(&addresses))
-		return standing;
+	if (getifaddrs(&addresses))
+		return;
 	for (const struct ifaddrs *own = addresses; own; own = own->ifa_next)
 		if (own->ifa_addr && own->ifa_netmask)
-			add_address(&places, own);
+			add_address(places, own);
 	freeifaddrs(addresses);
 	for (size_t i = peers_find(peers); i--;)
 		if (peers[i].role == PEER_GATEWAY)
-			add(&places, peers[i].remote.bytes, peers[i].remote.size,
+			add(places, peers[i].remote.bytes, peers[i].remote.size,
 			    8 * peers[i].remote.size, DAISY_STANDING_GATEWAY);
+}
+
+enum daisy_standing standing_foreseen(const struct daisy_image *image, const struct daisy_key *key)
+{
+	enum daisy_standing standing = daisy_standing_in(image, key);
+	struct buffer places = {};
+
+	if (standing != DAISY_STANDING_FOREIGN || !daisy_lookup(image, key))
+		return standing;
+	places_find(&places);
 	standing = daisy_standing_among((const struct daisy_place *)places.data,
 					places.size / sizeof(struct daisy_place), image, key);
 	buffer_free(&places);

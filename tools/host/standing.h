@@ -2,7 +2,11 @@
 #ifndef DAISY_HOST_STANDING_H
 #define DAISY_HOST_STANDING_H
 
+#include "base/memory.h"
 #include "packet/standing.h"
+
+/* Append a struct daisy_place for each of the host's addresses, networks and default gateways. */
+void places_find(struct buffer *places);
 
 /*
  * The standing that the kernel will give @key once it has @image. Of the gateways,

@@ -6,6 +6,7 @@
 #include "inspect/finding.h"
 #include "inspect/keys.h"
 #include "inspect/live_entry.h"
+#include "libdaisy/stand_in.h"
 #include "query/name.h"
 #include "query/private.h"
 
@@ -73,6 +74,8 @@ static enum effect effect_of(const struct daisy_attachment *attachment,
 		return EFFECT_PAUSED;
 	if (attachment->coverage.gaps & DAISY_GAP_ABSENT)
 		return EFFECT_ABSENT;
+	if (attachment->coverage.gaps & DAISY_GAPS_OF_STAND_IN)
+		return EFFECT_UNENFORCED;
 	if (outcome == DAISY_SPARE)
 		return EFFECT_SPARED;
 	if (outcome != DAISY_NOTE)

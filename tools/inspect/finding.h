@@ -30,6 +30,7 @@ enum effect {
 	EFFECT_ADMITTED,
 	EFFECT_ABSENT, /* its device is */
 	EFFECT_PAUSED, /* the filter is */
+	EFFECT_UNENFORCED, /* by the standby */
 	EFFECT_BLOCKED,
 };
 

@@ -3,7 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "stand_in.h"
 #include "wire.h"
+
+const struct daisy_stand_in *daisy_stand_in;
+
+static bool has_stand_in(struct daisy_client *client)
+{
+	return daisy_stand_in && daisy_stand_in->enter(client);
+}
+
+#define ask_stand_in(client, request, ...) \
+	daisy_stand_in->leave(client, daisy_stand_in->request(__VA_ARGS__))
 
 struct bytes {
 	char *data;
@@ -58,6 +69,8 @@ static int read_status(struct attributes reply, void *status)
 
 int daisy_client_get(struct daisy_client *client, const char *name, struct daisy_status *status)
 {
+	if (has_stand_in(client))
+		return ask_stand_in(client, get, name, status);
 	return ask(client, DAISY_CMD_GET, 0, DAISY_NAMED(name), read_status, status);
 }
 
@@ -72,8 +85,11 @@ int daisy_client_list(struct daisy_client *client, struct daisy_status **filters
 {
 	struct bytes bytes = {};
 	struct nl_msg *request;
-	int status = daisy_request_start(client, DAISY_CMD_GET, NLM_F_DUMP, NULL, &request);
+	int status;
 
+	if (has_stand_in(client))
+		return ask_stand_in(client, list, filters, count);
+	status = daisy_request_start(client, DAISY_CMD_GET, NLM_F_DUMP, NULL, &request);
 	if (!status)
 		status = gather(client, request, read_another_status, &bytes);
 	*filters = (struct daisy_status *)bytes.data;
@@ -83,6 +99,8 @@ int daisy_client_list(struct daisy_client *client, struct daisy_status **filters
 
 int daisy_client_destroy(struct daisy_client *client, struct daisy_target target)
 {
+	if (has_stand_in(client))
+		return ask_stand_in(client, destroy, target);
 	return ask(client, DAISY_CMD_DESTROY, 0, target, NULL, NULL);
 }
 
@@ -170,6 +188,8 @@ int daisy_client_commit(struct daisy_client *client, struct daisy_target target,
 	if (commit->attachments && commit->attachment_count > DAISY_ATTACHMENTS_MAX)
 		return daisy_client_fail(client, ENOSPC, "a filter has at most %d attachments",
 					 DAISY_ATTACHMENTS_MAX);
+	if (has_stand_in(client))
+		return ask_stand_in(client, commit, target, commit);
 	/* Starting the last request first finds a long name before the upload. */
 	status = daisy_request_start(client, DAISY_CMD_LOAD_COMMIT, 0, &target, &request);
 	if (status)
@@ -190,8 +210,11 @@ int daisy_client_commit(struct daisy_client *client, struct daisy_target target,
 int daisy_client_pause(struct daisy_client *client, const char *name, __u64 ms)
 {
 	struct nl_msg *request;
-	int status = daisy_request_start(client, DAISY_CMD_PAUSE, 0, &DAISY_NAMED(name), &request);
+	int status;
 
+	if (has_stand_in(client))
+		return ask_stand_in(client, pause, name, true, ms);
+	status = daisy_request_start(client, DAISY_CMD_PAUSE, 0, &DAISY_NAMED(name), &request);
 	if (status)
 		return status;
 	if (ms)
@@ -201,6 +224,8 @@ int daisy_client_pause(struct daisy_client *client, const char *name, __u64 ms)
 
 int daisy_client_resume(struct daisy_client *client, const char *name)
 {
+	if (has_stand_in(client))
+		return ask_stand_in(client, pause, name, false, 0);
 	return ask(client, DAISY_CMD_RESUME, 0, DAISY_NAMED(name), NULL, NULL);
 }
 
@@ -223,8 +248,11 @@ int daisy_client_read(struct daisy_client *client, struct daisy_target target, _
 {
 	struct bytes bytes = {};
 	struct nl_msg *request;
-	int status = daisy_request_start(client, DAISY_CMD_READ, NLM_F_DUMP, &target, &request);
+	int status;
 
+	if (has_stand_in(client))
+		return ask_stand_in(client, read, target, offset, limit, data, size);
+	status = daisy_request_start(client, DAISY_CMD_READ, NLM_F_DUMP, &target, &request);
 	if (!status) {
 		nla_put_u64(request, DAISY_A_OFFSET, offset);
 		if (limit)
@@ -254,8 +282,11 @@ int daisy_client_detach(struct daisy_client *client, const char *name,
 			const struct daisy_attachment *like, unsigned int select, size_t *count)
 {
 	struct nl_msg *request;
-	int status = daisy_request_start(client, DAISY_CMD_DETACH, 0, &DAISY_NAMED(name), &request);
+	int status;
 
+	if (has_stand_in(client))
+		return ask_stand_in(client, detach, name, like, select, count);
+	status = daisy_request_start(client, DAISY_CMD_DETACH, 0, &DAISY_NAMED(name), &request);
 	if (status)
 		return status;
 	if (like)
@@ -291,6 +322,8 @@ int daisy_client_change(struct daisy_client *client, struct daisy_target target,
 	size_t next = 0;
 
 	from_zero(count);
+	if (!status && has_stand_in(client))
+		return ask_stand_in(client, change, target, command, entries, entry_count, count);
 	while (!status && next < entry_count) {
 		struct nl_msg *request;
 
@@ -331,6 +364,8 @@ int daisy_client_entries(struct daisy_client *client, const char *name,
 {
 	struct visitor visitor = { visit, context };
 
+	if (has_stand_in(client))
+		return ask_stand_in(client, entries, name, visit, context);
 	return ask(client, DAISY_CMD_LIVE_GET, NLM_F_DUMP, DAISY_NAMED(name), read_entries,
 		   &visitor);
 }
@@ -373,6 +408,8 @@ int daisy_client_explain(struct daisy_client *client, struct daisy_target target
 	struct nl_msg *request;
 	int status = check_entries(client, entry, 1);
 
+	if (has_stand_in(client))
+		return ask_stand_in(client, explain, target, entry, explanation);
 	if (!status)
 		status = daisy_request_start(client, DAISY_CMD_EXPLAIN, 0, &target, &request);
 	if (status)

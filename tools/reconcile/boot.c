@@ -13,7 +13,7 @@
 /* If it is gone, its saved entries must wait for whoever makes it next, even by hand. */
 static int find_filter(const char *name, const char *folder, struct daisy_status *filter)
 {
-	int err = daisy_client_connect(kernel());
+	int err = kernel_connect();
 	bool gone = err == -ENODEV;
 
 	err = kernel_check(err) ?: filter_status_or_none(name, filter);
@@ -99,18 +99,41 @@ static void restore_apart(const struct run *run, const char *name)
 	report_about(NULL);
 }
 
-/* [never block] comes first, so as to hold from the first packet that any filter sees. */
+enum urgency {
+	URGENCY_NEVER_BLOCK, /* it must hold from the first packet that any filter sees */
+	URGENCY_ADMITS, /* without it the host is open, and memory may not last for all */
+	URGENCY_OTHER,
+};
+
+static enum urgency urgency_of(const struct state *state, const char *name)
+{
+	struct messages unwanted = {};
+	struct record record;
+	bool admits;
+
+	if (daisy_name_is_reserved(name))
+		return URGENCY_NEVER_BLOCK;
+	messages_collect(&unwanted);
+	record_read(&record, state_folder(state, name).text);
+	messages_discard(&unwanted);
+	admits = any_admits_only(record.attachments, record.attachment_count);
+	record_free(&record);
+	return admits ? URGENCY_ADMITS : URGENCY_OTHER;
+}
+
 int run_restore(const struct run *run)
 {
 	struct text_list names;
 	int err = state_list(&run->state.filters, &names);
+	enum urgency *urgencies = xcalloc(names.count + 1, sizeof(*urgencies));
 
 	for (size_t i = 0; i < names.count; i++)
-		if (daisy_name_is_reserved(names.items[i]))
-			restore_apart(run, names.items[i]);
-	for (size_t i = 0; i < names.count; i++)
-		if (!daisy_name_is_reserved(names.items[i]))
-			restore_apart(run, names.items[i]);
+		urgencies[i] = urgency_of(&run->state, names.items[i]);
+	for (enum urgency urgency = 0; urgency <= URGENCY_OTHER; urgency++)
+		for (size_t i = 0; i < names.count; i++)
+			if (urgencies[i] == urgency)
+				restore_apart(run, names.items[i]);
+	free(urgencies);
 	text_list_free_kept(&names);
 	return err;
 }

@@ -27,8 +27,8 @@ static int save(const char *folder, const struct daisy_status *filter, bool spar
 	struct entry_file file;
 	int err = 0;
 
-	/* A filter that was loaded by hand never got the saved sample, so cannot have erased it. */
-	if (!filter_has_sample(filter) && !owner_of(&filter->image).state)
+	/* Neither a filter loaded by hand nor the standby got the saved sample, to have erased it. */
+	if (!filter_has_sample(filter) && (!owner_of(&filter->image).state || kernel_is_standby()))
 		return 0;
 	if (filter->sample_count && sparingly && is_recent(path.text))
 		return 0;
@@ -88,7 +88,8 @@ void saved_sample_restore(const char *folder, const char *name)
 	struct entry_file file = {};
 	size_t cursor = 0, count = 0;
 
-	if (!filter_status_loaded(name, &filter) && !filter_has_sample(&filter) &&
+	if (!kernel_is_standby() && !filter_status_loaded(name, &filter) &&
+	    !filter_has_sample(&filter) &&
 	    read_saved(&file, folder, filter.image.header.key_type)) {
 		entries = xcalloc(file.count + 1, sizeof(*entries));
 		while (entry_file_next(&file, &cursor, &entries[count]))
@@ -109,7 +110,8 @@ int saved_sample_for_build(const char *folder, const struct daisy_status *filter
 	struct entry_file file = {};
 	struct daisy_entry entry;
 
-	if (filter->image.generation || !read_saved(&file, folder, key_type)) {
+	if ((filter->image.generation && !kernel_is_standby()) ||
+	    !read_saved(&file, folder, key_type)) {
 		entry_file_free(&file);
 		return sample_for_build(filter, key_type, keys);
 	}

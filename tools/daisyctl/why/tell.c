@@ -42,6 +42,7 @@ static const struct wording effects[] = {
 	[EFFECT_ADMITTED] = { "admitted", "let in by" },
 	[EFFECT_ABSENT] = { "absent", "no device yet for" },
 	[EFFECT_PAUSED] = { "paused", "paused, so not seen by" },
+	[EFFECT_UNENFORCED] = { "unenforced", "the standby does not enforce" },
 	[EFFECT_BLOCKED] = { "blocked", "blocked by" },
 };
 

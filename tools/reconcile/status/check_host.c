@@ -13,7 +13,16 @@
 
 static void check_module(struct overview *overview)
 {
-	if (!overview->has_module)
+	if (overview->has_standby)
+		problems_add(&overview->problems, PROBLEM_NO_MODULE, NULL,
+			     xstrdup("the standby on nftables is in charge, in place of the daisy module. It "
+				     "enforces filters of addresses, but not on frames that are bridged or "
+				     "go to a guest's own device, on offloaded flows, or under allow-only on "
+				     "what DNAT takes from another host's address. It counts nothing, and "
+				     "serves neither -m daisy nor /dev/daisy"),
+			     xstrdup("modprobe daisy && daisyctl restore; if that fails, install "
+				     "daisy-dkms and this kernel's headers"));
+	else if (!overview->has_module)
 		problems_add(&overview->problems, PROBLEM_NO_MODULE, NULL,
 			     xstrdup("the daisy module is not loaded, so nothing is blocked"),
 			     xstrdup("modprobe daisy && daisyctl restore; if that fails, install "
@@ -58,8 +67,8 @@ static void check_next_kernel(struct overview *overview)
 	if (newest && !uname(&running) && strverscmp(newest, running.release) > 0 &&
 	    has_our_module(running.release) && !has_our_module(newest))
 		problems_add(&overview->problems, PROBLEM_NEXT_BOOT, NULL,
-			     xasprintf("Linux %s is installed without the daisy module, so nothing "
-				       "will be blocked once it boots",
+			     xasprintf("Linux %s is installed without the daisy module, so only the "
+				       "standby will block once it boots",
 				       newest),
 			     xasprintf("install its headers, then: dkms autoinstall -k %s",
 				       newest));

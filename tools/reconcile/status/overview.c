@@ -6,6 +6,7 @@
 #include "base/terminal.h"
 #include "host/kernel.h"
 #include "reconcile/job.h"
+#include "reconcile/standby/standby.h"
 #include "reconcile/status/overview.h"
 #include "state/adopt.h"
 #include "state/owner.h"
@@ -27,13 +28,16 @@ static int read_kernel(struct overview *overview)
 {
 	struct daisy_status *filters = NULL;
 	size_t count = 0;
-	int err = daisy_client_connect(kernel());
+	int err = kernel_connect();
 
+	overview->has_standby = kernel_is_standby();
+	if (!overview->has_standby && standby_exists())
+		return fail("the standby on nftables has the filters, and only root may ask it");
 	if (err == -ENODEV)
 		return 0;
 	if (kernel_check(err ?: daisy_client_list(kernel(), &filters, &count)))
 		return -1;
-	overview->has_module = true;
+	overview->has_module = !overview->has_standby;
 	for (size_t i = 0; i < count; i++) {
 		struct filter_view *view = view_of(overview, filters[i].name);
 

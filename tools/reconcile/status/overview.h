@@ -23,7 +23,8 @@ struct filter_view {
 
 struct overview {
 	u64 now;
-	bool has_module;
+	bool has_module; /* and it is in charge */
+	bool has_standby;
 	bool spares_sources; /* the checks measure no rate */
 	bool has_config; /* it was read */
 	struct config config;
