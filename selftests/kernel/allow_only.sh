@@ -98,6 +98,32 @@ test_dhcp_ports_are_no_way_through() {
 	done
 }
 
+# By the path "forward", the address that DNAT takes is only routed to this host.
+test_published_ports_are_closed_and_the_lan_gets_out() {
+	local path
+
+	prepare
+	connect inner
+	nft -f - <<-END
+		table inet nat {
+			chain in {
+				type nat hook prerouting priority dstnat
+				iif wan udp dport 8000 dnat ip to $INNER4:9000
+				iif wan udp dport 8000 dnat ip6 to [$INNER6]:9000
+				iif lan udp dport 53 dnat ip to 192.0.2.53
+				iif lan udp dport 53 dnat ip6 to [2001:db8::53]
+			}
+		}
+	END
+	guard ''
+	for path in dnat forward; do
+		drops --path $path --port 8000 --listen 9000 "${STRANGERS[@]}"
+		passes --path $path --port 8000 --listen 9000 "${LISTED[@]}"
+	done
+	passes --path leave --port 53 "${STRANGERS[@]}"
+	equal "$(talk tcp-leave 443 "${STRANGERS[@]}")" 'open open'
+}
+
 test_loopback_passes() {
 	prepare
 	guard ''
@@ -112,6 +138,24 @@ test_live_entries_are_verdicts() {
 	daisyctl allow staff "${STRANGERS[@]}"
 	equal "$(talk in 22 "${LISTED[@]}" "${STRANGERS[@]}")" 'no no yes yes'
 	equal "$(talk out 443 "${LISTED[@]}")" 'no no'
+}
+
+test_top_and_audit_name_who_is_turned_away() {
+	prepare
+	guard ''
+	passes --count 3 "${LISTED[@]}"
+	drops --count 2 "${STRANGERS[0]}"
+	equal "$(talk out 443 "${STRANGERS[1]}")" yes
+	exits 0 daisyctl top staff
+	holds out "^${STRANGERS[0]}  *2  *.not listed"
+	holds out '2 packets by 1 key turned away'
+	daisyctl ban staff "${LISTED[1]}"
+	printf '%s\n' "${LISTED[@]}" "${STRANGERS[0]}" >clients
+	exits 0 daisyctl audit staff clients
+	holds out '^2 of 3 keys would be blocked'
+	holds out "^${STRANGERS[0]} .* unlisted"
+	holds out "^${LISTED[1]} .* ban"
+	lacks out "${LISTED[0]}"
 }
 
 test_no_other_action_turns_conntrack_on() {

@@ -7,7 +7,6 @@
 #include "base/report.h"
 #include "base/terminal.h"
 #include "daisyctl/cli/command.h"
-#include "host/attachment.h"
 #include "host/sample.h"
 #include "input/tally.h"
 #include "inspect/census.h"
@@ -22,10 +21,9 @@ struct audit {
 };
 
 static const char *const standing_names[STANDINGS] = {
-	[STANDING_LISTED] = "listed",
-	[STANDING_BANNED] = "ban",
-	[STANDING_UNKNOWN] = "unknown",
-	[STANDING_BY_CHANCE] = "false-positive",
+	[STANDING_MISS] = "unlisted",	[STANDING_ALLOWED] = "exception",
+	[STANDING_LISTED] = "listed",	[STANDING_BANNED] = "ban",
+	[STANDING_UNKNOWN] = "unknown", [STANDING_BY_CHANCE] = "false-positive",
 };
 
 static u64 times_seen(const struct audit *audit, const struct census_match *match)
@@ -63,6 +61,19 @@ static size_t count_spared(const struct census *census)
 	return spared;
 }
 
+static bool admits_only(const struct audit *audit)
+{
+	return filter_admits_only(&audit->subject.status);
+}
+
+static size_t count_blocked(const struct audit *audit)
+{
+	const struct census *census = &audit->census;
+
+	return admits_only(audit) ? census->refused_count :
+				    census->match_count - count_spared(census);
+}
+
 static double promised_rate(const struct audit *audit)
 {
 	return real_from_image(audit->subject.status.image.header.fpr);
@@ -90,6 +101,7 @@ static void describe_audit(const struct audit *audit)
 
 	json_object(&json, NULL);
 	json_uint(&json, "keys", audit->senders.count);
+	json_uint(&json, "blocked", count_blocked(audit));
 	json_uint(&json, "listed", census->counts[STANDING_LISTED]);
 	if (census->counts[STANDING_UNKNOWN])
 		json_null(&json, "false_positives");
@@ -105,6 +117,10 @@ static void describe_audit(const struct audit *audit)
 	for (size_t i = 0; i < census->match_count; i++)
 		describe_match(&json, audit, &census->matches[i]);
 	json_end(&json);
+	json_array(&json, "turned_away");
+	for (size_t i = 0; i < census->refused_count; i++)
+		describe_match(&json, audit, &census->refused[i]);
+	json_end(&json);
 	json_end(&json);
 }
 
@@ -114,20 +130,25 @@ static void print_count(int width, size_t count, const char *meaning)
 		printf("  %*zu %s\n", width, count, meaning);
 }
 
-static void print_totals(const struct audit *audit)
+static void print_reasons(const struct census *census, int width)
 {
-	const struct census *census = &audit->census;
-	size_t spared = count_spared(census), keys = audit->senders.count;
-	int width = snprintf(NULL, 0, "%zu", keys);
-	double rate = census_rate(census);
-
-	printf("%zu of %zu key%s would be blocked\n", census->match_count - spared, keys,
-	       keys == 1 ? "" : "s");
 	print_count(width, census->counts[STANDING_BY_CHANCE], "by chance");
 	print_count(width, census->counts[STANDING_LISTED], "listed");
 	print_count(width, census->counts[STANDING_BANNED], "banned");
 	print_count(width, census->counts[STANDING_UNKNOWN], "listed or by chance");
-	print_count(width, spared, "of these spared, and so not blocked");
+	print_count(width, count_spared(census), "of these spared, and so not blocked");
+}
+
+static void print_totals(const struct audit *audit)
+{
+	const struct census *census = &audit->census;
+	size_t keys = audit->senders.count;
+	double rate = census_rate(census);
+
+	printf("%zu of %zu key%s would be blocked%s\n", count_blocked(audit), keys,
+	       keys == 1 ? "" : "s", admits_only(audit) ? " under allow-only" : "");
+	if (!admits_only(audit))
+		print_reasons(census, snprintf(NULL, 0, "%zu", keys));
 	if (!audit->subject.status.image.header.max_fpr)
 		puts("False positives: none, as the list is exact");
 	else if (!isnan(rate))
@@ -138,7 +159,7 @@ static void print_totals(const struct audit *audit)
 			   promised_rate(audit), census->doubt ?: "no key could be one");
 }
 
-static void print_matches(const struct audit *audit)
+static void print_keys(const struct audit *audit, const struct census_match *keys, size_t count)
 {
 	const bool of_addresses = audit->senders.key_type == DAISY_KEY_IP;
 	const struct grid_column columns[] = { { "KEY", of_addresses ? GRID_LEFT : GRID_SHORTEN },
@@ -146,13 +167,12 @@ static void print_matches(const struct audit *audit)
 					       { "REASON", GRID_LEFT },
 					       { "SOURCE", GRID_SHORTEN },
 					       {} };
-	const struct census *census = &audit->census;
-	size_t rows = terminal_width(stdout) ? min_t(size_t, census->match_count, SCREEN_ROWS) :
-					       census->match_count;
+	size_t rows = terminal_width(stdout) ? min_t(size_t, count, SCREEN_ROWS) : count;
 	struct grid grid = { columns };
 
-	for (const struct census_match *match = census->matches; match < census->matches + rows;
-	     match++) {
+	if (!count)
+		return;
+	for (const struct census_match *match = keys; match < keys + rows; match++) {
 		char *key = key_of(audit, match);
 
 		grid_add(&grid, "%s", key);
@@ -164,20 +184,8 @@ static void print_matches(const struct audit *audit)
 	}
 	putchar('\n');
 	grid_print(&grid);
-	if (rows < census->match_count)
-		printf("and %zu more; a pipe gets them all\n", census->match_count - rows);
-}
-
-static void warn_of_allow_only(const struct daisy_status *filter)
-{
-	for (size_t i = 0; i < filter->attachment_count; i++) {
-		if (filter->attachments[i].action == DAISY_ACTION_ALLOW_ONLY) {
-			report_warning("this is what drop would block; '%s' is attached with "
-				       "allow-only, which blocks all the others",
-				       filter->name);
-			return;
-		}
-	}
+	if (rows < count)
+		printf("and %zu more; a pipe gets them all\n", count - rows);
 }
 
 static int read_senders(struct audit *audit, char *const *traffic)
@@ -203,7 +211,9 @@ static int take_audit(struct audit *audit, char *const *traffic)
 	if (audit->census.match_count)
 		qsort_r(audit->census.matches, audit->census.match_count,
 			sizeof(*audit->census.matches), compare_matches, audit);
-	warn_of_allow_only(&audit->subject.status);
+	if (audit->census.refused_count)
+		qsort_r(audit->census.refused, audit->census.refused_count,
+			sizeof(*audit->census.refused), compare_matches, audit);
 	return 0;
 }
 
@@ -222,8 +232,10 @@ static int run_audit(const struct invocation *call)
 		describe_audit(&audit);
 	} else if (!err) {
 		print_totals(&audit);
-		if (audit.census.match_count)
-			print_matches(&audit);
+		if (admits_only(&audit))
+			print_keys(&audit, audit.census.refused, audit.census.refused_count);
+		else
+			print_keys(&audit, audit.census.matches, audit.census.match_count);
 	}
 	census_free(&audit.census);
 	list_free(&audit.senders);
@@ -243,7 +255,8 @@ const struct command audit_command = {
 	.summary = "tell which of your clients would be blocked",
 	.description =
 		"Read access logs, captures or lists of clients, and show who of them would be "
-		"blocked: listed, banned, or by chance. The rate of false positives is measured "
+		"blocked: listed, banned, by chance, or turned away by allow-only. "
+		"The rate of false positives is measured "
 		"beside the promised one. This reads the sources again, and changes no counter. "
 		"Without TRAFFIC, it takes the new keys of the filter's sample if there is one, and "
 		"else standard input.",

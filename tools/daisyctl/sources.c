@@ -59,7 +59,9 @@ static void print_basis(const struct worth *worth)
 	if (worth->share_margin > 0)
 		snprintf(margin, sizeof(margin), ", give or take %.1f points",
 			 ceil(1000 * worth->share_margin) / 10);
-	if (!worth->has_summary)
+	if (worth->admits_only)
+		print_line(0, "There are no shares, as allow-only counts who is turned away.");
+	else if (!worth->has_summary)
 		print_line(0, "The shares are unknown; 'daisyctl top' says why.");
 	else if (!worth->packets)
 		print_line(0, "No packet has matched yet.");

@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "daisyctl/cli/command.h"
 #include "host/kernel.h"
+#include "inspect/effect.h"
 #include "inspect/listers.h"
 #include "inspect/summary.h"
 
@@ -121,20 +122,22 @@ static void print_totals(const struct watched *filter)
 	const struct quantity age = format_duration(summary->facts.age);
 	u64 packets = summary->packets + summary->facts.missed;
 	const struct daisy_status *status = &filter->listers.status;
-	const char *name = status->name;
+	const char *name = status->name, *fate = filter_admits_only(status) ? " turned away" : "";
 
 	if (!summary->facts.exists) {
 		if (!status->attachment_count && !status->rules)
 			print_line(0, "%s sees no packets, as it is not attached.", name);
 	} else if (!packets) {
-		print_line(0, "%s: no packet has matched in %s.", name, age.text);
+		print_line(0, "%s: no packet %s%s in %s.", name, *fate ? "was" : "has matched",
+			   fate, age.text);
 	} else if (!summary->error) {
-		print_line(0, "%s: %s packet%s by %zu key%s in %s, counted exactly.", name,
+		print_line(0, "%s: %s packet%s by %zu key%s%s in %s, counted exactly.", name,
 			   format_count(packets).text, packets == 1 ? "" : "s", summary->count,
-			   summary->count == 1 ? "" : "s", age.text);
+			   summary->count == 1 ? "" : "s", fate, age.text);
 	} else {
-		print_line(0, "%s: %s packets in %s; any key may have had up to %s more.", name,
-			   format_count(packets).text, age.text, format_count(summary->error).text);
+		print_line(0, "%s: %s packets%s in %s; any key may have had up to %s more.", name,
+			   format_count(packets).text, fate, age.text,
+			   format_count(summary->error).text);
 	}
 }
 
@@ -229,7 +232,8 @@ const struct command top_command = {
 	.summary = "show the keys that match most, and who lists them",
 	.description =
 		"Show the addresses or names that the most packets matched, in one filter or in all, "
-		"with the sources that list each. Counts are exact while few keys match. In a flood a "
+		"with the sources that list each; under allow-only, those that were turned away. "
+		"Counts are exact while few keys match. In a flood a "
 		"key had at least PACKETS, and at most ERROR more. Counts outlast a reload.",
 	.examples = "daisyctl top\n"
 		    "daisyctl top bad --limit 5 --reset\n",

@@ -14,9 +14,22 @@ static enum standing standing_of(const struct explainer *subject,
 	return match_is_exact(subject, answer) ? STANDING_LISTED : STANDING_UNKNOWN;
 }
 
+/* Like a match under drop, it counts while the filter is paused or waits for its device. */
+static bool is_refused(const struct explainer *subject, const struct daisy_key *key,
+		       const struct daisy_explanation *answer)
+{
+	const struct daisy_status *status = &subject->status;
+
+	for (size_t i = 0; i < status->attachment_count; i++)
+		if (outcome_of(subject, &status->attachments[i], key, answer) >= DAISY_DROP)
+			return true;
+	return false;
+}
+
 static int ask_each(struct census *census, const struct explainer *subject, const struct list *keys)
 {
-	struct buffer matches = {};
+	bool admits_only = filter_admits_only(&subject->status);
+	struct buffer matches = {}, refused = {};
 	int err = 0;
 
 	for (size_t i = 0; i < keys->count; i++) {
@@ -28,6 +41,8 @@ static int ask_each(struct census *census, const struct explainer *subject, cons
 		if (err)
 			break;
 		match.standing = standing_of(subject, &answer);
+		if (admits_only && is_refused(subject, &key, &answer))
+			buffer_append(&refused, &match, sizeof(match));
 		match.is_spared = match_is_spared(subject, &answer);
 		if (filter_matches(&answer))
 			buffer_append(&matches, &match, sizeof(match));
@@ -36,6 +51,8 @@ static int ask_each(struct census *census, const struct explainer *subject, cons
 	}
 	census->matches = (struct census_match *)matches.data;
 	census->match_count = matches.size / sizeof(*census->matches);
+	census->refused = (struct census_match *)refused.data;
+	census->refused_count = refused.size / sizeof(*census->refused);
 	return err;
 }
 
@@ -93,6 +110,7 @@ void census_free(struct census *census)
 {
 	listings_free(&census->listings);
 	free(census->matches);
+	free(census->refused);
 	free(census->doubt);
 }
 

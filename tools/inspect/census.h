@@ -3,7 +3,7 @@
 #ifndef DAISY_INSPECT_CENSUS_H
 #define DAISY_INSPECT_CENSUS_H
 
-#include "inspect/explainer.h"
+#include "inspect/effect.h"
 #include "inspect/listings.h"
 
 enum standing {
@@ -27,6 +27,9 @@ struct census {
 	size_t counts[STANDINGS];
 	struct census_match *matches;
 	size_t match_count;
+	/* Only under allow-only: those that an attachment drops, matches or not. */
+	struct census_match *refused;
+	size_t refused_count;
 	char *doubt; /* why a match that no source lists is unknown, or NULL */
 	struct listings listings; /* read only if something matches */
 };

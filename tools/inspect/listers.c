@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/report.h"
 #include "host/kernel.h"
-#include "inspect/explainer.h"
+#include "inspect/effect.h"
 #include "inspect/keys.h"
 #include "inspect/listers.h"
 
@@ -106,6 +106,7 @@ static void add_word(struct buffer *words, const char *word)
 char *listers_format(const struct listers *listers, const struct daisy_key *key)
 {
 	const struct listings *listings = &listers->listings;
+	const char *none = filter_admits_only(&listers->status) ? "(not listed)" : "(none)";
 	struct buffer words = {};
 
 	if (is_banned(listers, key))
@@ -114,7 +115,7 @@ char *listers_format(const struct listers *listers, const struct daisy_key *key)
 		if (lists(listers, &listings->items[i], key))
 			add_word(&words, short_name(listings, &listings->items[i]));
 	if (!words.size)
-		add_word(&words, listings->doubts || !listings->count ? "(unknown)" : "(none)");
+		add_word(&words, listings->doubts || !listings->count ? "(unknown)" : none);
 	buffer_extend(&words, 1);
 	return (char *)words.data;
 }

@@ -5,6 +5,7 @@
 #include "base/terminal.h"
 #include "host/kernel.h"
 #include "inspect/describe.h"
+#include "inspect/effect.h"
 #include "inspect/listings.h"
 #include "inspect/summary.h"
 #include "inspect/worth.h"
@@ -40,7 +41,8 @@ static void share_out(struct source_worth *sources, const struct listings *listi
 /* A filter that never saw a packet has no summary either, and then its shares are zero. */
 static bool knows_matches(const struct daisy_status *status, const struct summary *summary)
 {
-	return summary->facts.exists || (!status->attachment_count && !status->rules);
+	return !filter_admits_only(status) &&
+	       (summary->facts.exists || (!status->attachment_count && !status->rules));
 }
 
 /* A row for each source of the image. */
@@ -63,7 +65,8 @@ static struct source_worth *assess_listings(const struct daisy_status *status,
 			.age = (double)filter_age(status),
 			.doubt = listings->items[i].doubt,
 		};
-	share_out(sources, listings, summary);
+	if (knows_matches(status, summary))
+		share_out(sources, listings, summary);
 	free(unique);
 	return sources;
 }
@@ -130,6 +133,7 @@ static int assess_image(struct worth *worth, const char *name, const struct heal
 		rows = assess_listings(&status, &listings, &summary);
 		join(worth, rows, listings.count, health);
 		worth->has_summary = knows_matches(&status, &summary);
+		worth->admits_only = filter_admits_only(&status);
 		worth->packets = summary.packets + summary.facts.missed;
 		worth->period = summary.facts.age;
 		worth->share_margin = summary.share_margin;

@@ -22,6 +22,7 @@ struct worth {
 	struct source_worth *sources; /* in the order given */
 	size_t count;
 	bool has_summary;
+	bool admits_only; /* so its summary is of who is turned away */
 	u64 packets; /* that the shares are of */
 	u64 period; /* in which they came, in seconds */
 	double share_margin;
