@@ -40,7 +40,8 @@ test_names_are_blocked_for_some_clients() {
 	only ads --match dns --hook ingress --dev wan --client $PEER_MAC --except-client 192.0.2.7
 	query drop $ADS "${STRANGERS[@]}"
 	query pass $ADS 192.0.2.7
-	only ads --match dns --action nxdomain --except-client $PEER_MAC
+	only ads --match dns --action nxdomain
+	daisyctl attach ads --match dns --action nxdomain --except-client $PEER_MAC
 	daisyctl attach ads --match dns --client $OTHER_MAC
 	query pass $ADS "${STRANGERS[@]}"
 	daisyctl detach ads --except-client 02-00-00-00-00-02
@@ -75,6 +76,56 @@ test_this_host_is_no_client_although_their_network_holds_it() {
 	passes "${LISTED[1]}"
 }
 
+test_a_mac_is_seen_through_a_bridge_and_a_vlan() {
+	connect peer
+	ip -batch - <<-END
+		address flush dev wan
+		link add home up type bridge
+		link set wan master home
+		link add link home name guests up type vlan id 7
+		address add $HOST4/24 dev guests
+		route add default via $PEER4
+	END
+	inside peer ip -batch - <<-END
+		address flush dev eth0
+		link add link eth0 name guests up type vlan id 7
+		address add $PEER4/24 dev guests
+		neighbour add $HOST4 lladdr 02:00:00:00:00:01 dev guests
+	END
+	load_keys ads ads.example --key domain
+	only ads --match dns --action nxdomain --client $OTHER_MAC
+	query pass $ADS 192.0.2.8
+	only ads --match dns --action nxdomain --client $PEER_MAC
+	query drop $ADS 192.0.2.8
+}
+
+test_xdp_knows_clients_and_keeps_the_log() {
+	[[ -e /sys/kernel/btf/daisy ]] || skip "the module has no BTF on $GUEST"
+	connect peer
+	load_keys ads ads.example --key domain
+	daisyctl attach ads --match dns --hook xdp --dev wan --log --client $PEER_MAC --except-client 192.0.2.7
+	query pass $ADS 192.0.2.7
+	query drop $ADS 192.0.2.8
+	equal "$(logged '.[] | .client, .mac, .packets')" "192.0.2.8 $PEER_MAC 1"
+}
+
+test_only_the_offloaded_flows_of_clients_end() {
+	local inward=(--path forward --from 4000 --port 9000) outward=(--path leave --from 9000 --port 4000)
+
+	connect peer
+	connect inner
+	load_keys bad "${LISTED[*]}"
+	nft 'table inet router { flowtable fast { hook ingress priority 0; devices = { wan, lan }; }
+		chain through { type filter hook forward priority 0; meta l4proto udp counter flow add @fast; }; }'
+	passes "${outward[@]}" "${LISTED[@]}"
+	passes "${inward[@]}" "${LISTED[@]}"
+	nft list chain inet router through >before
+	daisyctl attach bad --client $INNER_MAC --except-client $INNER6
+	eventually drops "${inward[@]}" "${LISTED[0]}"
+	passes "${inward[@]}" "${LISTED[1]}"
+	nft list chain inet router through | diff before -
+}
+
 test_bad_clients_are_refused() {
 	local list
 
@@ -97,6 +148,7 @@ test_the_configuration_keeps_clients_and_exact_allowances() {
 	connect peer
 	cat >daisy.conf <<-END
 		[ads]
+		key = domain
 		entry = ads.example
 		attach = --match dns --client 192.0.2.0/28, 02-00-00-00-09-0A --client ::ffff:192.0.2.64
 	END
@@ -148,7 +200,7 @@ test_the_log_tells_who_was_blocked_from_what() {
 	connect inner
 	echo ads.example >first.txt
 	echo other.example >second.txt
-	daisyctl load ads first.txt second.txt
+	daisyctl load ads first.txt second.txt --key domain
 	load_keys bad "${LISTED[*]}"
 	daisyctl attach bad
 	daisyctl attach bad --match dst --action count

@@ -49,6 +49,12 @@ static int tell_of_present(const char *name, const struct daisy_attachment *atta
 	return 0;
 }
 
+/* The lists are in the order of their sizes. */
+static bool names_only_ipv4(const struct daisy_client_list *list)
+{
+	return list->count && list->prefixes[list->count - 1].size == 4;
+}
+
 static int run_attach(const struct invocation *call)
 {
 	const struct attach_settings *settings = call->settings;
@@ -73,6 +79,9 @@ static int run_attach(const struct invocation *call)
 	    attachment.hook != DAISY_HOOK_OUTPUT && !attachment.only_new && !attachment.range_count)
 		report_note("this also drops replies from listed hosts; to block only new "
 			    "connections, add --new");
+	if (names_only_ipv4(&attachment.clients) || names_only_ipv4(&attachment.except_clients))
+		report_note("an IPv4 address does not stand for a client's IPv6; its MAC address "
+			    "stands for both");
 	if (terms.confirm_ms)
 		report_note("this is undone in %s unless you run 'daisyctl confirm %s'",
 			    format_duration(terms.confirm_ms / 1000).text, name);
@@ -93,6 +102,7 @@ const struct command attach_command = {
 		    "daisyctl attach geo --label AQ,BV --proto tcp --port 22 --new\n"
 		    "daisyctl attach bad --action reject --match dst --hook forward\n"
 		    "daisyctl attach bad --hook xdp --dev eth0\n"
+		    "daisyctl attach adult --action nxdomain --client 02:00:5e:10:00:02\n"
 		    "daisyctl attach ads --match dns --action nxdomain\n"
 		    "daisyctl attach staff --action allow-only --confirm-within 60s\n",
 	.min_operands = 1,

@@ -6,6 +6,7 @@
 #include "base/terminal.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "daisyctl/ban/advice.h"
 #include "daisyctl/ban/follow.h"
 #include "daisyctl/cli/command.h"
 #include "host/kernel.h"
@@ -17,6 +18,7 @@ struct live_settings {
 	u64 seconds;
 	enum daisy_verdict only;
 	bool follow;
+	bool exact;
 };
 
 struct gathering {
@@ -65,10 +67,15 @@ static int change_at_once(struct live_change *change, char *const *operands)
 {
 	struct gathering given = { change->status.image.header.key_type, change->like };
 	struct key_reader reader = { given.type, take_key, .context = &given };
-	int err = keys_read(&reader, operands);
+	const bool allows = change->command == DAISY_CMD_LIVE_ADD &&
+			    change->like.verdict == DAISY_VERDICT_ALLOW;
+	int err = allows ? advice_refuse_clients(&change->status, operands) : 0;
 
+	err = err ?: keys_read(&reader, operands);
 	err = err ?: live_change_sift(change, &given.keys, EXEMPT_KEYS_TOLD);
 	err = err ?: send_entries(change, &given.keys.list);
+	if (!err && allows)
+		advice_on_allowances(&change->status, &given.keys.list);
 	live_keys_free(&given.keys);
 	return err;
 }
@@ -79,7 +86,9 @@ static int run_change(const struct invocation *call, enum daisy_command command,
 	const struct live_settings *settings = call->settings;
 	struct live_change change = {
 		.command = command,
-		.like = { .verdict = verdict, .timeout_ms = settings->seconds * 1000 },
+		.like = { .verdict = verdict,
+			  .timeout_ms = settings->seconds * 1000,
+			  .exact = settings->exact },
 		.force = call->force,
 	};
 	char *const *keys = call->operands + 1;
@@ -91,6 +100,8 @@ static int run_change(const struct invocation *call, enum daisy_command command,
 	if ((settings->follow && keys_require_stdin(keys)) ||
 	    filter_status_loaded(call->operands[0], &change.status))
 		return -1;
+	if (settings->exact && change.status.image.header.key_type != DAISY_KEY_DOMAIN)
+		return fail("--exact is for names, and '%s' holds none", change.status.name);
 	err = (settings->follow ? live_change_follow : change_at_once)(&change, keys);
 	live_change_sync(&change);
 	return change.fell_short ? -1 : err;
@@ -150,18 +161,26 @@ const struct command ban_command = {
 	.run = run_ban,
 };
 
+static const struct option_row exact_rows[] = { { "exact", NULL, option_flag,
+						  offsetof(struct live_settings, exact),
+						  "this name alone, and not the names below it" },
+						{} };
+
 const struct command allow_command = {
 	.name = "allow",
 	.usage = "NAME KEY...|- [--for DURATION]",
 	.summary = "make keys miss from the next packet on",
 	.description = "Add live entries that never match, whatever the image or a ban says. Their "
-		       "packets pass under drop and under allow-only. They outlive a reload.",
+		       "packets pass under drop and under allow-only. They outlive a reload. This "
+		       "warns if another filter still blocks a key. To let a client off, attach "
+		       "with --except-client instead.",
 	.examples = "daisyctl allow bad 192.0.2.7\n"
-		    "daisyctl allow ads cdn.example.com --for 30m\n",
+		    "daisyctl allow ads cdn.example.com --for 30m\n"
+		    "daisyctl allow ads example.com --exact\n",
 	.min_operands = 2,
 	.max_operands = MANY,
 	.guards = GUARD_LOCKOUT,
-	.groups = { { timeout_rows }, { follow_rows } },
+	.groups = { { timeout_rows }, { exact_rows }, { follow_rows } },
 	.settings_size = sizeof(struct live_settings),
 	.run = run_allow,
 };
@@ -229,7 +248,7 @@ static int by_key(const void *left, const void *right)
 
 	order = order ?: a->length - b->length;
 	order = order ?: (u8)(a->prefix - 1) - (u8)(b->prefix - 1);
-	return order ?: a->verdict - b->verdict;
+	return order ?: a->verdict - b->verdict ?: a->exact - b->exact;
 }
 
 static void print_entry(const struct daisy_entry *entry, enum daisy_key_type type,
@@ -245,14 +264,16 @@ static void print_entry(const struct daisy_entry *entry, enum daisy_key_type typ
 		json_string(json, "key", key);
 		json_string(json, "verdict", verdict_name(entry->verdict));
 		json_uint_or_null(json, "expires_in", seconds);
+		json_bool(json, "exact", entry->exact);
 		json_end(json);
 	} else if (grid) {
 		grid_add(grid, "%s", key);
-		grid_add(grid, "%s", verdict_name(entry->verdict));
+		grid_add(grid, "%s%s", verdict_name(entry->verdict), entry->exact ? ", exact" : "");
 		grid_add(grid, "%s", left.text);
 	} else {
 		text_print(stdout, key, strlen(key));
-		printf("\t%s\t%s\n", verdict_name(entry->verdict), left.text);
+		printf("\t%s\t%s%s\n", verdict_name(entry->verdict), left.text,
+		       entry->exact ? "\texact" : "");
 	}
 	free(key);
 }

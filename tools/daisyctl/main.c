@@ -15,6 +15,7 @@ static const struct {
 	{ &status_command, "Daily use" },
 	{ &apply_command },
 	{ &why_command },
+	{ &log_command },
 	{ &top_command },
 	{ &ban_command },
 	{ &unban_command },

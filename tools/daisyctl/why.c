@@ -3,12 +3,20 @@
 #include "base/terminal.h"
 #include "daisyctl/cli/command.h"
 #include "daisyctl/why/tell.h"
+#include "host/attachment.h"
 #include "host/kernel.h"
+#include "host/peers.h"
 #include "inspect/keys.h"
+
+struct why_settings {
+	const char *image;
+	struct daisy_client_prefix client; /* of size 0 for any */
+};
 
 /* A key as all the filters that can hold it see it. */
 struct survey {
 	const char *key;
+	const struct daisy_host *client;
 	struct finding *findings;
 	size_t count;
 };
@@ -16,6 +24,21 @@ struct survey {
 static bool is_blocked(const struct finding *finding)
 {
 	return finding_has_effect(finding, EFFECT_BLOCKED);
+}
+
+/* For the client in question, or else for all. */
+static bool is_surely_blocked(const struct finding *finding)
+{
+	const struct daisy_status *status = &finding->subject.status;
+
+	for (size_t i = 0; i < status->attachment_count; i++) {
+		const struct daisy_policy policy = attachment_policy(&status->attachments[i]);
+
+		if (finding->effects[i] == EFFECT_BLOCKED &&
+		    (finding->client || !daisy_names_clients(&policy)))
+			return true;
+	}
+	return false;
 }
 
 static bool is_up_to_firewall(const struct finding *finding)
@@ -60,7 +83,8 @@ static void print_verdict(const struct survey *survey)
 		bool (*holds)(const struct finding *finding);
 		const char *phrase;
 	} verdicts[] = {
-		{ is_blocked, "is blocked by" },
+		{ is_surely_blocked, "is blocked by" },
+		{ is_blocked, "is blocked for some clients by" },
 		{ is_up_to_firewall, "is left to the firewall's rules, as it matches" },
 		{ is_match, "is not blocked, although it matches" },
 	};
@@ -146,6 +170,7 @@ static int ask_filter(struct survey *survey, const char *name)
 	int err = explainer_open_filter(&finding->subject, name);
 	struct messages messages = {};
 
+	finding->client = survey->client;
 	if (err || finding->subject.status.image.header.layout != DAISY_LAYOUT_NEAR)
 		return err ?: finding_ask(finding, survey->key);
 
@@ -183,9 +208,9 @@ static int ask_all(struct survey *survey, const struct daisy_status *filters, si
 	return 0;
 }
 
-static int explain_in_all(const char *key, bool json)
+static int explain_in_all(const char *key, const struct daisy_host *client, bool json)
 {
-	struct survey survey = { key };
+	struct survey survey = { key, client };
 	struct daisy_status *filters;
 	size_t count;
 	int err;
@@ -205,10 +230,11 @@ static int explain_in_all(const char *key, bool json)
 	return err;
 }
 
-static int explain_in_one(const struct invocation *call, const char *image)
+static int explain_in_one(const struct invocation *call, const char *image,
+			  const struct daisy_host *client)
 {
 	struct json json = { .out = stdout };
-	struct finding finding = {};
+	struct finding finding = { .client = client };
 	int err = image ? explainer_open_image(&finding.subject, image) :
 			  explainer_open_filter(&finding.subject, call->operands[0]);
 
@@ -226,20 +252,51 @@ static int explain_in_one(const struct invocation *call, const char *image)
 	return err;
 }
 
+static struct daisy_host find_client(const struct daisy_client_prefix *given)
+{
+	struct address address = { given->size };
+	struct daisy_host client;
+
+	memcpy(address.bytes, given->bytes, sizeof(address.bytes));
+	client = given->size == DAISY_MAC_SIZE ? host_with_mac(given->bytes) : host_at(&address);
+	if (client.link == DAISY_MAC_UNKNOWN || !client.size)
+		report_note("the %s address of %s is not known here, and an attachment may go by that",
+			    client.size ? "MAC" : "IP", client_format(given).text);
+	return client;
+}
+
 static int run_why(const struct invocation *call)
 {
-	const char *image = *(const char *const *)call->settings;
+	const struct why_settings *settings = call->settings;
+	const struct daisy_host *client = NULL;
+	const char *image = settings->image;
+	struct daisy_host host;
 
+	if (settings->client.size) {
+		host = find_client(&settings->client);
+		client = &host;
+	}
 	if (image && call->count > 1)
 		return fail("name a filter or --image IMAGE, not both; see 'daisyctl why --help'");
 	if (image || call->count > 1)
-		return explain_in_one(call, image);
-	return explain_in_all(call->operands[0], call->json);
+		return explain_in_one(call, image, client);
+	return explain_in_all(call->operands[0], client, call->json);
+}
+
+static const char *option_client(const char *text, void *field)
+{
+	struct daisy_client_prefix *client = field;
+
+	if (client_parse(text, client) || client->bits < 8 * client->size)
+		return "one IP or MAC address";
+	return NULL;
 }
 
 static const struct option_row rows[] = {
 	{ "image", "IMAGE", option_text, 0,
 	  "ask an image file; this needs neither root nor the module" },
+	{ "client", "ADDRESS", option_client, offsetof(struct why_settings, client),
+	  "answer for the client with this IP or MAC address" },
 	{}
 };
 
@@ -259,6 +316,6 @@ const struct command why_command = {
 	.max_operands = 2,
 	.reports = true,
 	.groups = { { rows } },
-	.settings_size = sizeof(const char *),
+	.settings_size = sizeof(struct why_settings),
 	.run = run_why,
 };

@@ -3,6 +3,7 @@
 
 #include "base/terminal.h"
 #include "host/attachment.h"
+#include "host/peers.h"
 #include "inspect/finding.h"
 #include "inspect/keys.h"
 #include "inspect/live_entry.h"
@@ -54,6 +55,21 @@ static u32 answer_for(const struct daisy_attachment *attachment, const struct fi
 	return attachment_acts_on_label(attachment, label) ? answer->value : DAISY_MISS;
 }
 
+/* Under src, the key is the sender, and the client receives. */
+static bool covers_client(const struct daisy_policy *policy, const struct finding *finding)
+{
+	struct daisy_host sender;
+	struct address key;
+
+	if (!finding->client || !daisy_names_clients(policy))
+		return true;
+	if (policy->match != DAISY_MATCH_SRC)
+		return daisy_covers_hosts(policy, finding->client, NULL);
+	key.size = daisy_address_write(key.bytes, &finding->parsed.key);
+	sender = host_at(&key);
+	return daisy_covers_hosts(policy, &sender, finding->client);
+}
+
 static enum effect effect_of(const struct daisy_attachment *attachment,
 			     const struct finding *finding)
 {
@@ -70,6 +86,8 @@ static enum effect effect_of(const struct daisy_attachment *attachment,
 
 	if (outcome == DAISY_IGNORE)
 		return daisy_ignores_misses(&policy) ? EFFECT_NONE : EFFECT_ADMITTED;
+	if (!covers_client(&policy, finding))
+		return EFFECT_OTHER_CLIENT;
 	if (finding->subject.status.is_paused)
 		return EFFECT_PAUSED;
 	if (attachment->coverage.gaps & DAISY_GAP_ABSENT)
@@ -84,10 +102,11 @@ static enum effect effect_of(const struct daisy_attachment *attachment,
 }
 
 /* The key may come from a stranger, and the command is meant for pasting into a root shell. */
-static char *allow_command_for(const char *name, const char *key)
+char *allow_command_for(const char *name, const char *key, bool exact)
 {
 	char *word = shell_word(key);
-	char *command = xasprintf("daisyctl allow %s %s%s", name, *key == '-' ? "-- " : "", word);
+	char *command = xasprintf("daisyctl allow %s %s%s%s", name, exact ? "--exact " : "",
+				  *key == '-' ? "-- " : "", word);
 
 	free(word);
 	return command;
@@ -126,7 +145,7 @@ static char *remedy_for(const struct finding *finding)
 	if (type == DAISY_KEY_DOMAIN && finding->reason == REASON_FALSE_POSITIVE)
 		key = explainer_widest_match(&finding->subject, &key);
 	text = key_format(type, &key);
-	command = allow_command_for(status->name, text);
+	command = allow_command_for(status->name, text, false);
 	free(text);
 	return command;
 }

@@ -6,6 +6,7 @@
 #include "input/reader/entry.h"
 #include "inspect/explainer.h"
 #include "inspect/origin.h"
+#include "packet/policy.h"
 
 enum reason {
 	REASON_NO_MATCH,
@@ -28,6 +29,7 @@ enum effect {
 	EFFECT_MARKED,
 	EFFECT_SPARED,
 	EFFECT_ADMITTED,
+	EFFECT_OTHER_CLIENT, /* it would act, but not for the client in question */
 	EFFECT_ABSENT, /* its device is */
 	EFFECT_PAUSED, /* the filter is */
 	EFFECT_UNENFORCED, /* by the standby */
@@ -37,6 +39,7 @@ enum effect {
 struct finding {
 	struct explainer subject;
 	struct explainer never; /* if that is the reason; @origin is then in its sources */
+	const struct daisy_host *client; /* may be set before asking; NULL for any */
 	struct entry parsed;
 	struct daisy_explanation answer;
 	enum effect effects[DAISY_ATTACHMENTS_MAX];
@@ -54,5 +57,8 @@ void finding_explain(struct finding *finding);
 void finding_free(struct finding *finding);
 
 bool finding_has_effect(const struct finding *finding, enum effect effect);
+
+/* "daisyctl allow NAME KEY", to free(). */
+char *allow_command_for(const char *name, const char *key, bool exact);
 
 #endif

@@ -52,7 +52,7 @@ extern const struct option_row confirm_option_rows[];
 extern const struct command allow_command, apply_command, attach_command, audit_command,
 	ban_command, build_command, confirm_command, create_command, destroy_command,
 	detach_command, diff_command, dump_command, entries_command, feeds_command, forget_command,
-	info_command, insert_command, list_command, load_command, metrics_command,
+	info_command, insert_command, list_command, load_command, log_command, metrics_command,
 	partition_command, pause_command, plan_command, query_command, refresh_command,
 	remove_command, restart_command, restore_command, resume_command, rollback_command,
 	save_command, serve_command, snapshot_command, sources_command, status_command, top_command,

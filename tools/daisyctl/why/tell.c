@@ -40,6 +40,7 @@ static const struct wording effects[] = {
 	[EFFECT_MARKED] = { "marked", "marked by" },
 	[EFFECT_SPARED] = { "spared", "spared by" },
 	[EFFECT_ADMITTED] = { "admitted", "let in by" },
+	[EFFECT_OTHER_CLIENT] = { "other-client", "only for other clients" },
 	[EFFECT_ABSENT] = { "absent", "no device yet for" },
 	[EFFECT_PAUSED] = { "paused", "paused, so not seen by" },
 	[EFFECT_UNENFORCED] = { "unenforced", "the standby does not enforce" },
@@ -62,7 +63,8 @@ static void print_live_entry(const struct finding *finding)
 {
 	u64 seconds = seconds_left(finding);
 
-	print_line(2, "%s, %s%s", finding->live_key, seconds ? "expires in " : "permanent",
+	print_line(2, "%s%s, %s%s", finding->live_key, finding->answer.live.exact ? " alone" : "",
+		   seconds ? "expires in " : "permanent",
 		   seconds ? format_duration(seconds).text : "");
 	if (image_matches(&finding->answer))
 		print_line(2, "without it, the image would match");
