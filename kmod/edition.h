@@ -13,6 +13,7 @@
 #include "query/lookup.h"
 
 struct daisy_edition {
+	u32 miss_stamp; /* see misses.h */
 	struct daisy_image image;
 	struct percpu_ref ref; /* per CPU, so that ioctls share no written cache line */
 	u64 generation;

@@ -9,6 +9,7 @@ static const struct {
 	void (*exit)(void);
 } parts[] = {
 	{ daisy_memory_init, daisy_memory_exit },
+	{ daisy_misses_init, daisy_misses_exit },
 	{ daisy_core_init, daisy_core_exit },
 	{ daisy_places_init, daisy_places_exit },
 	{ daisy_lifeline_init, daisy_lifeline_exit },

@@ -7,6 +7,8 @@ int daisy_memory_init(void);
 void daisy_memory_exit(void);
 int daisy_core_init(void);
 void daisy_core_exit(void);
+int daisy_misses_init(void);
+void daisy_misses_exit(void);
 int daisy_places_init(void);
 void daisy_places_exit(void);
 int daisy_lifeline_init(void);

@@ -8,6 +8,7 @@
  * every packet that could have missed a new one is through. Each packet thus meets
  * all of the old or all of the new, and no binding ever sees the other's image.
  */
+#include "../misses.h"
 #include "switch.h"
 
 /* Returns whether something comes and something goes. */
@@ -45,6 +46,9 @@ void daisy_switch(struct daisy_filter *filter, struct daisy_edition *edition,
 {
 	struct daisy_attached *attachment, *following;
 
+	/* One that undoing brings back has not heard of the bans since it left. */
+	if (edition)
+		daisy_misses_forget(edition);
 	if (bring_in(filter))
 		synchronize_rcu_expedited();
 	daisy_filter_set_edition(filter, edition);

@@ -3,6 +3,7 @@
 #include <linux/slab.h>
 
 #include "../packet/places.h"
+#include "../misses.h"
 #include "request.h"
 
 #define KEY BIT(DAISY_A_ENTRY_KEY)
@@ -211,6 +212,7 @@ int daisy_nl_live_add(struct daisy_request *request)
 	if (IS_ERR(entries))
 		return PTR_ERR(entries);
 	added = daisy_live_add(&request->filter->live, entries, count, request->extack);
+	daisy_misses_forget(daisy_filter_edition(request->filter));
 	kvfree(entries);
 	return added < 0 ? added : daisy_nl_reply_count(request, added);
 }

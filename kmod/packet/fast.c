@@ -2,6 +2,7 @@
 #include <linux/ip.h>
 #include <linux/ipv6.h>
 
+#include "../misses.h"
 #include "fast.h"
 #include "judge.h"
 
@@ -27,12 +28,12 @@ static __always_inline struct daisy_key key_of(const struct daisy_attached *atta
 						     ipv6_hdr(skb)->daddr.s6_addr));
 }
 
-/* @answer is that of the image. */
+/* @answer is that of the image. @miss is the entry of an IPv4 address, should it be one. */
 static __always_inline unsigned int look_closer(struct daisy_attached *attachment,
 						struct sk_buff *skb,
 						const struct nf_hook_state *state,
 						const struct daisy_binding *binding, u32 answer,
-						bool six)
+						u64 miss, bool six)
 {
 	const struct daisy_key key = key_of(attachment, skb, six);
 	const struct daisy_packet packet = daisy_packet_ip(skb, state);
@@ -41,6 +42,8 @@ static __always_inline unsigned int look_closer(struct daisy_attached *attachmen
 	found.live = daisy_filter_verdict(attachment->filter, binding->edition, &key);
 	if (found.live)
 		found.answer = daisy_verdict_answer(binding->edition, found.live);
+	else if (!answer && !six)
+		daisy_miss_remember(miss);
 	if (!found.answer || daisy_is_never_blocked(attachment->filter, binding->edition, &key))
 		return NF_ACCEPT;
 	daisy_binding_weigh(binding, attachment->net, &found);
@@ -50,16 +53,16 @@ static __always_inline unsigned int look_closer(struct daisy_attached *attachmen
 /* Apart from the hooks, so that a miss builds nothing on the stack. */
 static noinline unsigned int look_closer4(struct daisy_attached *attachment, struct sk_buff *skb,
 					  const struct nf_hook_state *state,
-					  const struct daisy_binding *binding, u32 answer)
+					  const struct daisy_binding *binding, u32 answer, u64 miss)
 {
-	return look_closer(attachment, skb, state, binding, answer, false);
+	return look_closer(attachment, skb, state, binding, answer, miss, false);
 }
 
 static noinline unsigned int look_closer6(struct daisy_attached *attachment, struct sk_buff *skb,
 					  const struct nf_hook_state *state,
 					  const struct daisy_binding *binding, u32 answer)
 {
-	return look_closer(attachment, skb, state, binding, answer, true);
+	return look_closer(attachment, skb, state, binding, answer, 0, true);
 }
 
 static __always_inline unsigned int hook_address(struct daisy_attached *attachment,
@@ -68,18 +71,27 @@ static __always_inline unsigned int hook_address(struct daisy_attached *attachme
 {
 	const struct daisy_binding *binding = rcu_dereference(attachment->binding);
 	const struct daisy_key key = key_of(attachment, skb, six);
+	u64 miss = 0;
 	u32 answer;
 
 	if (unlikely(!binding || rcu_access_pointer(binding->outgoing)))
 		return daisy_hook_any(attachment, skb, state);
 	if (!is_selected(attachment, skb, state))
 		return NF_ACCEPT;
-	answer = daisy_lookup_address(&binding->edition->image, &key);
 	daisy_count(attachment->counters, DAISY_LOOKUPS, 1);
 	daisy_attachment_sample(attachment, binding, &key);
-	if (likely(!answer && !daisy_live_near(&attachment->filter->live, &key)))
-		return NF_ACCEPT;
-	return (six ? look_closer6 : look_closer4)(attachment, skb, state, binding, answer);
+	if (!six) {
+		miss = daisy_miss_entry(binding->edition, key.ip4);
+		if (likely(daisy_miss_is_recent(miss)))
+			return NF_ACCEPT;
+	}
+	answer = daisy_lookup_address(&binding->edition->image, &key);
+	if (unlikely(answer || daisy_live_near(&attachment->filter->live, &key)))
+		return six ? look_closer6(attachment, skb, state, binding, answer) :
+			     look_closer4(attachment, skb, state, binding, answer, miss);
+	if (!six)
+		daisy_miss_remember(miss);
+	return NF_ACCEPT;
 }
 
 unsigned int daisy_hook_ipv4(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)

@@ -190,7 +190,7 @@ static void undoing_brings_back_the_image_and_the_attachments(void)
 	u64 generation, revision;
 
 	begin();
-	expect(blocks_as_at_first());
+	expect(blocks_as_at_first() && arrives_from(BANNED4));
 	generation = look()->image.generation;
 	must(commit(IMAGE(names), .owner = "second", ATTACHED(dns), .confirm_ms = LATE));
 	must(commit(IMAGE(listed), ATTACHED(allow_only), .confirm_ms = LATE));

@@ -26,6 +26,31 @@ test_each_change_holds_from_the_next_packet() {
 	passes 192.0.2.8
 }
 
+# Each sender has passed just before, and so is among the recent misses.
+test_a_sender_that_has_passed_meets_each_change() {
+	prepare
+	passes 203.0.113.1
+	load_keys other 203.0.113.1
+	daisyctl attach other
+	drops 203.0.113.1
+	passes 203.0.113.2
+	daisyctl ban bad 203.0.113.2
+	drops 203.0.113.2
+	passes 203.0.113.3
+	load_keys bad 203.0.113.3
+	drops 203.0.113.3
+	load_keys bad 203.0.113.3 --capacity 10
+	passes 203.0.113.4
+	daisyctl insert bad 203.0.113.4
+	drops 203.0.113.4
+
+	load_keys bad 203.0.113.3
+	daisyctl allow bad 203.0.113.3
+	passes 203.0.113.3
+	daisyctl forget bad 203.0.113.3
+	drops 203.0.113.3
+}
+
 test_a_ban_beats_an_exception_and_an_allowance_beats_a_ban() {
 	printf '%s\n' "${STRANGERS[@]}" >allowed
 	prepare --allow allowed
