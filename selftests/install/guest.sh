@@ -49,6 +49,7 @@ provide_modules() {
 empty_the_kernel() {
 	local filter
 
+	nft flush ruleset
 	[[ -d /sys/module/daisy ]] || return 0
 	iptables -F
 	for filter in $(daisyctl list | awk 'NR > 1 && /@/ { print $1 }'); do
@@ -58,7 +59,7 @@ empty_the_kernel() {
 }
 
 # boot COMMANDS: run systemd as a container's first process, from an empty kernel
-# to COMMANDS and a shutdown. A stand-in for the firewall notes what it finds.
+# to COMMANDS and a shutdown. A stand-in for the firewall notes what it finds, and flushes it.
 boot() {
 	local unit
 
@@ -72,7 +73,12 @@ boot() {
 		DefaultDependencies=no
 		[Service]
 		Type=oneshot
+		RemainAfterExit=yes
+		ProtectSystem=full
 		ExecStart=-/bin/sh -c 'daisyctl entries bad >$PWD/at-firewall 2>&1'
+		ExecStart=/usr/sbin/nft flush ruleset
+		ExecReload=/usr/sbin/nft flush ruleset
+		ExecStop=/usr/sbin/nft flush ruleset
 	EOF
 	cat >/etc/systemd/system/trial.service <<-EOF
 		[Unit]

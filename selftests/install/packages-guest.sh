@@ -10,7 +10,7 @@
 . "${0%/*}/guest.sh"
 
 readonly LISTED=203.0.113.7 BANNED=203.0.113.8 OTHER=203.0.113.9 LATE=203.0.113.10
-readonly REFRESHED=203.0.113.11 OLD_KERNEL=5.10.0-1-amd64
+readonly REFRESHED=203.0.113.11 STOOD_IN=203.0.113.12 OLD_KERNEL=5.10.0-1-amd64
 
 # The host has the headers of an old kernel too.
 test_dkms_installs_the_module() {
@@ -142,18 +142,37 @@ test_bans_survive_a_crash() {
 		packet --expect pass $OTHER"
 }
 
-test_a_missing_module_does_not_stop_the_boot() {
+test_a_failed_dkms_build_leaves_the_host_protected() {
 	local module
 
-	module=$(modinfo -n daisy)
-	mv "$module" daisy.ko
-	boot "systemctl is-failed daisy.service
-		journalctl --sync
-		journalctl -u daisy.service >journal"
-	holds journal 'module is not loaded'
-	holds at-firewall 'module is not loaded'
-	mv daisy.ko "$module"
-	[[ -s /var/lib/daisy/filters/bad/live.due ]]
+	module=daisy/$(dpkg-query -Wf '${Version}' daisy-dkms)
+	empty_the_kernel
+	dkms remove "$module" --all
+	mv /etc/dkms/daisy.conf working
+	echo 'MAKE[0]=false' >/etc/dkms/daisy.conf
+	! dkms install "$module" || fail 'the build did not fail'
+	boot "systemctl is-active daisy.service
+		packet --expect drop $LISTED $BANNED
+		packet --expect pass $OTHER
+		daisyctl status >status || echo \$? >>status
+		daisyctl ban bad $STOOD_IN
+		systemctl reload nftables.service
+		packet --expect drop $LISTED $STOOD_IN
+		systemctl stop nftables.service
+		packet --expect drop $LISTED $STOOD_IN
+		nft flush ruleset
+		systemctl start daisy-snapshot.service
+		packet --expect drop $LISTED $STOOD_IN
+
+		mv working /etc/dkms/daisy.conf
+		dkms install $module
+		systemctl reload daisy.service
+		packet --expect drop $LISTED $BANNED $STOOD_IN
+		nft list ruleset >ruleset"
+	holds at-firewall $BANNED
+	holds status standby
+	holds status '^1$'
+	lacks ruleset daisy
 }
 
 test_removal_ends_the_blocking() {
@@ -178,5 +197,5 @@ leave_checkout "$1"
 tap_main dkms_installs_the_module an_older_kernel_is_skipped a_packet_is_dropped \
 	iptables_finds_the_match the_example_builds_and_answers fail2ban_bans_and_unbans \
 	a_reboot_restores_everything stopping_the_service_saves_bans_and_opens_nothing \
-	bans_survive_a_crash a_missing_module_does_not_stop_the_boot \
+	bans_survive_a_crash a_failed_dkms_build_leaves_the_host_protected \
 	removal_ends_the_blocking purging_leaves_nothing

@@ -129,6 +129,7 @@ test_the_nftables_recipe() {
 test_the_iptables_recipe() {
 	connect peer
 	load_keys bad "${LISTED[*]} 10.0.0.0/8 fc00::/7"
+	recipe firewalls.md 'attach bad --action mark=' | bash -e
 	recipe firewalls.md 'iptables -N' | bash -e
 	blocks_only_new_connections_to_443
 }

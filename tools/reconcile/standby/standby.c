@@ -209,6 +209,7 @@ static int take_filter(const struct daisy_status *filter)
 static int take_over(void)
 {
 	struct daisy_status *filters;
+	struct holdings all = {};
 	size_t count;
 	int err = kernel_check(daisy_client_list(kernel(), &filters, &count));
 
@@ -216,6 +217,9 @@ static int take_over(void)
 		if (filters[i].image.generation)
 			err = take_filter(&filters[i]);
 	free(filters);
+	/* Soon the store is the only copy, so see that it can be read. */
+	err = err ?: holdings_read(&all);
+	holdings_free(&all);
 	return err;
 }
 
