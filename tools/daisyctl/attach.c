@@ -55,6 +55,18 @@ static bool names_only_ipv4(const struct daisy_client_list *list)
 	return list->count && list->prefixes[list->count - 1].size == 4;
 }
 
+/* Options that suit no filter are refused before the kernel is asked what this one holds. */
+static int complete(const char *name, struct attachment_options options,
+		    struct daisy_attachment *attachment)
+{
+	struct daisy_status status;
+
+	if (attachment_complete(&options, attachment) || filter_status_loaded(name, &status))
+		return -1;
+	options.for_names = status.image.header.key_type == DAISY_KEY_DOMAIN;
+	return attachment_complete(&options, attachment);
+}
+
 static int run_attach(const struct invocation *call)
 {
 	const struct attach_settings *settings = call->settings;
@@ -66,8 +78,7 @@ static int run_attach(const struct invocation *call)
 				       .keeps_others = true };
 	int changed;
 
-	if (attachment_complete(&settings->options, &attachment) ||
-	    kernel_check(kernel_connect()) ||
+	if (complete(name, settings->options, &attachment) ||
 	    (attachment.hook == DAISY_HOOK_XDP && xdp_check(&attachment)))
 		return -1;
 	changed = change_by_hand(name, &wanted, &terms);
@@ -94,7 +105,8 @@ const struct command attach_command = {
 	.summary = "drop, reject, count or mark the packets that match",
 	.description =
 		"Match IPv4 and IPv6 packets against a filter. The default is --action drop --match "
-		"src --hook prerouting; --hook output defaults to dst, and allow-only to --hook "
+		"src --hook prerouting; a filter of names defaults to dns, --hook output to dst, "
+		"and allow-only to --hook "
 		"input. drop and reject let no download block private addresses or cut this host off. A filter may have "
 		"several attachments, and repeating one changes nothing.",
 	.examples = "daisyctl attach bad\n"
@@ -103,7 +115,7 @@ const struct command attach_command = {
 		    "daisyctl attach bad --action reject --match dst --hook forward\n"
 		    "daisyctl attach bad --hook xdp --dev eth0\n"
 		    "daisyctl attach adult --action nxdomain --client 02:00:5e:10:00:02\n"
-		    "daisyctl attach ads --match dns --action nxdomain\n"
+		    "daisyctl attach ads --action nxdomain\n"
 		    "daisyctl attach staff --action allow-only --confirm-within 60s\n",
 	.min_operands = 1,
 	.max_operands = 1,
