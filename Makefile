@@ -6,12 +6,15 @@ CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 
 # Each optional library is used when present. WITHOUT="libcurl libpcap" leaves
-# some out, and WITHOUT=all gives a small router's build.
-OPTIONAL := libpcap libidn2 libpsl libcurl libarchive libmaxminddb expat libbpf libnftnl libmnl
-FOUND := $(if $(filter all,$(WITHOUT)),,$(foreach lib,$(filter-out $(WITHOUT),$(OPTIONAL)),\
-	$(shell $(PKG_CONFIG) --exists $(lib) && echo $(lib))))
+# some out. WITHOUT=all gives a small router's build, which keeps only the two
+# that fetch and verify, and runs without them until it must.
+OPTIONAL := libcurl libsodium \
+	$(if $(filter all,$(WITHOUT)),,libpcap libidn2 libpsl libarchive libmaxminddb expat libbpf \
+		libnftnl libmnl)
+FOUND := $(foreach lib,$(filter-out $(WITHOUT),$(OPTIONAL)),\
+	$(shell $(PKG_CONFIG) --exists $(lib) && echo $(lib)))
 # These are opened on first use: see tools/input/source/lazy.h.
-LAZY := libpcap libcurl libarchive libbpf
+LAZY := libpcap libcurl libsodium libarchive libbpf
 LIBRARIES := libnl-genl-3.0 zlib json-c $(FOUND)
 
 DAISY_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DDAISY_VERSION='"$(VERSION)"' \

@@ -191,6 +191,19 @@ test_a_mirror_stands_in_and_gets_no_key() {
 	holds err 'HTTP 403.*no mirror of it works'
 }
 
+test_each_download_of_a_signed_section_is_checked() {
+	signify-openbsd -G -n -p key.pub -s key.sec
+	signify-openbsd -S -s key.sec -m list
+	echo 203.0.113.9 >forged
+	cp list.sig forged.sig
+	sed -i 's/$/\r/' key.pub list.sig
+	feed "url = ${url%list}forged" "mirror = $url?token=1" '[bad]' 'source = feed:mine' 'signed-by = key.pub'
+	builds 0 --section bad
+	holds err 'using the mirror .*signature of .* is wrong'
+	holds requests ' /list.sig\?token=1 '
+	equal "$(daisyctl query --image image 192.0.2.1 203.0.113.9 | cut -f2 | xargs)" "match miss"
+}
+
 test_ten_countries_cost_one_download() {
 	local codes=(BA BB BD BE BF BG BH BI BJ BL BM) i
 
