@@ -8,6 +8,29 @@
 # shellcheck source=selftests/support/dnsbl.sh
 . "$ROOT/selftests/support/dnsbl.sh"
 
+test_load_makes_bans_of_the_timeouts_in_a_dump() {
+	local add='add a 203.0.113'
+
+	printf '%s\n' 'create a hash:net timeout 600' "$add.1" "$add.16/28 timeout 7200" >dump
+	daisyctl load bad dump
+	equal "$(daisyctl entries bad --json | jq -r '.[] | .key, (.expires_in / 600 | ceil)' | xargs)" \
+		'203.0.113.1 1 203.0.113.16/28 12'
+	daisyctl unban bad 203.0.113.1
+	equal "$(daisyctl query bad --count 203.0.113.{1,16})" 1
+
+	# No ban may beat an exception.
+	printf '%s\n' "$add.2 timeout 0" "$add.3" "$add.17 timeout 0 nomatch" >>dump
+	daisyctl load other dump --allow <(echo 203.0.113.3)
+	equal "$(daisyctl entries other | cut -f1)" 203.0.113.1
+	equal "$(daisyctl query other --count 203.0.113.{1,2,18})" 3
+	equal "$(daisyctl query other --count 203.0.113.{3,17})" 0
+
+	daisyctl attach other --action allow-only --port 22
+	echo "$add.4 timeout 600" | daisyctl load other - --force=feed
+	equal "$(daisyctl entries other | cut -f1)" 203.0.113.1
+	daisyctl query other 203.0.113.4
+}
+
 test_create_makes_an_empty_filter_and_replaces_none() {
 	local type
 

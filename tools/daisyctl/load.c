@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/file.h"
 #include "base/report.h"
+#include "daisyctl/ban/change.h"
 #include "daisyctl/cli/command.h"
 #include "daisyctl/cli/operands.h"
+#include "host/attachment.h"
 #include "host/kernel.h"
 #include "host/sample.h"
 #include "inspect/describe.h"
@@ -36,6 +38,8 @@ static struct daisy_image *make_image(const struct invocation *call, const struc
 	int err = operands_open(&operands, call, 1, &settings->build, settings->config);
 
 	operands.order.accept_image = true;
+	/* Under allow-only a listed key passes, and a banned one does not. */
+	operands.order.keeps_timeouts = !any_admits_only(now->attachments, now->attachment_count);
 	err = err ?: operands_download(&operands);
 	err = err ?: former_labels_find(&(struct outlook){ now }, &meta, &operands.order.former);
 	if (!err && call->force & GUARD_FEED) {
@@ -67,6 +71,53 @@ static struct daisy_image *make_image(const struct invocation *call, const struc
 	return image_from_buffer(&result->image, call->operands[1]);
 }
 
+/* Frees @timed. */
+static struct entry_list bans_of(struct buffer *timed)
+{
+	const struct timed_entry *items = (const struct timed_entry *)timed->data;
+	struct entry_list bans = {};
+
+	for (size_t i = 0; i < timed->size / sizeof(*items); i++) {
+		const struct daisy_entry like = { .verdict = DAISY_VERDICT_BAN,
+						  .timeout_ms = items[i].seconds * 1000ULL };
+		char *text =
+			entry_format(DAISY_KEY_IP,
+				     &(struct entry){ items[i].first, items[i].last,
+						      .is_range = key_compare(&items[i].first,
+									      &items[i].last) });
+
+		entry_list_parse(&bans, DAISY_KEY_IP, text, strlen(text), &like);
+		free(text);
+	}
+	buffer_free(timed);
+	return bans;
+}
+
+/* An image has no clock, so entries with a timeout become bans, which the kernel ends. */
+static int commit(struct live_change *change, const char *name, struct daisy_image *image,
+		  const struct entry_list *bans)
+{
+	int err;
+
+	if (bans->count && change->status.image.generation &&
+	    change->status.image.header.key_type == DAISY_KEY_IP &&
+	    live_change_guard(change, bans->entries, bans->count))
+		return -1;
+	if (change_by_hand(name, &(struct wanted){ .image = image, .keeps_others = true },
+			   &(struct terms){ .force = change->force }) < 0)
+		return -1;
+	if (!bans->count)
+		return 0;
+	err = filter_status_loaded(name, &change->status) ?:
+		      kernel_check(live_change_send(change, bans->entries, bans->count));
+	live_change_sync(change);
+	if (err)
+		return fail("the list is loaded, but only %zu of its %zu entries with a timeout are banned",
+			    change->changed, bans->count);
+	report_note("entries with a timeout are now live bans: %zu", bans->count);
+	return change->fell_short ? -1 : 0;
+}
+
 static void print_json(const char *name, const struct daisy_image *image,
 		       const struct build_result *result)
 {
@@ -84,22 +135,22 @@ static int run_load(const struct invocation *call)
 {
 	const struct load_settings *settings = call->settings;
 	const char *name = call->operands[0];
+	struct live_change change = { DAISY_CMD_LIVE_ADD, .force = call->force };
 	struct build_result result;
-	struct daisy_status status;
+	struct entry_list bans;
 	struct daisy_image *image;
 	int err;
 
 	/* Find a missing privilege before a long build, not after it. */
 	if (build_options_check(&settings->build) || standby_prepare() ||
-	    filter_status_or_none(name, &status))
+	    filter_status_or_none(name, &change.status))
 		return -1;
-	image = make_image(call, &status, &result);
+	image = make_image(call, &change.status, &result);
 	if (!image)
 		return -1;
-	err = change_by_hand(name, &(struct wanted){ .image = image, .keeps_others = true },
-			     &(struct terms){ .force = call->force }) < 0 ?
-		      -1 :
-		      0;
+	bans = bans_of(&result.timed);
+	err = commit(&change, name, image, &bans);
+	entry_list_free(&bans);
 	if (!err && call->json)
 		print_json(name, image, &result);
 	else if (!err)
