@@ -44,6 +44,26 @@ test_it_is_refused_without_btf() {
 	passes "${LISTED[@]}"
 }
 
+# Where there is BTF, these capabilities are what daisy-refresh.service lacks.
+test_a_line_that_cannot_load_its_program_drops_at_ingress() {
+	connect peer
+	printf '[bad]\nentry = %s\nattach = --hook xdp --dev wan\n' "${LISTED[0]}" >daisy.conf
+	setpriv --bounding-set=-bpf,-sys_admin daisyctl apply daisy.conf --state state 2>err || true
+	holds err XDP
+	drops "${LISTED[0]}"
+	passes "${STRANGERS[0]}"
+	exits 1 daisyctl status --state state
+	holds out "wan lacks Daisy's XDP program"
+	if ! has_btf; then
+		holds out BTF
+		return
+	fi
+	daisyctl apply daisy.conf --state state
+	early 9000 "${LISTED[0]}"
+	daisyctl status --state state >out || true
+	lacks out XDP
+}
+
 test_it_drops_in_the_driver_and_follows_the_filter() {
 	prepare
 	exits 0 daisyctl attach bad --hook xdp --dev wan --port 9000

@@ -4,6 +4,7 @@
 
 #include "base/report.h"
 #include "host/attachment.h"
+#include "host/bpf.h"
 #include "host/gaps.h"
 #include "host/kernel.h"
 #include "host/links.h"
@@ -79,11 +80,12 @@ static void add_device_gaps(struct gap_list *list, const struct daisy_attachment
 static void add_flow_gaps(struct gap_list *list, const struct daisy_attachment *attachment)
 {
 	const struct daisy_policy policy = attachment_policy(attachment);
-	enum offload offload = daisy_sees_forwarded(&policy) ? flowtable_offload() : OFFLOAD_NONE;
+	bool sees_flows = daisy_sees_forwarded(&policy) || daisy_covers_published(&policy);
+	enum offload offload = sees_flows ? flowtable_offload() : OFFLOAD_NONE;
 
 	if (offload == OFFLOAD_NONE ||
 	    (offload == OFFLOAD_SOFTWARE && daisy_hooks_device(&policy)) ||
-	    daisy_sees_only_syn(&policy))
+	    (daisy_sees_only_syn(&policy) && !daisy_can_drop(&policy)))
 		return;
 	if (!daisy_matches_addresses(&policy))
 		add(list, false, "keep UDP port 53 out of the flowtable",
@@ -100,13 +102,20 @@ static void add_flow_gaps(struct gap_list *list, const struct daisy_attachment *
 static void add_xdp_gaps(struct gap_list *list, const struct daisy_attachment *attachment)
 {
 	const struct daisy_policy policy = attachment_policy(attachment);
+	const char *result = daisy_can_drop(&policy) ?
+				     "packets are dropped only later, at ingress" :
+				     "nothing is counted";
 	char device[IF_NAMESIZE];
 
-	if (xdp_is_missing(attachment, device))
+	if (!xdp_is_missing(attachment, device))
+		return;
+	if (module_has_btf())
 		add(list, true, "repeat the attach, or run 'daisyctl apply'",
-		    "%s lacks Daisy's XDP program, so %s", device,
-		    daisy_can_drop(&policy) ? "packets are dropped only later, at ingress" :
-					      "nothing is counted");
+		    "%s lacks Daisy's XDP program, so %s", device, result);
+	else
+		add(list, true, "use --hook ingress, or a kernel whose headers give modules BTF",
+		    "%s lacks Daisy's XDP program, as the module has no BTF, so %s", device,
+		    result);
 }
 
 size_t attachment_gaps(const struct daisy_attachment *attachment, struct gap gaps[GAPS_MAX])
