@@ -161,6 +161,22 @@ test_labels_and_ports_show_with_each_attachment() {
 	equal "$(effects 192.0.2.5)" '[true,"blocked"]'
 }
 
+test_it_says_which_ports_and_can_be_asked_about_one() {
+	daisyctl load bad - <<<192.0.2.7
+	daisyctl attach bad --port 22,80-82
+	daisyctl attach bad --port 83,65535 --proto tcp
+	exits 0 daisyctl why 192.0.2.7
+	holds out 'blocked by bad, but only on TCP ports 22,80-83,65535 and UDP'
+	exits 0 daisyctl why 192.0.2.7 --port ssh
+	holds out '^192.0.2.7 is blocked by bad on port 22$'
+	equal "$(daisyctl why bad 192.0.2.7 --port 83 --json | jq -c '[.ports, .attachments[].effect]')" \
+		'["TCP port 83","other-port","blocked"]'
+	exits 0 daisyctl why 192.0.2.7 --port 83 --proto udp
+	holds out '^192.0.2.7 is not blocked there'
+	exits 2 daisyctl why 192.0.2.7 --port 22,23
+	holds err 'one port'
+}
+
 test_an_absent_device_and_a_firewall_rule_are_not_said_to_block() {
 	daisyctl load bad - <<<192.0.2.7
 	daisyctl attach bad --dev ppp0

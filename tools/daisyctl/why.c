@@ -5,18 +5,20 @@
 #include "daisyctl/why/tell.h"
 #include "host/attachment.h"
 #include "host/kernel.h"
+#include "host/narrowing.h"
 #include "host/peers.h"
 #include "inspect/keys.h"
 
 struct why_settings {
 	const char *image;
+	struct question asked; /* but for the client */
 	struct daisy_client_prefix client; /* of size 0 for any */
 };
 
 /* A key as all the filters that can hold it see it. */
 struct survey {
 	const char *key;
-	const struct daisy_host *client;
+	struct question asked;
 	struct finding *findings;
 	size_t count;
 };
@@ -26,19 +28,9 @@ static bool is_blocked(const struct finding *finding)
 	return finding_has_effect(finding, EFFECT_BLOCKED);
 }
 
-/* For the client in question, or else for all. */
-static bool is_surely_blocked(const struct finding *finding)
+static bool is_for_other_ports(const struct finding *finding)
 {
-	const struct daisy_status *status = &finding->subject.status;
-
-	for (size_t i = 0; i < status->attachment_count; i++) {
-		const struct daisy_policy policy = attachment_policy(&status->attachments[i]);
-
-		if (finding->effects[i] == EFFECT_BLOCKED &&
-		    (finding->client || !daisy_names_clients(&policy)))
-			return true;
-	}
-	return false;
+	return finding_has_effect(finding, EFFECT_OTHER_PORT);
 }
 
 static bool is_up_to_firewall(const struct finding *finding)
@@ -57,7 +49,8 @@ static bool is_match(const struct finding *finding)
 static bool is_unconcerned(const struct finding *finding)
 {
 	return finding->answer.stage == DAISY_STAGE_NONE && !finding->live_key &&
-	       !is_blocked(finding) && !finding->subject.status.rules;
+	       !is_blocked(finding) && !is_for_other_ports(finding) &&
+	       !finding->subject.status.rules;
 }
 
 /* "bad, geo", to free(); or NULL. */
@@ -83,11 +76,13 @@ static void print_verdict(const struct survey *survey)
 		bool (*holds)(const struct finding *finding);
 		const char *phrase;
 	} verdicts[] = {
-		{ is_surely_blocked, "is blocked by" },
+		{ finding_blocks_surely, "is blocked by" },
 		{ is_blocked, "is blocked for some clients by" },
 		{ is_up_to_firewall, "is left to the firewall's rules, as it matches" },
+		{ is_for_other_ports, "is not blocked there, as only other ports are seen by" },
 		{ is_match, "is not blocked, although it matches" },
 	};
+	const char *only = survey->asked.port || survey->asked.protocol ? " on " : ", but only on ";
 
 	for (size_t i = 0; i < survey->count; i++) {
 		if (!survey->findings[i].answer.is_never_blocked)
@@ -96,11 +91,14 @@ static void print_verdict(const struct survey *survey)
 		return;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(verdicts); i++) {
-		char *names = names_where(survey, verdicts[i].holds);
+		char *names = names_where(survey, verdicts[i].holds), *ports;
 
 		if (!names)
 			continue;
-		print_line(0, "%s %s %s", survey->key, verdicts[i].phrase, names);
+		ports = findings_blocked_ports(survey->findings, survey->count);
+		print_line(0, "%s %s %s%s%s", survey->key, verdicts[i].phrase, names,
+			   ports ? only : "", ports ?: "");
+		free(ports);
 		free(names);
 		return;
 	}
@@ -133,11 +131,10 @@ static void print_survey(const struct survey *survey)
 static void describe_survey(const struct survey *survey)
 {
 	struct json json = { .out = stdout };
-	char *blockers = names_where(survey, is_blocked);
 
 	json_object(&json, NULL);
 	json_string(&json, "key", survey->key);
-	json_bool(&json, "blocked", blockers);
+	describe_blocking(&json, survey->findings, survey->count);
 	json_array(&json, "filters");
 	for (size_t i = 0; i < survey->count; i++) {
 		finding_explain(&survey->findings[i]);
@@ -147,7 +144,6 @@ static void describe_survey(const struct survey *survey)
 	}
 	json_end(&json);
 	json_end(&json);
-	free(blockers);
 }
 
 /* Returns NULL, or why the filter holds no such key. */
@@ -170,7 +166,7 @@ static int ask_filter(struct survey *survey, const char *name)
 	int err = explainer_open_filter(&finding->subject, name);
 	struct messages messages = {};
 
-	finding->client = survey->client;
+	finding->asked = survey->asked;
 	if (err || finding->subject.status.image.header.layout != DAISY_LAYOUT_NEAR)
 		return err ?: finding_ask(finding, survey->key);
 
@@ -208,9 +204,9 @@ static int ask_all(struct survey *survey, const struct daisy_status *filters, si
 	return 0;
 }
 
-static int explain_in_all(const char *key, const struct daisy_host *client, bool json)
+static int explain_in_all(const char *key, const struct question *asked, bool json)
 {
-	struct survey survey = { key, client };
+	struct survey survey = { key, *asked };
 	struct daisy_status *filters;
 	size_t count;
 	int err;
@@ -231,10 +227,10 @@ static int explain_in_all(const char *key, const struct daisy_host *client, bool
 }
 
 static int explain_in_one(const struct invocation *call, const char *image,
-			  const struct daisy_host *client)
+			  const struct question *asked)
 {
 	struct json json = { .out = stdout };
-	struct finding finding = { .client = client };
+	struct finding finding = { .asked = *asked };
 	int err = image ? explainer_open_image(&finding.subject, image) :
 			  explainer_open_filter(&finding.subject, call->operands[0]);
 
@@ -268,19 +264,36 @@ static struct daisy_host find_client(const struct daisy_client_prefix *given)
 static int run_why(const struct invocation *call)
 {
 	const struct why_settings *settings = call->settings;
-	const struct daisy_host *client = NULL;
+	struct question asked = settings->asked;
 	const char *image = settings->image;
 	struct daisy_host host;
 
 	if (settings->client.size) {
 		host = find_client(&settings->client);
-		client = &host;
+		asked.client = &host;
 	}
 	if (image && call->count > 1)
 		return fail("name a filter or --image IMAGE, not both; see 'daisyctl why --help'");
 	if (image || call->count > 1)
-		return explain_in_one(call, image, client);
-	return explain_in_all(call->operands[0], client, call->json);
+		return explain_in_one(call, image, &asked);
+	return explain_in_all(call->operands[0], &asked, call->json);
+}
+
+static const char *option_port(const char *text, void *field)
+{
+	struct daisy_attachment parsed = {};
+	u16 *port = field;
+
+	if (*port || ports_add(&parsed, text) || parsed.range_count != 1 ||
+	    parsed.ports[0].first != parsed.ports[0].last)
+		return "one port from 1 to 65535, or its name";
+	*port = parsed.ports[0].first;
+	return NULL;
+}
+
+static const char *option_protocol(const char *text, void *protocol)
+{
+	return option_choice(text, protocol_names, ARRAY_SIZE(protocol_names), protocol);
 }
 
 static const char *option_client(const char *text, void *field)
@@ -295,6 +308,10 @@ static const char *option_client(const char *text, void *field)
 static const struct option_row rows[] = {
 	{ "image", "IMAGE", option_text, 0,
 	  "ask an image file; this needs neither root nor the module" },
+	{ "port", "PORT", option_port, offsetof(struct why_settings, asked.port),
+	  "answer for packets to this port" },
+	{ "proto", "tcp|udp", option_protocol, offsetof(struct why_settings, asked.protocol),
+	  "answer for this protocol" },
 	{ "client", "ADDRESS", option_client, offsetof(struct why_settings, client),
 	  "answer for the client with this IP or MAC address" },
 	{}
@@ -310,7 +327,7 @@ const struct command why_command = {
 		"what each attachment does with it. This reads the sources again, and says so if "
 		"one has changed or is gone. Without NAME it asks every filter, and downloads "
 		"nothing.",
-	.examples = "daisyctl why 192.0.2.7\n"
+	.examples = "daisyctl why 192.0.2.7 --port 22\n"
 		    "daisyctl why ads tracker.example.com --json\n",
 	.min_operands = 1,
 	.max_operands = 2,

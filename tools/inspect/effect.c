@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "inspect/effect.h"
-#include "host/attachment.h"
+#include "host/peers.h"
+#include "libdaisy/stand_in.h"
 #include "query/private.h"
 
 static u32 answer_for(const struct explainer *subject, const struct daisy_attachment *attachment,
@@ -31,14 +32,29 @@ enum daisy_outcome outcome_of(const struct explainer *subject,
 
 static bool looks_at_any(const struct daisy_policy *policy, const struct question *asked)
 {
+	u8 either = policy->protocol ?: DAISY_PROTOCOL_TCP;
 	const struct daisy_service service = {
-		.protocol = asked->protocol	     ?:
-				    policy->protocol ?:
-						       DAISY_PROTOCOL_TCP,
+		.protocol = asked->protocol ?: either,
 		.port = asked->port ?: DAISY_UNKNOWN_PORT,
 	};
 
 	return daisy_concern(policy, service) != DAISY_UNCONCERNED;
+}
+
+/* Under src, the key is the sender, and the client receives. */
+static bool covers_client(const struct daisy_policy *policy, const struct daisy_key *asked,
+			  const struct daisy_host *client)
+{
+	struct daisy_host sender;
+	struct address key;
+
+	if (!client || !daisy_names_clients(policy))
+		return true;
+	if (policy->match != DAISY_MATCH_SRC)
+		return daisy_covers_hosts(policy, client, NULL);
+	key.size = daisy_address_write(key.bytes, asked);
+	sender = host_at(&key);
+	return daisy_covers_hosts(policy, &sender, client);
 }
 
 enum effect effect_of(const struct explainer *subject, const struct daisy_attachment *attachment,
@@ -52,10 +68,14 @@ enum effect effect_of(const struct explainer *subject, const struct daisy_attach
 		return daisy_ignores_misses(&policy) ? EFFECT_NONE : EFFECT_ADMITTED;
 	if (!looks_at_any(&policy, asked))
 		return EFFECT_OTHER_PORT;
+	if (!covers_client(&policy, key, asked->client))
+		return EFFECT_OTHER_CLIENT;
 	if (subject->status.is_paused)
 		return EFFECT_PAUSED;
 	if (attachment->coverage.gaps & DAISY_GAP_ABSENT)
 		return EFFECT_ABSENT;
+	if (attachment->coverage.gaps & DAISY_GAPS_OF_STAND_IN)
+		return EFFECT_UNENFORCED;
 	if (outcome == DAISY_SPARE)
 		return EFFECT_SPARED;
 	if (outcome != DAISY_NOTE)

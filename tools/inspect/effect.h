@@ -15,6 +15,7 @@ static inline bool filter_admits_only(const struct daisy_status *filter)
 struct question {
 	unsigned int protocol; /* enum daisy_protocol */
 	u16 port;
+	const struct daisy_host *client;
 };
 
 enum effect {
@@ -24,8 +25,10 @@ enum effect {
 	EFFECT_SPARED,
 	EFFECT_ADMITTED,
 	EFFECT_OTHER_PORT, /* or protocol, than was asked about */
+	EFFECT_OTHER_CLIENT,
 	EFFECT_ABSENT, /* its device is */
 	EFFECT_PAUSED, /* the filter is */
+	EFFECT_UNENFORCED, /* by the standby */
 	EFFECT_BLOCKED,
 };
 

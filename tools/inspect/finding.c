@@ -2,14 +2,11 @@
 #include <limits.h>
 
 #include "base/terminal.h"
-#include "host/attachment.h"
-#include "host/peers.h"
 #include "inspect/finding.h"
 #include "inspect/keys.h"
 #include "inspect/live_entry.h"
-#include "libdaisy/stand_in.h"
+#include "inspect/port_set.h"
 #include "query/name.h"
-#include "query/private.h"
 
 static enum reason reason_for_match(const struct finding *finding)
 {
@@ -45,62 +42,6 @@ static enum reason find_reason(const struct finding *finding)
 							    reason_for_match(finding);
 }
 
-static u32 answer_for(const struct daisy_attachment *attachment, const struct finding *finding)
-{
-	const struct daisy_explanation *answer = &finding->answer;
-	const char *label = meta_label(&finding->subject.meta, answer->value);
-
-	if (answer->live.verdict)
-		return filter_matches(answer);
-	return attachment_acts_on_label(attachment, label) ? answer->value : DAISY_MISS;
-}
-
-/* Under src, the key is the sender, and the client receives. */
-static bool covers_client(const struct daisy_policy *policy, const struct finding *finding)
-{
-	struct daisy_host sender;
-	struct address key;
-
-	if (!finding->client || !daisy_names_clients(policy))
-		return true;
-	if (policy->match != DAISY_MATCH_SRC)
-		return daisy_covers_hosts(policy, finding->client, NULL);
-	key.size = daisy_address_write(key.bytes, &finding->parsed.key);
-	sender = host_at(&key);
-	return daisy_covers_hosts(policy, &sender, finding->client);
-}
-
-static enum effect effect_of(const struct daisy_attachment *attachment,
-			     const struct finding *finding)
-{
-	const struct daisy_policy policy = attachment_policy(attachment);
-	const struct daisy_finding found = {
-		.key = &finding->parsed.key,
-		.answer = answer_for(attachment, finding),
-		.live = finding->answer.live.verdict,
-		.loopback =
-			daisy_range_is_loopback(daisy_private_range_of_key(&finding->parsed.key)),
-		.standing = finding->answer.standing,
-	};
-	enum daisy_outcome outcome = daisy_decide(&policy, &found);
-
-	if (outcome == DAISY_IGNORE)
-		return daisy_ignores_misses(&policy) ? EFFECT_NONE : EFFECT_ADMITTED;
-	if (!covers_client(&policy, finding))
-		return EFFECT_OTHER_CLIENT;
-	if (finding->subject.status.is_paused)
-		return EFFECT_PAUSED;
-	if (attachment->coverage.gaps & DAISY_GAP_ABSENT)
-		return EFFECT_ABSENT;
-	if (attachment->coverage.gaps & DAISY_GAPS_OF_STAND_IN)
-		return EFFECT_UNENFORCED;
-	if (outcome == DAISY_SPARE)
-		return EFFECT_SPARED;
-	if (outcome != DAISY_NOTE)
-		return EFFECT_BLOCKED;
-	return policy.mask ? EFFECT_MARKED : EFFECT_COUNTED;
-}
-
 /* The key may come from a stranger, and the command is meant for pasting into a root shell. */
 char *allow_command_for(const char *name, const char *key, bool exact)
 {
@@ -125,7 +66,8 @@ int finding_ask(struct finding *finding, const char *text)
 
 	finding->key = key_format(header->key_type, key);
 	for (size_t i = 0; i < status->attachment_count; i++)
-		finding->effects[i] = effect_of(&status->attachments[i], finding);
+		finding->effects[i] = effect_of(&finding->subject, &status->attachments[i], key,
+						&finding->answer, &finding->asked);
 	if (finding->answer.is_never_blocked)
 		return explainer_open_filter(&finding->never,
 					     daisy_never_block_name(header->key_type));
@@ -176,6 +118,45 @@ void finding_free(struct finding *finding)
 	free(finding->key);
 	free(finding->live_key);
 	free(finding->remedy);
+}
+
+static bool blocks_surely(const struct finding *finding, size_t attachment)
+{
+	const struct daisy_policy policy =
+		attachment_policy(&finding->subject.status.attachments[attachment]);
+
+	return finding->effects[attachment] == EFFECT_BLOCKED &&
+	       (finding->asked.client || !daisy_names_clients(&policy));
+}
+
+bool finding_blocks_surely(const struct finding *finding)
+{
+	for (size_t i = 0; i < finding->subject.status.attachment_count; i++)
+		if (blocks_surely(finding, i))
+			return true;
+	return false;
+}
+
+char *findings_blocked_ports(const struct finding *findings, size_t count)
+{
+	struct port_set ports = {};
+	bool is_sure = false;
+
+	for (size_t i = 0; i < count; i++)
+		is_sure |= finding_blocks_surely(&findings[i]);
+	for (const struct finding *finding = findings; finding < findings + count; finding++) {
+		const struct daisy_status *status = &finding->subject.status;
+
+		for (size_t i = 0; i < status->attachment_count; i++) {
+			const struct daisy_policy policy =
+				attachment_policy(&status->attachments[i]);
+
+			if (is_sure ? blocks_surely(finding, i) :
+				      finding->effects[i] == EFFECT_BLOCKED)
+				port_set_add(&ports, &policy, &finding->asked);
+		}
+	}
+	return port_set_format(&ports);
 }
 
 bool finding_has_effect(const struct finding *finding, enum effect effect)

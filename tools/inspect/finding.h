@@ -4,9 +4,8 @@
 #define DAISY_INSPECT_FINDING_H
 
 #include "input/reader/entry.h"
-#include "inspect/explainer.h"
+#include "inspect/effect.h"
 #include "inspect/origin.h"
-#include "packet/policy.h"
 
 enum reason {
 	REASON_NO_MATCH,
@@ -22,24 +21,10 @@ enum reason {
 	REASON_UNKNOWN,
 };
 
-/* What an attachment does with a packet that has the key, and that it looks at. */
-enum effect {
-	EFFECT_NONE,
-	EFFECT_COUNTED,
-	EFFECT_MARKED,
-	EFFECT_SPARED,
-	EFFECT_ADMITTED,
-	EFFECT_OTHER_CLIENT, /* it would act, but not for the client in question */
-	EFFECT_ABSENT, /* its device is */
-	EFFECT_PAUSED, /* the filter is */
-	EFFECT_UNENFORCED, /* by the standby */
-	EFFECT_BLOCKED,
-};
-
 struct finding {
 	struct explainer subject;
 	struct explainer never; /* if that is the reason; @origin is then in its sources */
-	const struct daisy_host *client; /* may be set before asking; NULL for any */
+	struct question asked; /* may be set before asking */
 	struct entry parsed;
 	struct daisy_explanation answer;
 	enum effect effects[DAISY_ATTACHMENTS_MAX];
@@ -57,6 +42,14 @@ void finding_explain(struct finding *finding);
 void finding_free(struct finding *finding);
 
 bool finding_has_effect(const struct finding *finding, enum effect effect);
+/* For the client in question, or else for all. */
+bool finding_blocks_surely(const struct finding *finding);
+
+/*
+ * Where the @findings block, of what was asked: "TCP port 22", to free(). NULL if that is
+ * everywhere, or nowhere. What blocks only some clients counts if nothing else blocks.
+ */
+char *findings_blocked_ports(const struct finding *findings, size_t count);
 
 /* "daisyctl allow NAME KEY", to free(). */
 char *allow_command_for(const char *name, const char *key, bool exact);

@@ -41,6 +41,7 @@ static const struct wording effects[] = {
 	[EFFECT_SPARED] = { "spared", "spared by" },
 	[EFFECT_ADMITTED] = { "admitted", "let in by" },
 	[EFFECT_OTHER_CLIENT] = { "other-client", "only for other clients" },
+	[EFFECT_OTHER_PORT] = { "other-port", "only on other ports seen by" },
 	[EFFECT_ABSENT] = { "absent", "no device yet for" },
 	[EFFECT_PAUSED] = { "paused", "paused, so not seen by" },
 	[EFFECT_UNENFORCED] = { "unenforced", "the standby does not enforce" },
@@ -175,6 +176,18 @@ static void describe_origin(struct json *json, const struct origin *origin)
 		    origin->doubt_count ? origin->doubts[origin->doubt_count - 1].source : NULL);
 }
 
+void describe_blocking(struct json *json, const struct finding *findings, size_t count)
+{
+	char *ports = findings_blocked_ports(findings, count);
+	bool is_blocked = false;
+
+	for (size_t i = 0; i < count; i++)
+		is_blocked |= finding_has_effect(&findings[i], EFFECT_BLOCKED);
+	json_bool(json, "blocked", is_blocked);
+	json_string(json, "ports", ports);
+	free(ports);
+}
+
 void describe_finding(struct json *json, const struct finding *finding)
 {
 	const struct daisy_status *status = &finding->subject.status;
@@ -182,6 +195,7 @@ void describe_finding(struct json *json, const struct finding *finding)
 	json_string(json, "filter", *status->name ? status->name : NULL);
 	json_string(json, "key", finding->key);
 	json_bool(json, "match", filter_matches(&finding->answer));
+	describe_blocking(json, finding, 1);
 	json_string(json, "reason", reasons[finding->reason].name);
 	json_string(json, "spared_as", spared_as(finding).name);
 	json_string(json, "value", label_of(finding));

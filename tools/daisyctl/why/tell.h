@@ -12,4 +12,7 @@ void print_finding(const char *title, const struct finding *finding);
 /* Adds members to an open object. */
 void describe_finding(struct json *json, const struct finding *finding);
 
+/* Of these, "blocked" and "ports", for several findings together. */
+void describe_blocking(struct json *json, const struct finding *findings, size_t count);
+
 #endif
