@@ -25,10 +25,10 @@ test_load_makes_bans_of_the_timeouts_in_a_dump() {
 	equal "$(daisyctl query other --count 203.0.113.{1,2,18})" 3
 	equal "$(daisyctl query other --count 203.0.113.{3,17})" 0
 
-	daisyctl attach other --action allow-only --port 22
-	echo "$add.4 timeout 600" | daisyctl load other - --force=feed
-	equal "$(daisyctl entries other | cut -f1)" 203.0.113.1
-	daisyctl query other 203.0.113.4
+	daisyctl attach bad --action allow-only --port 22
+	echo "$add.4 timeout 600" | daisyctl load bad -
+	equal "$(daisyctl entries bad | cut -f1)" 203.0.113.16/28
+	daisyctl query bad 203.0.113.4
 }
 
 test_create_makes_an_empty_filter_and_replaces_none() {

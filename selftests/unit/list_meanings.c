@@ -365,7 +365,11 @@ static void first_lines_do_not_mislead(void)
 	reads(after_many("a.example", "full:b.example @ads\nzip\n"), "a.example =b.example zip",
 	      KEY(DOMAIN));
 	reads("host, a.example, reject\nhost, b.example, direct\n", "=a.example", KEY(DOMAIN));
+	reads("HOST,a.example,Advertising\n", "=a.example", KEY(DOMAIN));
+	reads("a.example:@ads\nfull: b.example\n", "a.example =b.example", KEY(DOMAIN));
 	reads("type,value\nDOMAIN,a.example\nIP,192.0.2.7\n", "a.example", KEY(DOMAIN));
+	reads("domain,a.example,proxy\ndomain,b.example,spam\n", "a.example b.example",
+	      KEY(DOMAIN));
 	reads("|a.example^\n|b.example^\n|c.example^|\n||d.example^\n",
 	      "=a.example =b.example =c.example d.example", KEY(DOMAIN));
 	reads("|ip|\n|192.0.2.7|\n", "192.0.2.7");
@@ -378,6 +382,8 @@ static void dialects_take_any_separator(void)
 	reads("192.0.2.7 OK\n192.0.2.0/24 REJECT spam\n", both);
 	reads("192.0.2.7\t\tOK # partner\n192.0.2.0/24\tREJECT spam\n", both);
 	reads("192.0.2.0/24\t554 go away\n192.0.2.7\tDUNNO\n", both);
+	reads("192.0.2.0/24\treject\n192.0.2.7\tpermit_mynetworks\n", both);
+	reads("mysql:192.0.2.7:ALLOW\nnginx:192.0.2.0/24:DENY\n", both);
 	reads("192.0.2.0/24,REJECT\n192.0.2.7,OK\n", both);
 	reads("OK\t192.0.2.7\nREJECT\t192.0.2.0/24\n", both);
 	reads("OK 192.0.2.7\nREJECT 192.0.2.0/24\n", both);
@@ -402,6 +408,8 @@ static void what_is_skipped_is_named(void)
 	gives(mixed, "a.example", "list:2: skipped a pattern or a path; and 2 more", KEY(DOMAIN));
 	gives(mixed, "a.example", "list:5: skipped an address, which needs --key ip", KEY(DOMAIN));
 	reads(mixed, "a.example", KEY(DOMAIN), .options.strict = true);
+	reads("a.example\nad[0-9].example\nxn--.+\n(a|b)c\nb[.]example\n", "a.example b.example",
+	      KEY(DOMAIN));
 	refuses("(^|\\.)a\\.example$\n(^|\\.)b\\.example$\n", "name no whole key", KEY(DOMAIN));
 	gives("192.0.2.7\n192.0.*.7\n", "192.0.2.7", "1 bad line");
 	gives("a.example\n**b.example**\n", "a.example", "1 bad line", KEY(DOMAIN));
@@ -443,7 +451,12 @@ static void what_only_describes_a_key(void)
 	reads("192.0.2.0\t192.0.2.255\t64496\tNZ\tACCEPT\n", "192.0.2.0/24");
 	reads("network,as_name\n192.0.2.0/24,Accept\n", "192.0.2.0/24");
 	reads("a,b,net\n192.0.2.1,192.0.2.254,192.0.2.0/24\n", "192.0.2.0/24");
+	reads("net,first ip,last ip\n192.0.2.0/24,192.0.2.1,192.0.2.254\n", "192.0.2.0/24");
 	refuses("ip,route\n192.0.2.1,192.0.2.0/24\n", "could both be the key");
+	reads("{\"updated\": 1, \"a.example\": 1, \"b.example\": 1}", "a.example b.example",
+	      KEY(DOMAIN));
+	refuses("{\"a.example\": [\"c.example\"], \"b.example\": []}", "could both be the list",
+		KEY(DOMAIN));
 	reads("{\"a.example\": {\"seen\": 1}, \"b.a.example\": \"allow\"}",
 	      "a.example !b.a.example", KEY(DOMAIN));
 	reads("{\"source.ip\": \"192.0.2.7\"}\n{\"dns.name\": \"a.example\"}\n", "a.example",

@@ -23,7 +23,7 @@ static bool is_blocking(struct slice policy)
 	return text_contains_any(policy, WORDS("REJECT", "BLOCK", "ADVERTISING"));
 }
 
-/* A table may have the type "domain" or "host" too, but none of the others, and no policy. */
+/* A table may have the type "domain" or "host" too, but none of the others. */
 static bool matches_clash(const struct reader *reader, struct slice line)
 {
 	struct slice item = item_of(line), type = slice_trim(slice_split(&item, ','));
@@ -36,9 +36,19 @@ static bool matches_clash(const struct reader *reader, struct slice line)
 		       word_is(type, "DOMAIN-SUFFIX", "DOMAIN-KEYWORD", "DOMAIN-REGEX",
 			       "DOMAIN-WILDCARD", "HOST-SUFFIX", "HOST-KEYWORD", "HOST-WILDCARD",
 			       "IP-CIDR", "IP-CIDR6", "IP6-CIDR", "URL-REGEX", "PROCESS-NAME");
-	if (!kind_is(slice_trim(slice_split(&item, ',')), DAISY_KEY_DOMAIN))
+	return item.len && slice_starts(line, "- ");
+}
+
+static bool is_rule_for_one_name(struct slice line)
+{
+	struct slice rest = slice_before_comment(line), type = slice_trim(slice_split(&rest, ','));
+
+	if (!word_is(type, "DOMAIN", "HOST") ||
+	    !kind_is(slice_trim(slice_split(&rest, ',')), DAISY_KEY_DOMAIN))
 		return false;
-	return slice_starts(line, "- ") || word_is(slice_trim(item), "REJECT", "DIRECT", "PROXY");
+	rest = slice_trim(rest);
+	return rest.len ? is_blocking(rest) || word_is(rest, "DIRECT", "PROXY", "no-resolve") :
+			  type.at[1] == 'O';
 }
 
 /* Rules for single names often come first. A table would have a header, or other types. */
@@ -47,12 +57,12 @@ static bool starts_clash(const struct reader *reader, struct slice text)
 	struct slice line;
 	size_t rules = 0;
 
-	for (; !reader->options->column && line_sample(&text, &line); rules++) {
+	if (reader->options->column || reader->options->where.count || reader->fields)
+		return false;
+	for (; line_sample(&text, &line); rules++) {
 		if (matches_clash(reader, line))
 			return true;
-		if (!text_holds(slice_head(line, strlen("DOMAIN,")), "DOMAIN,") ||
-		    !kind_is(slice_trim(slice_before_comment(slice_from(line, strlen("DOMAIN,")))),
-			     DAISY_KEY_DOMAIN))
+		if (!is_rule_for_one_name(line))
 			return rules >= SAMPLE_ROWS;
 	}
 	return rules;

@@ -427,25 +427,33 @@ static void read_range(struct document *document, struct parts parts, enum verdi
 }
 
 /* {"bad.example": ...}. A flattened record has dots in its names too, as in "source.ip". */
-static bool has_keys_for_names(const struct json_node *object, enum daisy_key_type type)
+static bool has_keys_for_names(struct reader *reader, const struct json_node *object)
 {
-	size_t members = 0, others = 0;
+	const enum daisy_key_type type = reader_key_type(reader);
+	size_t keys = 0, others = 0;
 
 	if (type == DAISY_KEY_IP || type == DAISY_KEY_TEXT)
 		return false;
 	json_for_each(node, object) {
 		struct slice last = slice_from(node->name, slice_find_last(node->name, ".") + 1);
 
-		members++;
-		others += !kind_is(node->name, type) || title_names_key(last, true);
-		if (others > 2 + members / 10)
+		if (kind_is(node->name, type) && !title_names_key(last, true))
+			keys++;
+		else if (++others > keys + 3)
 			return false;
 	}
-	if (10 * others >= members)
+	if (others >= keys)
 		return false;
-	for (const struct json_node *node = object; node < object + object->size; node++)
-		if (node->type == JSON_STRING && kind_is(slice_trim(node->text), type))
-			return false;
+	for (const struct json_node *node = object; node < object + object->size; node++) {
+		if (node->type != JSON_STRING || !kind_is(slice_trim(node->text), type))
+			continue;
+		reader->line = node->line;
+		if (keys > 1 && node->up && json_parent(node)->type == JSON_ARRAY &&
+		    json_parent(json_parent(node)) == object && !reader->options->column)
+			reader_fail_line(reader,
+					 "the members' names and their items could both be the list; keep one of them");
+		return false;
+	}
 	return true;
 }
 
@@ -458,9 +466,11 @@ static void read_object(struct document *document, const struct json_node *objec
 	struct parts parts = {};
 
 	json_check_order(reader, object);
-	if (around.is_wanted && has_keys_for_names(object, reader_key_type(reader))) {
+	if (around.is_wanted && has_keys_for_names(reader, object)) {
+		/* A word such as "updated" says something of the whole list. */
 		json_for_each(node, object)
-			read_named_key(document, node, around);
+			if (slice_has(node->name, '.') || kind_of(node->name) != KIND_NONE)
+				read_named_key(document, node, around);
 		return;
 	}
 	around.verdict = max(around.verdict, verdict_of_members(document, object));

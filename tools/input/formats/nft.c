@@ -32,7 +32,7 @@ static bool matches_nft(const struct reader *reader, struct slice line)
 	bool opens = slice_has(line, '{');
 	struct slice first;
 
-	slice_take(&line, "nft ");
+	word_take_any(&line, WORDS("nft ", "nft\t"));
 	first = slice_word(&line);
 	if (word_is(first, "add", "create", "delete"))
 		return slice_is(slice_word(&line), "element") || text_holds(line, "elements = {");

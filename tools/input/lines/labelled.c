@@ -36,7 +36,7 @@ DEFINE_FORMAT(p2p) = {
 /* "sshd" and "in.ftpd", but not a title such as "Updated". */
 static bool is_daemon(struct slice word)
 {
-	if (word_is(word, "ALL", "ssh", "ftp", "sendmail", "portmap", "dovecot", "exim"))
+	if (word_is(word, "ALL", "sshd", "ssh", "ftp", "sendmail", "portmap", "dovecot", "exim"))
 		return true;
 	word_take_any(&word, WORDS("in.", "rpc."));
 	return word.len > 3 && *word.at >= 'a' && !slice_has(word, '.') && !domain_check(word) &&
@@ -48,8 +48,12 @@ DECLARE_FORMAT(wrappers);
 static bool matches_wrappers(const struct reader *reader, struct slice line)
 {
 	struct slice clients = line, daemons = slice_split(&clients, ':');
+	struct slice option = slice_from(clients, slice_find_last(clients, ":") + 1);
 
-	if (!clients.len || !is_daemon(line_take_item(&daemons)) || address_is_attempted(line))
+	if (!clients.len || address_is_attempted(line))
+		return false;
+	if (!is_daemon(line_take_item(&daemons)) &&
+	    !word_is(slice_trim(slice_split(&option, '#')), "allow", "deny"))
 		return false;
 	clients = slice_trim(clients);
 	return address_is_attempted(clients) || slice_starts(clients, "ALL") ||
@@ -115,15 +119,18 @@ DEFINE_FORMAT(wrappers) = {
 
 static bool matches_geosite(const struct reader *reader, struct slice line)
 {
-	return word_take_any(&line, WORDS("full:", "domain:", "keyword:", "regexp:", "include:")) &&
-	       line.len && !is_blank(*line.at);
+	if (word_take_any(&line, WORDS("domain:", "keyword:", "regexp:", "include:")))
+		return line.len && !is_blank(*line.at);
+	return slice_starts(line, "full:") ||
+	       slice_starts(slice_from(line, slice_find_any(line, " \t,:")), ":@");
 }
 
 /* full:bad.example @ads */
 static void read_geosite(struct reader *reader, struct slice line)
 {
-	struct slice label = slice_split(&line, ':');
-	struct slice name = slice_head(line, slice_find_any(line, " \t:#"));
+	struct slice label = slice_split(&line, ':'), name = slice_word(&line);
+
+	name = slice_starts(name, "@") ? label : slice_head(name, slice_find_any(name, ":#"));
 
 	/* Such a file writes a top-level domain as a bare word. */
 	reader->takes_any_word = true;

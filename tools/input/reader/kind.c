@@ -76,7 +76,9 @@ bool kind_is_pattern(struct slice text)
 	slice_take(&text, "*.");
 	if (slice_starts_with_any(text, "/^"))
 		return text.len > 1 && !address_is_integer(slice_from(text, 1));
-	return (slice_find_any(text, "*\\") < text.len || slice_take_end(&text, "$")) &&
+	return (slice_find_any(text, "*\\") < text.len || slice_take_end(&text, "$") ||
+		(slice_find_any(text, "[(+") < text.len &&
+		 text_contains_any(text, WORDS("0-9]", "a-z]", ".+", "]+", ")?", "|")))) &&
 	       has_letter(text) && !address_is_attempted(text) &&
 	       slice_find_any(text, " \t<>\"") == text.len;
 }

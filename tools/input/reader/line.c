@@ -155,6 +155,8 @@ enum verdict line_verdict_of(struct slice word, struct slice before)
 		       word_is(word, "pass", "ok", "dunno", "relay", "del", "reject", "+d");
 	enum verdict verdict;
 
+	if (!before.len && word.len > strlen("permit_") && slice_starts(word, "permit_"))
+		return VERDICT_ALLOW;
 	if (word.len && word.at[word.len - 1] == ':')
 		word.len--;
 	is_verb |= slice_is(word, "del") && word_is(before, "route", "ro", "r", "ipset");

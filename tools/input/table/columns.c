@@ -144,6 +144,12 @@ static bool has_ends_beside(const struct table *table, size_t column)
 	return has_first && has_last;
 }
 
+/* A range that is no prefix may have only its first one beside it. */
+static bool lacks_ends_beside(const struct table *table, size_t column)
+{
+	return row_filled(&table->row) > 2 && !has_ends_beside(table, column);
+}
+
 /* These test @column and the next. */
 static bool is_range(const struct table *table, size_t column)
 {
@@ -405,8 +411,9 @@ static bool find_described_prefix(struct table *table, struct slice rows)
 	const size_t *keys = table->sample.keys;
 
 	for (size_t column = 0; column < INPUT_COLUMNS_MAX; column++) {
-		if (!keys[column] || !all_rows(table, rows, has_ends_beside, column) ||
-		    !any_row(table, rows, is_wide, column))
+		if (!keys[column] || !any_row(table, rows, is_wide, column) ||
+		    !any_row(table, rows, has_ends_beside, column) ||
+		    any_row(table, rows, lacks_ends_beside, column))
 			continue;
 		for (size_t i = 0; i < INPUT_COLUMNS_MAX; i++)
 			table->uses[i] = keys[i] ? COLUMN_TAKEN : COLUMN_REMARK;
@@ -426,11 +433,11 @@ static void find_key(struct table *table, struct slice rows)
 		table->key = column == NO_COLUMN ? 0 : column;
 		return;
 	}
+	if (type == DAISY_KEY_IP && find_described_prefix(table, rows))
+		return;
 	if (type == DAISY_KEY_IP && !join_by_titles(table, rows) && !table->header.count)
 		join_by_content(table, rows);
 	if (table->key_joint == '-' || table->sample.counts_any_kind)
-		return;
-	if (type == DAISY_KEY_IP && !table->key_joint && find_described_prefix(table, rows))
 		return;
 	table->is_lines = !table->key_joint && holds_loose_keys(table, rows);
 	if (!table->is_lines)
