@@ -68,6 +68,37 @@ static bool alias_matches(struct trial *trial)
 	return true;
 }
 
+/* For the log: the names before the one that matched, as many as fit, with spaces between. */
+static noinline u32 write_chain(const struct daisy_aliases *read, u8 chain[U8_MAX])
+{
+	struct daisy_aliases again;
+	u8 name[DAISY_DOMAIN_MAX];
+	int len =
+		daisy_aliases_open(&again, read->bytes, read->start, read->end - read->start, name);
+	u32 used = 0;
+
+	while (len > 0 && again.count < read->count && used + !!used + len <= U8_MAX) {
+		if (used)
+			chain[used++] = ' ';
+		for (int i = 0; i < len; i++)
+			chain[used++] = name[i] == ' ' ? '?' : name[i];
+		len = daisy_aliases_next(&again, name);
+	}
+	return used;
+}
+
+static noinline unsigned int act(struct trial *trial, struct daisy_packet packet)
+{
+	u8 chain[U8_MAX];
+	const struct daisy_key aliases =
+		daisy_key_bytes(chain, write_chain(&trial->aliases, chain));
+
+	packet.aliases = &aliases;
+	daisy_count(trial->attachment->counters,
+		    trial->found.is_buried ? DAISY_UNPARSED : DAISY_LOOKUPS, 1);
+	return daisy_act(trial->attachment, trial->policy, &packet, &trial->found);
+}
+
 /* Only a match is counted, as the query has been already. */
 static unsigned int judge_answer(struct trial *trial, const struct daisy_packet *packet,
 				 const struct daisy_bytes *bytes)
@@ -81,9 +112,7 @@ static unsigned int judge_answer(struct trial *trial, const struct daisy_packet 
 	if (!question_is_blocked(trial) &&
 	    (trial->found.answer || !daisy_ignores_misses(trial->policy) || !alias_matches(trial)))
 		return NF_ACCEPT;
-	daisy_count(trial->attachment->counters,
-		    trial->found.is_buried ? DAISY_UNPARSED : DAISY_LOOKUPS, 1);
-	return daisy_act(trial->attachment, trial->policy, packet, &trial->found);
+	return act(trial, *packet);
 }
 
 static noinline bool turn_into_denial(struct trial *trial, const struct daisy_packet *packet)

@@ -32,6 +32,12 @@ fates() {
 		/status: NOERROR/ { n; s/.*ANSWER: 0,.*/empty/p; s/.*ANSWER: .*/ok/p; }' out | xargs
 }
 
+chains() {
+	local name
+
+	for name; do daisyctl why ads "$name" --json; done | jq -c .chain | paste -sd ' '
+}
+
 test_an_alias_of_a_listed_name_is_denied() {
 	local server
 
@@ -46,18 +52,26 @@ test_an_alias_of_a_listed_name_is_denied() {
 	holds out 'EDE: 15 \(Blocked\)'
 	lacks out 'WARNING|ads\.example'
 	equal "$(fields ads drops)" 20
+	daisyctl log >out
+	holds out "$INNER4 .*shop\.test -> cdn\.test -> ads\.example"
 	equal "$(ss -Ht state established; inside peer ss -Ht state established)" ''
 }
 
 test_what_frees_a_name_frees_its_aliases() {
 	prepare
 	daisyctl attach ads --action nxdomain
-	daisyctl allow ads shop.test
+	equal "$(fates inner @$HOST4 shop.test)" NXDOMAIN
+	daisyctl why shop.test >out
+	holds out '^shop\.test is blocked by ads'
+	holds out 'shop\.test -> cdn\.test -> ads\.example'
+	sed -n 's/.*to let it through: //p' out | bash -e
 	equal "$(fates inner @$HOST4 shop.test cdn.test)" 'ok NXDOMAIN'
+	equal "$(chains shop.test cdn.test)" '[] ["cdn.test","ads.example"]'
 	daisyctl forget ads shop.test
 	echo cdn.test >friends
 	load_keys ads ads.example --key domain --allow friends
 	equal "$(fates inner @$HOST4 shop.test cdn.test web.test HTTPS)" 'ok ok NXDOMAIN'
+	equal "$(chains shop.test)" '[]'
 	daisyctl ban ads ads.example news.example
 	equal "$(fates inner @$HOST4 shop.test paper.test)" 'NXDOMAIN NXDOMAIN'
 	daisyctl pause ads
@@ -84,16 +98,16 @@ test_only_the_answers_to_its_own_queries_are_judged() {
 
 test_the_other_actions_heed_aliases() {
 	prepare
-	daisyctl attach ads --match dns --action count
+	daisyctl attach ads --action count
 	equal "$(fates inner @$HOST4 shop.test ads.example paper.test)" 'ok ok ok'
 	equal "$(fields ads lookups matches)" '4 2'
 	daisyctl detach ads
-	daisyctl attach ads --match dns --hook ingress --dev lan
+	daisyctl attach ads --hook ingress --dev lan
 	equal "$(fates inner @$HOST4 paper.test shop.test +time=1)" 'ok silent'
 	eventually eval 'daisyctl info ads --json | jq -e ".drops == 1"'
 	daisyctl detach ads
 	load_keys ads shop.test --key domain
-	daisyctl attach ads --match dns --action allow-only
+	daisyctl attach ads --action allow-only
 	equal "$(fates inner @$HOST4 shop.test shop.test +tcp)" 'ok ok'
 }
 

@@ -127,6 +127,7 @@ test_allow_only_drops_all_other_questions() {
 	query drop "${HEADER}c00c$TYPE_A"
 	passes "${STRANGERS[@]}"
 	# The keys of the root, and the delegation of a listed name's parent.
+	load_keys ads ads.example --key domain
 	query pass "${HEADER}0000300001"
 	query pass "$HEADER${ADS:8}002b0001"
 	query drop "$HEADER${NEWS}002b0001"

@@ -53,6 +53,21 @@ char *allow_command_for(const char *name, const char *key, bool exact)
 	return command;
 }
 
+static int follow_aliases(struct finding *finding)
+{
+	const struct text_list *names = &finding->chain.names;
+	const char *last;
+
+	if (chain_follow(&finding->chain, &finding->subject, finding->key, &finding->answer))
+		return -1;
+	if (!names->count)
+		return 0;
+	last = names->items[names->count - 1];
+	finding->parsed.key = daisy_key_bytes(last, strlen(last));
+	finding->answer = finding->chain.answer;
+	return 0;
+}
+
 int finding_ask(struct finding *finding, const char *text)
 {
 	const struct daisy_status *status = &finding->subject.status;
@@ -65,9 +80,13 @@ int finding_ask(struct finding *finding, const char *text)
 		return -1;
 
 	finding->key = key_format(header->key_type, key);
+	if (follow_aliases(finding))
+		return -1;
+	/* The marks leave answers alone. */
 	for (size_t i = 0; i < status->attachment_count; i++)
-		finding->effects[i] = effect_of(&finding->subject, &status->attachments[i], key,
-						&finding->answer, &finding->asked);
+		if (!finding->chain.names.count || !status->attachments[i].mask)
+			finding->effects[i] = effect_of(&finding->subject, &status->attachments[i],
+							key, &finding->answer, &finding->asked);
 	if (finding->answer.is_never_blocked)
 		return explainer_open_filter(&finding->never,
 					     daisy_never_block_name(header->key_type));
@@ -106,12 +125,15 @@ void finding_explain(struct finding *finding)
 		origin_find(&finding->origin, &status->image.header, &finding->subject.meta,
 			    &finding->parsed.key, finding->answer.stage == DAISY_STAGE_EXCEPTION);
 	finding->reason = find_reason(finding);
-	if (finding->reason >= REASON_NEAR && *status->name)
+	if (finding->chain.names.count && finding->reason != REASON_FALSE_POSITIVE)
+		finding->remedy = allow_command_for(status->name, finding->key, true);
+	else if (finding->reason >= REASON_NEAR && *status->name)
 		finding->remedy = remedy_for(finding);
 }
 
 void finding_free(struct finding *finding)
 {
+	chain_free(&finding->chain);
 	origin_free(&finding->origin);
 	explainer_close(&finding->subject);
 	explainer_close(&finding->never);

@@ -4,6 +4,7 @@
 #define DAISY_INSPECT_FINDING_H
 
 #include "input/reader/entry.h"
+#include "inspect/chain.h"
 #include "inspect/effect.h"
 #include "inspect/origin.h"
 
@@ -25,6 +26,7 @@ struct finding {
 	struct explainer subject;
 	struct explainer never; /* if that is the reason; @origin is then in its sources */
 	struct question asked; /* may be set before asking */
+	struct chain chain; /* if it has names, the next two are about its last */
 	struct entry parsed;
 	struct daisy_explanation answer;
 	enum effect effects[DAISY_ATTACHMENTS_MAX];

@@ -122,11 +122,27 @@ static const char *phrase_of(const struct finding *finding)
 	return reasons[finding->reason].phrase;
 }
 
+static void print_chain(const struct text_list *names)
+{
+	char *line = xstrdup(names->items[0]);
+
+	for (size_t i = 1; i < names->count; i++) {
+		char *before = line;
+
+		line = xasprintf("%s -> %s", before, names->items[i]);
+		free(before);
+	}
+	print_line(2, "as an alias, when last blocked: %s", line);
+	free(line);
+}
+
 void print_finding(const char *title, const struct finding *finding)
 {
 	const struct origin *origin = &finding->origin;
 
 	print_line(0, "%s: %s", title, phrase_of(finding));
+	if (finding->chain.names.count)
+		print_chain(&finding->chain.names);
 	if (finding->live_key)
 		print_live_entry(finding);
 	for (size_t i = 0; i < origin->count; i++)
@@ -198,6 +214,10 @@ void describe_finding(struct json *json, const struct finding *finding)
 	describe_blocking(json, finding, 1);
 	json_string(json, "reason", reasons[finding->reason].name);
 	json_string(json, "spared_as", spared_as(finding).name);
+	json_array(json, "chain");
+	for (size_t i = 0; i < finding->chain.names.count; i++)
+		json_string(json, NULL, finding->chain.names.items[i]);
+	json_end(json);
 	json_string(json, "value", label_of(finding));
 	json_string(json, "live_entry", finding->live_key);
 	json_uint_or_null(json, "expires_in", seconds_left(finding));
