@@ -87,10 +87,10 @@ static void add_flow_gaps(struct gap_list *list, const struct daisy_attachment *
 	    (offload == OFFLOAD_SOFTWARE && daisy_hooks_device(&policy)) ||
 	    (daisy_sees_only_syn(&policy) && !daisy_can_drop(&policy)))
 		return;
-	if (!daisy_matches_addresses(&policy))
-		add(list, false, "keep UDP port 53 out of the flowtable",
-		    "queries in a flow that a flowtable has offloaded are not matched");
-	else if (!daisy_can_drop(&policy))
+	/* What judges answers keeps DNS out of flowtables. */
+	if (!daisy_matches_addresses(&policy) && !policy.mask)
+		return;
+	if (!daisy_can_drop(&policy))
 		add(list, false, "use --action drop, which ends such flows",
 		    "packets of a flow that a flowtable has offloaded are not counted or marked");
 	else if (offload == OFFLOAD_HARDWARE)
