@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <malloc.h>
 #include <stdarg.h>
 #include <sys/resource.h>
 
@@ -8,6 +9,14 @@
 
 #define REMEDY "free some, or run 'daisyctl build' on a larger machine and load its image"
 #define LARGE_BUFFER (1 << 20)
+
+#ifdef M_MMAP_THRESHOLD
+/* Left to itself, glibc keeps the large blocks that one stage of a build frees through the next. */
+static void __attribute__((constructor)) give_large_blocks_back(void)
+{
+	mallopt(M_MMAP_THRESHOLD, 128 << 10);
+}
+#endif
 
 static void *checked(void *memory)
 {

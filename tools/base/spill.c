@@ -101,23 +101,21 @@ static int open_file(size_t size)
 	return -1;
 }
 
-/* Returns how much was written. Larger pieces would be cached, and mapped, as a whole. */
-static size_t write_pieces(int fd, u64 offset, const u8 *data, size_t size)
+/* Larger pieces would be cached, and then mapped, as a whole. */
+static bool write_pieces(int fd, u64 offset, const u8 *data, size_t size)
 {
-	size_t done = 0;
-
-	while (done < size) {
+	for (size_t done = 0; done < size;) {
 		ssize_t written = pwrite(fd, data + done, min_t(size_t, size - done, SPILL_WINDOW),
 					 (off_t)(offset + done));
 
 		if (written <= 0)
-			break;
+			return false;
 		done += written;
 	}
-	return done;
+	return true;
 }
 
-/* Move @size bytes of the tail to the file, or as many as it takes. */
+/* Move @size bytes of the tail to the file, or none if it will not take them. */
 static void store(struct spill *spill, size_t size)
 {
 	struct buffer *tail = &spill->tail;
@@ -126,14 +124,13 @@ static void store(struct spill *spill, size_t size)
 		spill->fd = open_file(size);
 	if (spill->fd < 0)
 		return;
-	if (!has_room(spill->fd, size))
-		size = 0;
-	size = write_pieces(spill->fd, spill->stored, tail->data, size);
-	spill->stored += size;
-	if (!spill->stored)
-		close(spill->fd);
-	if (!size)
+	if (!has_room(spill->fd, size) ||
+	    !write_pieces(spill->fd, spill->stored, tail->data, size)) {
+		if (!spill->stored)
+			close(spill->fd);
 		return;
+	}
+	spill->stored += size;
 	tail->size -= size;
 	memmove(tail->data, tail->data + size, tail->size);
 	tail->room = tail->size / SPILL_WINDOW * SPILL_WINDOW + 2 * SPILL_WINDOW;
@@ -181,7 +178,7 @@ void spill_write(struct spill *spill, u64 offset, const void *data, size_t size)
 {
 	const size_t part = part_in_file(spill, offset, size);
 
-	if (write_pieces(spill->fd, offset, data, part) < part)
+	if (!write_pieces(spill->fd, offset, data, part))
 		lose_file("write");
 	if (part < size)
 		memcpy(spill->tail.data + (offset + part - spill->stored), (const u8 *)data + part,

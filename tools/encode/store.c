@@ -75,6 +75,7 @@ static int fill(const struct deal *deal, const struct store_plan *plan, struct d
 {
 	if (plan->head.size)
 		memcpy(section.data, plan->head.data, plan->head.size);
+	spill_read(&plan->body, 0, section.data + plan->head.size, spill_size(&plan->body));
 	if (plan->type == DAISY_SECTION_NAMES)
 		return 0;
 	for (size_t i = 0; i < ARRAY_SIZE(builders); i++)

@@ -52,8 +52,10 @@ void blueprint_init(struct blueprint *blueprint, enum daisy_layout layout)
 void blueprint_free(struct blueprint *blueprint)
 {
 	buffer_free(&blueprint->model);
-	for (u32 i = 0; i < blueprint->store_count; i++)
+	for (u32 i = 0; i < blueprint->store_count; i++) {
 		buffer_free(&blueprint->stores[i].head);
+		spill_free(&blueprint->stores[i].body);
+	}
 }
 
 u32 blueprint_hold(struct blueprint *blueprint, const struct list *list, u32 capacity)

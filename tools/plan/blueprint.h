@@ -21,7 +21,8 @@ struct contents {
 struct store_plan {
 	u16 type; /* enum daisy_section_type */
 	u64 bytes; /* of the whole section */
-	struct buffer head; /* its first bytes, if any; for DAISY_SECTION_NAMES, all of them */
+	struct buffer head; /* its first bytes, if any */
+	struct spill body; /* of DAISY_SECTION_NAMES: those that follow */
 };
 
 struct blueprint {

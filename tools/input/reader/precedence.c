@@ -34,6 +34,7 @@ static struct held *next_held(const struct precedence *precedence, size_t *at)
 	if (*at == precedence->log.size)
 		return NULL;
 	held = (struct held *)(precedence->log.data + *at);
+	spill_touch(held);
 	*at += held_size(held->len + held->value_len);
 	return held;
 }
@@ -47,7 +48,7 @@ void precedence_add(struct precedence *precedence, const struct entry *entry, st
 {
 	const struct daisy_key *key = &entry->key;
 	size_t len = key->form == DAISY_FORM_BYTES ? key->len : 2 * address_size(key->form);
-	struct held *held = buffer_extend(&precedence->log, held_size(len + entry->value_len));
+	struct held *held = spill_extend(&precedence->log.spill, held_size(len + entry->value_len));
 
 	*held = (struct held){
 		entry->line,	  entry->timeout, rule.rank,  len,	   key->score,
@@ -61,6 +62,7 @@ void precedence_add(struct precedence *precedence, const struct entry *entry, st
 	}
 	if (entry->value)
 		memcpy(held->bytes + len, entry->value, entry->value_len);
+	precedence->log.size = spill_size(&precedence->log.spill);
 	precedence->count++;
 	precedence->is_contested |= rule_allows(rule.action) || rule.undo;
 }
@@ -129,8 +131,9 @@ static void mark_contested(const struct precedence *precedence, enum daisy_key_t
 	for (size_t at = 0; (held = next_held(precedence, &at));) {
 		u32 own = neighbourhood(held, type);
 
-		held->is_contested = own == TOO_WIDE || has_exception[own] ||
-				     has_exception[TOO_WIDE];
+		/* Most pages stay unwritten. */
+		if (own == TOO_WIDE || has_exception[own] || has_exception[TOO_WIDE])
+			held->is_contested = true;
 	}
 	free(has_exception);
 }
@@ -391,6 +394,7 @@ void precedence_finish(struct precedence *precedence, enum daisy_key_type type,
 	struct entry entry;
 	struct held *held;
 
+	precedence->log.data = spill_map(&precedence->log.spill);
 	if (precedence->is_contested) {
 		struct index index;
 
@@ -412,6 +416,6 @@ void precedence_finish(struct precedence *precedence, enum daisy_key_type type,
 		restore(&entry, held);
 		(held->is_refused ? outcome->refuse : outcome->take)(&entry, outcome->context);
 	}
-	buffer_free(&precedence->log);
+	spill_unmap(precedence->log.data);
 	*precedence = (struct precedence){};
 }

@@ -8,7 +8,7 @@
 #ifndef DAISY_INPUT_READER_PRECEDENCE_H
 #define DAISY_INPUT_READER_PRECEDENCE_H
 
-#include "base/memory.h"
+#include "base/spill.h"
 #include "input/reader/entry.h"
 
 enum rule_action {
@@ -38,7 +38,11 @@ static inline bool rule_allows(enum rule_action action)
 
 /* All zeros is empty. */
 struct precedence {
-	struct buffer log;
+	struct {
+		struct spill spill; /* while it grows */
+		u8 *data; /* after that */
+		u64 size;
+	} log;
 	size_t count;
 	bool is_contested; /* some rule allows or undoes */
 };

@@ -187,8 +187,7 @@ const char *plan_exact_names(struct plan_job *job, struct blueprint *plan)
 	if (!job->keys->count)
 		return NULL;
 	blueprint_add_class(plan, blueprint_add_store(plan, DAISY_SECTION_NAMES, 0), 0);
-	refusal = names_pack(&store->head, job->contents);
-	store->bytes = store->head.size;
+	refusal = names_pack(store, job->contents);
 	plan->contents_bytes = contents_bytes(job->contents, plan);
 	return refusal;
 }

@@ -30,7 +30,7 @@ struct packer {
 	struct buffer offsets;
 	struct buffer meanings;
 	void *known_meanings; /* for tsearch() */
-	struct buffer *blocks;
+	struct spill *blocks;
 	struct packed_name block[DAISY_NAMES_BLOCK];
 };
 
@@ -62,6 +62,7 @@ static void write_block(struct packer *packer, u32 count)
 	u32 shared_bits = 0, tail_bits = 0, meaning_bits = 0, field_bits, tails = 0, at = 0;
 	u64 lead = get_unaligned_be64(names->spelling.bits);
 	struct daisy_names_block *block;
+	size_t size;
 
 	for (u32 i = 0; i < count; i++) {
 		shared_bits = max_t(u32, shared_bits, fls64(names[i].shared));
@@ -72,11 +73,12 @@ static void write_block(struct packer *packer, u32 count)
 	field_bits = shared_bits + tail_bits + meaning_bits;
 
 	put_unaligned_le64(lead, buffer_extend(&packer->leads, sizeof(__le64)));
-	put_unaligned_le32(packer->blocks->size, buffer_extend(&packer->offsets, sizeof(__le32)));
-	block = buffer_extend(packer->blocks, sizeof(*block) +
-						      DIV_ROUND_UP(count * field_bits + tails, 8) +
-						      sizeof(u64));
-	packer->blocks->size -= sizeof(u64);
+	put_unaligned_le32(spill_size(packer->blocks),
+			   buffer_extend(&packer->offsets, sizeof(__le32)));
+	/* Bits are written by whole words. */
+	size = sizeof(*block) + DIV_ROUND_UP(count * field_bits + tails, 8) + sizeof(u64);
+	block = memset(spill_extend(packer->blocks, size), 0, size);
+	spill_truncate(packer->blocks, spill_size(packer->blocks) - sizeof(u64));
 	block->widths[0] = shared_bits | tail_bits << 4;
 	block->widths[1] = meaning_bits;
 	for (u32 i = 0; i < count; i++) {
@@ -169,8 +171,7 @@ static void add_names(struct packer *packer, struct sorter *sorter)
 		write_block(packer, packer->count % DAISY_NAMES_BLOCK);
 }
 
-/* In place, as the blocks are nearly all of it. */
-static void put_rest_around_blocks(struct packer *packer)
+static void write_head(struct packer *packer, struct buffer *head)
 {
 	const struct buffer parts[] = {
 		{ (u8 *)&packer->header, sizeof(packer->header) },
@@ -179,18 +180,11 @@ static void put_rest_around_blocks(struct packer *packer)
 		packer->offsets,
 		packer->meanings,
 	};
-	size_t blocks = packer->blocks->size, front = 0;
-	u8 *to;
 
 	packer->header.count = cpu_to_le32(packer->count);
 	packer->header.meanings = cpu_to_le32(packer->meanings.size / sizeof(struct daisy_meaning));
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
-		front += parts[i].size;
-	buffer_extend(packer->blocks, front + DAISY_NAMES_PADDING);
-	to = packer->blocks->data;
-	memmove(to + front, to, blocks);
-	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
-		to = mempcpy(to, parts[i].data, parts[i].size);
+		buffer_append(head, parts[i].data, parts[i].size);
 }
 
 static bool choose_codes(struct packer *packer)
@@ -207,9 +201,9 @@ static bool choose_codes(struct packer *packer)
 	return true;
 }
 
-const char *names_pack(struct buffer *section, const struct contents *contents)
+const char *names_pack(struct store_plan *store, const struct contents *contents)
 {
-	struct packer packer = { .contents = contents, .blocks = section };
+	struct packer packer = { .contents = contents, .blocks = &store->body };
 	struct sorter sorter = {};
 	size_t count, words;
 
@@ -222,7 +216,8 @@ const char *names_pack(struct buffer *section, const struct contents *contents)
 	packer.screen = xcalloc(words, sizeof(*packer.screen));
 	add_names(&packer, &sorter);
 	sorter_free(&sorter);
-	put_rest_around_blocks(&packer);
+	write_head(&packer, &store->head);
+	store->bytes = store->head.size + spill_size(&store->body) + DAISY_NAMES_PADDING;
 
 	free(packer.screen);
 	buffer_free(&packer.leads);

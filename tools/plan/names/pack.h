@@ -7,8 +7,8 @@
 
 /*
  * Put the whole DAISY_SECTION_NAMES for the list and its exceptions, which are not
- * both empty, in the empty @section. Returns NULL, or why that cannot be done.
+ * both empty, in the empty @store. Returns NULL, or why that cannot be done.
  */
-const char *names_pack(struct buffer *section, const struct contents *contents);
+const char *names_pack(struct store_plan *store, const struct contents *contents);
 
 #endif
