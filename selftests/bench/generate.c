@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * bench-generate addresses|senders|addresses6|senders6|cidrs|allowed|bans COUNT
+ * bench-generate KIND COUNT
  *
  * Prints made-up lists, unsorted and always the same. As in real ones, some
  * networks hold far more than others: their weights are log-normal. Senders have
  * weights of their own, partly correlated, so that a model has something to learn.
  */
-#include <err.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -91,6 +90,50 @@ static void print_ip6(u64 *random, bool senders)
 	putchar('\n');
 }
 
+/*
+ * A provider's /32, a customer's /48, a subnet and a host. Providers number their
+ * hosts from 1, by MAC address or at random. No sender's subnet has listed hosts.
+ */
+static void print_host6(u64 *random, bool senders)
+{
+	const u32 network = random_network(random, U32_MAX);
+	const u64 place = random_next(random), any = random_next(random);
+	const u64 hosts[] = { 1 + any % 4096, 0x021b21fffe000000 | any >> 40, any };
+	const u64 host = hosts[daisy_mix(network) % ARRAY_SIZE(hosts)];
+
+	printf("%x:%x:%x:%x:%x:%x:%x:%x\n", 0x2a00 | network >> 12, (network & 0xfff) << 4,
+	       (u16)place, (u32)(place >> 60) * 2 + senders, (u16)(host >> 48), (u16)(host >> 32),
+	       (u16)(host >> 16), (u16)host);
+}
+
+/* Listed URLs lean to the first of @count words, and senders to the last. */
+static size_t random_word(u64 *random, bool senders, size_t count)
+{
+	size_t word = min(random_below(random, count), random_below(random, count));
+
+	return senders ? count - 1 - word : word;
+}
+
+/* A network stands for a site. The last part is long enough that no sender's URL is listed. */
+static void print_url(u64 *random, bool senders)
+{
+	static const char *const schemes[] = { "http://", "https://", "https://www." };
+	static const char *const zones[] = {
+		"top", "xyz", "info", "net", "com", "org", "de", "edu"
+	};
+	static const char *const folders[] = { "login",	 "verify", "wp-admin", "files",
+					       "images", "shop",   "news",     "docs" };
+	u64 letters = daisy_mix(random_network(random, U32_MAX) + 1);
+	const char *scheme = schemes[random_word(random, senders, ARRAY_SIZE(schemes))];
+	const char *zone = zones[random_word(random, senders, ARRAY_SIZE(zones))];
+	const char *folder = folders[random_word(random, senders, ARRAY_SIZE(folders))];
+	char site[9] = {};
+
+	for (size_t i = 0; i < sizeof(site) - 1; i++, letters >>= 8)
+		site[i] = i % 2 ? "aeiou"[(u8)letters % 5] : "bcdfghklmnprstvz"[letters % 16];
+	printf("%s%s.%s/%s/%llx\n", scheme, site, zone, folder, random_next(random) >> 16);
+}
+
 /* Each in a /16 of its own, as nftables takes no ranges that overlap and expire. */
 static void print_network(u64 *random, u32 length)
 {
@@ -125,6 +168,10 @@ static const struct {
 	{ "cidrs", print_cidr, false, 40000 },
 	{ "allowed", print_cidr, true, 40000 },
 	{ "bans", print_ban, false, 40000 },
+	{ "hosts6", print_host6, false, 1000000000 },
+	{ "hosts6-senders", print_host6, true, 1000000000 },
+	{ "urls", print_url, false, 1000000000 },
+	{ "urls-senders", print_url, true, 1000000000 },
 };
 
 int main(int argc, char **argv)
@@ -140,6 +187,9 @@ int main(int argc, char **argv)
 			kinds[i].print(&random, kinds[i].senders);
 		return fflush(stdout) ? 2 : 0;
 	}
-	errx(2,
-	     "usage: bench-generate addresses|senders|addresses6|senders6|cidrs|allowed|bans COUNT");
+	fputs("usage: bench-generate KIND COUNT\nkinds:", stderr);
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		fprintf(stderr, " %s", kinds[i].name);
+	fputc('\n', stderr);
+	return 2;
 }

@@ -8,6 +8,6 @@ $(BUILD)/answers/%: $(ANSWERS_SOURCES) $(wildcard kmod/query/*.h uapi/*.h)
 	$*-linux-gnu-gcc-12 -O2 -static -Werror $(DAISY_CFLAGS) -D_GNU_SOURCE -Ikmod -o $@ \
 		$(ANSWERS_SOURCES)
 
-ready-long: ready-6.12 ready-uml
+ready-long: ready-6.12 ready-uml $(BUILD)/bench/bench-measure
 	@selftests/packages cross
 	@$(AGAIN) $(addprefix $(BUILD)/answers/,x86_64 i686 powerpc)
