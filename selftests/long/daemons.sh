@@ -36,6 +36,12 @@ test_postfix_rejects_listed_senders() {
 	in_guest mail.sh -k uml
 }
 
+test_the_router_suits_validating_resolvers() {
+	"$ROOT/selftests/install/download" debs ldnsutils nsd unbound
+	find debs -name '*.deb' -exec dpkg-deb -x {} root \;
+	in_guest router.sh -k uml
+}
+
 # User-Mode Linux lacks what systemd needs.
 test_the_units_confine_the_daemons() {
 	"$ROOT/selftests/install/download" debs systemd
