@@ -265,6 +265,17 @@ static int change(struct daisy_target target, enum daisy_command command,
 	if (command != DAISY_CMD_LIVE_ADD && command != DAISY_CMD_LIVE_FORGET)
 		return refuse(EOPNOTSUPP,
 			      "that needs the module; the standby takes bans and allowances");
+	err = check_name(target.name)		   ?:
+		      held_peek(&one, target.name) ?:
+						     check_target(&one, target, false);
+	if (err)
+		return err;
+	/* Saved entries come back before the attachments, in more batches than we can reread them for. */
+	if (!count && !bears_on_packets(&one))
+		return entry_log_append(&(struct entry_change){ command,
+								one.status.image.header.key_type,
+								entries, entry_count },
+					held_path(&one, "live").text);
 	err = read_for_change(target, false, &held);
 	before = held->live.count;
 	for (size_t i = 0; !err && i < entry_count; i++)

@@ -151,20 +151,24 @@ static int read_header(struct held *held)
 	return err;
 }
 
+int held_peek(struct held *held, const char *name)
+{
+	int found;
+
+	memset(held, 0, sizeof(*held));
+	snprintf(held->status.name, sizeof(held->status.name), "%s", name);
+	entry_file_init(&held->live, DAISY_KEY_IP);
+	found = fields_read(held_path(held, "filter").text, NULL, take_field, held);
+	return found > 0 ? read_header(held) : found;
+}
+
 int held_read(struct held *held, const char *name)
 {
 	struct daisy_status *status = &held->status;
 	struct entry_log_facts facts;
-	int err;
+	int err = held_peek(held, name);
 
-	memset(held, 0, sizeof(*held));
-	snprintf(status->name, sizeof(status->name), "%s", name);
-	entry_file_init(&held->live, DAISY_KEY_IP);
-	err = fields_read(held_path(held, "filter").text, NULL, take_field, held);
-	if (err <= 0)
-		return err;
-	err = read_header(held);
-	if (!err && !access(held_path(held, "live").text, F_OK))
+	if (!err && status->image.generation && !access(held_path(held, "live").text, F_OK))
 		err = entry_log_read(&held->live, held_path(held, "live").text, &facts);
 	held->live.key_type = status->image.header.key_type;
 	status->live_count = held->live.count;

@@ -39,7 +39,8 @@ int store_delete(void);
 bool store_lock(void);
 void store_unlock(void);
 
-/* Free them whatever these return. */
+/* Free them whatever these return. The first leaves the live entries out. */
+int held_peek(struct held *held, const char *name);
 int held_read(struct held *held, const char *name);
 int holdings_read(struct holdings *all);
 void holdings_free(struct holdings *all);
