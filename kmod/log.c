@@ -94,12 +94,11 @@ static size_t record_bytes(const struct daisy_event_facts *facts)
 				    facts->aliases_len);
 }
 
-static void drop_stalest_record(struct daisy_log *log, struct client *client)
+static void drop_record(struct daisy_log *log, struct record *record)
 {
-	struct record *record = list_first_entry(&client->records, struct record, in_client);
 	size_t bytes = record_bytes(&record->facts);
 
-	client->bytes -= bytes;
+	log->clients[record->client].bytes -= bytes;
 	log->bytes -= bytes;
 	list_del(&record->in_log);
 	list_del(&record->in_client);
@@ -107,17 +106,13 @@ static void drop_stalest_record(struct daisy_log *log, struct client *client)
 	kfree(record);
 }
 
-#define for_each_client(client, log) \
-	for (client = (log)->clients; client < (log)->clients + (log)->client_count; client++)
-
 /* Add @change for each client with @mac. Returns how many there are. */
 static u16 count_siblings(struct daisy_log *log, const u8 *mac, int change)
 {
 	struct client *client;
 	u16 count = 0;
 
-	for_each_client(client, log)
-	{
+	for (client = log->clients; client < log->clients + log->client_count; client++) {
 		if (memcmp(client->mac, mac, ETH_ALEN))
 			continue;
 		client->siblings += change;
@@ -134,12 +129,14 @@ static ktime_t last_seen(const struct client *client)
 static struct client *vacate_client(struct daisy_log *log)
 {
 	struct client *client, *victim = log->clients;
+	struct record *record, *next;
 
-	for_each_client(client, log) if (client->siblings > victim->siblings ||
-					 (client->siblings == victim->siblings &&
-					  last_seen(client) < last_seen(victim))) victim = client;
-	while (victim->bytes)
-		drop_stalest_record(log, victim);
+	for (client = log->clients; client < log->clients + log->client_count; client++)
+		if (client->siblings > victim->siblings ||
+		    (client->siblings == victim->siblings && last_seen(client) < last_seen(victim)))
+			victim = client;
+	list_for_each_entry_safe(record, next, &victim->records, in_client)
+		drop_record(log, record);
 	count_siblings(log, victim->mac, -1);
 	return victim;
 }
@@ -148,9 +145,10 @@ static struct client *client_of(struct daisy_log *log, const struct daisy_event_
 {
 	struct client *client;
 
-	for_each_client(client,
-			log) if (!memcmp(client->address, facts->client, sizeof(client->address)) &&
-				 !memcmp(client->mac, facts->mac, ETH_ALEN)) return client;
+	for (client = log->clients; client < log->clients + log->client_count; client++)
+		if (!memcmp(client->address, facts->client, sizeof(client->address)) &&
+		    !memcmp(client->mac, facts->mac, ETH_ALEN))
+			return client;
 	client = log->client_count < CLIENTS ? &log->clients[log->client_count++] :
 					       vacate_client(log);
 	INIT_LIST_HEAD(&client->records);
@@ -160,12 +158,15 @@ static struct client *client_of(struct daisy_log *log, const struct daisy_event_
 	return client;
 }
 
-static struct client *greediest_client(struct daisy_log *log)
+/* The stalest record of the client that takes most. */
+static struct record *spare_record(struct daisy_log *log)
 {
 	struct client *client, *greediest = log->clients;
 
-	for_each_client(client, log) if (client->bytes > greediest->bytes) greediest = client;
-	return greediest;
+	for (client = log->clients; client < log->clients + log->client_count; client++)
+		if (client->bytes > greediest->bytes)
+			greediest = client;
+	return list_first_entry(&greediest->records, struct record, in_client);
 }
 
 static void add(struct daisy_log *log, const struct daisy_event *event, u32 hash, ktime_t now)
@@ -191,7 +192,7 @@ static void add(struct daisy_log *log, const struct daisy_event *event, u32 hash
 	client->bytes += bytes;
 	log->bytes += bytes;
 	while (log->bytes > ROOM)
-		drop_stalest_record(log, greediest_client(log));
+		drop_record(log, spare_record(log));
 }
 
 static struct record *find(struct daisy_log *log, const struct daisy_event *event, u32 hash)
@@ -199,11 +200,11 @@ static struct record *find(struct daisy_log *log, const struct daisy_event *even
 	const struct daisy_event_facts *facts = &event->facts;
 	struct record *record;
 
-	hash_for_each_possible(log->by_event, record, in_hash,
-			       hash) if (!memcmp(&record->facts, facts, sizeof(*facts)) &&
-					 !memcmp(record->text, event->key, facts->key_len) &&
-					 !memcmp(record->text + facts->key_len, event->aliases,
-						 facts->aliases_len)) return record;
+	hash_for_each_possible(log->by_event, record, in_hash, hash)
+		if (!memcmp(&record->facts, facts, sizeof(*facts)) &&
+		    !memcmp(record->text, event->key, facts->key_len) &&
+		    !memcmp(record->text + facts->key_len, event->aliases, facts->aliases_len))
+			return record;
 	return NULL;
 }
 

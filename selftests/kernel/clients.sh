@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # A household's router: --client and --except-client, the log, and allow.
+# shellcheck disable=SC2086 # addresses hold no spaces
 # shellcheck source=selftests/kernel/lib.sh
 . "${0%/*}/lib.sh"
 # shellcheck source=selftests/support/filters.sh
