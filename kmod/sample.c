@@ -46,7 +46,7 @@
 #define MULTIPLIER_INVERSE 0xa5cb9243U
 
 static_assert(MULTIPLIER * MULTIPLIER_INVERSE == 1);
-static_assert(DAISY_SAMPLE_KEYS > GROUP * (~TAG_RANK + 1) / 2,
+static_assert(GROUP * (~TAG_RANK + 1) / 2 < DAISY_SAMPLE_KEYS,
 	      "a home tells all the bits of a hash that a rank leaves out");
 
 static unsigned int sample_seconds = 7 * 24 * 3600;

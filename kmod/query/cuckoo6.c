@@ -2,7 +2,7 @@
 #include "cuckoo6.h"
 
 /* No remainder is shorter than 7 bits, so a lookup compares 18 bodies at most. */
-static_assert(DAISY_CUCKOO_BUCKETS_MAX <= BIT(32 - 7));
+static_assert(BIT_ULL(32) / DAISY_CUCKOO_BUCKETS_MAX >= BIT(7));
 
 const char *daisy_cuckoo6_open(struct daisy_cuckoo6 *set, struct daisy_span *span)
 {

@@ -28,7 +28,7 @@ double bloom_clumping(u64 bytes, double fill, double pairs);
 /* The pairs among the probes that a key of @probes has in its block. */
 static inline double bloom_pairs(double probes)
 {
-	double in_block = min(probes, (double)DAISY_BLOOM_BLOCK_PROBES);
+	double in_block = min_t(double, probes, DAISY_BLOOM_BLOCK_PROBES);
 
 	return in_block * (in_block - 1) / 2;
 }
