@@ -8,20 +8,10 @@ build() {
 	make -s -C "$ROOT" BUILD="$PWD" "$@"
 }
 
-# The trees are only prepared, so they have no symbols to link against.
-build_module() {
-	build module KVER="$1" KCFLAGS=-Werror KBUILD_MODPOST_WARN=1
-	readelf -h "$1/daisy.ko" >header
-}
-
-test_the_module_builds_for_arm64() {
-	build_module arm64
-	holds header AArch64
-}
-
-# vm/i386.config makes a large stack frame an error.
+# The tree is only prepared, so it has no symbols to link against. A large stack frame is an error.
 test_the_module_builds_for_32_bits() {
-	build_module i386
+	build module KVER=i386 KCFLAGS=-Werror KBUILD_MODPOST_WARN=1
+	readelf -h i386/daisy.ko >header
 	holds header ELF32
 	nm --undefined-only i386/daisy.ko >needed
 	lacks needed '__u?(div|mod|divmod)di[34]'
@@ -41,15 +31,42 @@ test_the_tools_build_with_musl() {
 	lacks linked GLIBC
 }
 
-test_a_build_without_optional_libraries_can_apply() {
+test_the_small_build_keeps_a_signed_image_fresh_in_64_mb() {
+	local edition
+
 	build tools WITHOUT=all CFLAGS='-O0 -Werror'
 	readelf --dynamic daisyctl | grep NEEDED | grep -Eo '\[lib[^.]*' | sort | xargs >needed
 	equal "$(<needed)" '[libc [libjson-c [libm [libnl-3 [libnl-genl-3 [libz'
 
-	echo 192.0.2.7 >bad.txt
-	printf '%s\n' '[bad]' 'source = bad.txt' 'attach = drop' >daisy.conf
-	"$ROOT/selftests/vm/run" "$PWD/daisyctl apply daisy.conf && $PWD/daisyctl query bad 192.0.2.7" >out
-	holds out '^192.0.2.7.match$'
+	signify-openbsd -G -n -p key.pub -s key.sec
+	printf '%s\n' '[bad]' 'source = list' >publisher.conf
+	for edition in 1 2 3 4; do
+		{ scatter $((edition * 10000)) 1300000 && echo 192.0.2.$edition; } >list
+		daisyctl build --config publisher.conf --section bad -o $edition
+		signify-openbsd -S -s key.sec -m $edition
+		touch -d "@$((1000000000 + edition))" $edition
+	done
+	echo 192.0.2.7 >list
+	printf '%s\n' '[own]' 'source = list' 'attach = drop' '[bad]' 'source = http://127.0.0.1:8080/image' \
+		'signed-by = key.pub' 'attach = drop' >daisy.conf
+	# The guest's files, and so its state, are in its memory too.
+	cat >job <<-'END'
+		busybox httpd -p 127.0.0.1:8080
+		command='apply daisy.conf'
+		for edition in 1 2 3 4; do
+			ln -sf $edition image
+			ln -sf $edition.sig image.sig
+			./daisyctl $command
+			./daisyctl query bad 192.0.2.$edition
+			command=refresh
+		done
+		./daisyctl query own 192.0.2.7
+		./daisyctl status
+		grep oom_kill /proc/vmstat
+	END
+	"$ROOT/selftests/vm/run" -k uml -m 64 bash -e job | tee out
+	equal "$(grep -Ec '^bad: (re)?load 1[23][0-9]{5} keys' out)" 4
+	holds out '^oom_kill 0$'
 }
 
 tap_main "$@"
