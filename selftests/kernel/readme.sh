@@ -12,7 +12,7 @@ readonly ATTACKERS=(192.0.2.7 2001:db8::7) ABROAD=(203.0.113.9 2001:db8:a::9)
 prepare() {
 	local folder feed
 
-	for folder in /etc/daisy /var/lib/daisy /var/cache/daisy; do
+	for folder in /etc/daisy /var/lib/daisy; do
 		mount --mkdir -t tmpfs -o mode=700 none "$folder"
 	done
 	printf '%s\n' "${ATTACKERS[@]}" >spamhaus-drop
