@@ -223,8 +223,8 @@ test_what_does_not_fit_is_refused_and_allow_only_goes_first() {
 	drops --port 22 "${STRANGERS[@]}"
 	equal "$(problems)" ':no-module a:not-enforced'
 
-	scatter 0 9000 >more
-	exits 2 daisyctl load z more --force=feed
+	scatter 0 9000 >larger
+	exits 2 daisyctl load z larger --force=feed
 	holds err 'does not fit'
 	drops --port 22 "${STRANGERS[@]}"
 }

@@ -352,12 +352,13 @@ void nft_destination_type(struct nft *nft)
 
 void nft_bitwise(struct nft *nft, const void *mask, const void *flip, u32 size)
 {
+	static const u8 zeros[16];
 	struct nftnl_expr *expr = step(nft, "bitwise", NFTNL_EXPR_BITWISE_SREG, FIRST_REGISTER);
 
 	nftnl_expr_set_u32(expr, NFTNL_EXPR_BITWISE_DREG, FIRST_REGISTER);
 	nftnl_expr_set_u32(expr, NFTNL_EXPR_BITWISE_LEN, size);
 	nftnl_expr_set(expr, NFTNL_EXPR_BITWISE_MASK, mask, size);
-	nftnl_expr_set(expr, NFTNL_EXPR_BITWISE_XOR, flip ?: (u8[16]){}, size);
+	nftnl_expr_set(expr, NFTNL_EXPR_BITWISE_XOR, flip ?: zeros, size);
 }
 
 void nft_compare(struct nft *nft, enum nft_cmp_ops op, const void *value, u32 size)

@@ -293,6 +293,7 @@ static void cut(struct cutting *cutting)
 
 static void add_live(struct sorter *sorter, const struct held *held, enum daisy_key_form form)
 {
+	static const u8 any[16];
 	struct cutting bans = { sorter, PART_BANNED, form },
 		       allowed = { sorter, PART_ALLOWED, form };
 	const u32 size = form == DAISY_FORM_IP4 ? 4 : 16;
@@ -305,7 +306,7 @@ static void add_live(struct sorter *sorter, const struct held *held, enum daisy_
 				  entry.timeout_ms ? held->live.time_ms + entry.timeout_ms :
 						     NO_END);
 	if (held->pause_end_ms > held->live.time_ms)
-		add_timed(&allowed, interval_of((u8[16]){}, size, 0), held->pause_end_ms);
+		add_timed(&allowed, interval_of(any, size, 0), held->pause_end_ms);
 	cut(&bans);
 	cut(&allowed);
 }
@@ -334,7 +335,8 @@ int parts_of(struct held *held, const struct daisy_image *image, struct buffer *
 
 	if (add_list(held, image, parts))
 		return -1;
-	for_each_part(part, parts) has_foreign |= part->kind == PART_FOREIGN;
+	for_each_part(part, parts)
+		has_foreign |= part->kind == PART_FOREIGN;
 	if (has_foreign)
 		places_find(&places);
 	sorter = sorter_new(0);
@@ -355,8 +357,7 @@ bool parts_may_list(const struct held *held, const struct daisy_key *key)
 	u8 address[16];
 	const u32 size = daisy_address_write(address, key);
 
-	for_each_part(part, &parts)
-	{
+	for_each_part(part, &parts) {
 		const u8 *elements = (const u8 *)(part + 1);
 		const size_t step = part_element_size(part);
 

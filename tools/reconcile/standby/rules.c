@@ -99,7 +99,7 @@ static void load_address(struct nft *nft, u32 size, bool destination)
 /* The field of @size bytes, which is 1 or 2, at @offset behind the IP header. */
 static void if_between(struct nft *nft, u32 offset, u32 size, u16 first, u16 last)
 {
-	const __be16 bounds[] = { htons(first), htons(last) };
+	const u16 bounds[] = { htons(first), htons(last) };
 
 	nft_payload(nft, NFT_PAYLOAD_TRANSPORT_HEADER, offset, size, FIRST_REGISTER);
 	nft_compare(nft, first == last ? NFT_CMP_EQ : NFT_CMP_GTE, (u8 *)&bounds[1] - size, size);
@@ -192,15 +192,16 @@ static bool is_chosen(const struct writer *writer, const struct part *part, unsi
 
 static bool has_any(const struct writer *writer, unsigned int kinds)
 {
-	for_each_part(part, &writer->filter->parts) if (is_chosen(writer, part, kinds)) return true;
+	for_each_part(part, &writer->filter->parts)
+		if (is_chosen(writer, part, kinds))
+			return true;
 	return false;
 }
 
 /* Send the addresses of these @kinds to the chain @to, or if that is NULL let them pass. */
 static void send_on(const struct writer *writer, unsigned int kinds, const struct nft_name *to)
 {
-	for_each_part(part, &writer->filter->parts)
-	{
+	for_each_part(part, &writer->filter->parts) {
 		if (!is_chosen(writer, part, kinds))
 			continue;
 		if_in(writer, writer->filter, part);
@@ -399,8 +400,7 @@ static void write_blocking(const struct writer *writer)
 {
 	send_on(writer, BIT(PART_OWN), &writer->act);
 	send_on(writer, BIT(PART_FOREIGN), &writer->foreign);
-	for_each_part(part, &writer->filter->parts)
-	{
+	for_each_part(part, &writer->filter->parts) {
 		if (daisy_spares_private(&writer->policy) ||
 		    !is_chosen(writer, part, BIT(PART_PRIVATE)))
 			continue;
@@ -416,8 +416,7 @@ static void write_notes(const struct writer *writer, unsigned int kinds)
 {
 	const struct daisy_policy *policy = &writer->policy;
 
-	for_each_part(part, &writer->filter->parts)
-	{
+	for_each_part(part, &writer->filter->parts) {
 		const struct daisy_finding found = { .answer = part->label,
 						     .live = part->kind == PART_BANNED };
 		const u32 mark = daisy_mark_for(policy, &found);
@@ -443,8 +442,7 @@ static void write_own(const struct writer *writer, const struct rendered *never)
 	const struct daisy_policy *policy = &writer->policy;
 
 	nft_declare_chain(writer->nft, writer->own.text);
-	for_each_part(part, &never->parts)
-	{
+	for_each_part(part, &never->parts) {
 		if (!(BIT(part->kind) & (LISTED | BIT(PART_ALLOWED))))
 			continue;
 		if_in(writer, never, part);

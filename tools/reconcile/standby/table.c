@@ -52,9 +52,10 @@ static int render(struct rendered *filter, struct held *held, const struct nft *
 	image_free(image);
 	if (err)
 		return err;
-	for_each_part(part, &filter->parts) if (!names_hold(&nft->sets.old,
-							    set_name(filter, part).text)) need +=
-		part->size / part_element_size(part) * (1 + part->has_ranges) * BYTES_AN_ELEMENT;
+	for_each_part(part, &filter->parts)
+		if (!names_hold(&nft->sets.old, set_name(filter, part).text))
+			need += part->size / part_element_size(part) * (1 + part->has_ranges) *
+				BYTES_AN_ELEMENT;
 	if (need > *room)
 		return fail("this list does not fit the standby: nftables needs %s for it, and %s are free",
 			    format_size(need).text, format_size(*room).text);
