@@ -207,7 +207,7 @@ static struct parts length_parts(struct reader *reader, const struct json_node *
 	struct address_range range, first;
 	bool is_aligned;
 
-	if (!joins(parts, &range))
+	if (!address || !length || !joins(parts, &range))
 		return (struct parts){};
 	address_parse(&first, address->text);
 	is_aligned = !key_compare(&first.first, &range.first);
