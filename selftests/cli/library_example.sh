@@ -13,7 +13,7 @@ test_it_asks_an_image() {
 	export LD_LIBRARY_PATH=$PWD/lib PKG_CONFIG_PATH=$PWD/lib/pkgconfig
 	read -ra flags < <(pkg-config --cflags --libs libdaisy)
 	! grep -q __asan_init lib/libdaisy.so || flags+=("-fsanitize=address,undefined")
-	recipe library.md 'int main' >ask.c
+	recipe integrations.md 'int main' >ask.c
 	cc -Wall -Wextra -Werror ask.c -o ask "${flags[@]}"
 
 	echo ads.test,trackers | daisyctl build - --key domain --layout map -o image

@@ -123,7 +123,7 @@ test_info_holds_the_documented_fields() {
 	equal "$(jq -c '[.layout, .keys, .ranges, .bytes, .fpr, .max_fpr, .sources]' out)" \
 		"[\"exact\",2,1,$(wc -c <image),0,0,[\"$(realpath list)\"]]"
 	for field in $(jq -r 'keys[]' out); do
-		holds "$ROOT/docs/operating.md" "\`$field\`"
+		holds "$ROOT/docs/man/daisyctl.8" "\\b$field\\b"
 	done
 	exits 0 daisyctl info --image image
 	holds out '^layout +exact'

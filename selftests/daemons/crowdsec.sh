@@ -56,7 +56,7 @@ prepare() {
 	rm -rf /etc/daisy/* /var/lib/daisy
 	prepare_api
 	start_api
-	eval "$(recipe bans.md 'cscli bouncers add')"
+	eval "$(recipe integrations.md 'cscli bouncers add')"
 	soon holds bouncer.log 'has 0 bans'
 }
 

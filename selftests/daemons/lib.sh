@@ -9,6 +9,13 @@
 # shellcheck source=selftests/support/dnsbl.sh
 . "$ROOT/selftests/support/dnsbl.sh"
 
+# The recipes' feed is the file "feed", with the keys of LISTED.
+own_the_feed() {
+	mkdir -p /etc/daisy
+	printf '%s\n' "${LISTED[@]}" >feed
+	printf '[feed spamhaus-drop]\nurl = %s\n' "$PWD/feed" >"$1"
+}
+
 add_files() {
 	tar -c -C "${ADDED:?}/root" . |
 		tar -x -C / --keep-directory-symlink --no-overwrite-dir

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# The README's mail host, word for word, with Postfix and Unbound. ../long/daemons.sh runs this.
+# The manual's mail host, word for word, with Postfix and Unbound. ../long/daemons.sh runs this.
 # shellcheck source=selftests/daemons/lib.sh
 . "${0%/*}/lib.sh"
 
@@ -58,7 +58,7 @@ systemctl() {
 
 test_listed_senders_are_rejected() {
 	prepare_host
-	eval "$(recipe ../README.md postconf)"
+	eval "$(recipe integrations.md postconf)"
 	soon eval 'dig +short 2.0.0.127.spam.dnsbl.internal | grep -x 127.0.0.2'
 	rcpt 192.0.2.7 '^554 .*\[192.0.2.7\] blocked using spam.dnsbl.internal; listed'
 	rcpt 198.51.100.9 ^554

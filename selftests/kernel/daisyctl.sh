@@ -256,7 +256,7 @@ test_status_tells_whether_anything_is_enforced() {
 	exits 0 daisyctl list
 	holds out '^bad +ip +exact +1 .* drop@prerouting$'
 	for field in $(fact bad '[keys[], (.attachments[0] | keys[])] | join(" ")' | tr -d '"'); do
-		holds "$ROOT/docs/operating.md" "\`$field\`"
+		holds "$ROOT/docs/man/daisyctl.8" "\\b$field\\b"
 	done
 }
 
@@ -276,7 +276,7 @@ test_metrics_satisfy_promtool() {
 	holds metrics.prom '^daisy_age_seconds\{filter="ads"\} [1-9]'
 	promtool check metrics <metrics.prom
 	while read -r name; do
-		holds "$ROOT/docs/operating.md" "\`$name\`"
+		holds "$ROOT/docs/man/daisyctl.8" "\\b${name#daisy_}\\b"
 	done < <(awk '$2 == "TYPE" { print $3 }' metrics.prom)
 }
 

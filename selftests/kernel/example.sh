@@ -51,7 +51,7 @@ test_it_names_the_remedy_when_it_cannot_start() {
 }
 
 test_python_asks_and_bans() {
-	recipe library.md ctypes >ask.py
+	recipe integrations.md ctypes >ask.py
 	daisyctl create bad
 	equal "$(python3 ask.py bad 192.0.2.7)" banned
 	equal "$(python3 ask.py bad 192.0.2.7)" match

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# The iptables match, and the recipes of docs/firewalls.md.
+# The iptables match, and the recipes of docs/recipes.md.
 # shellcheck source=selftests/kernel/lib.sh
 . "${0%/*}/lib.sh"
 # shellcheck source=selftests/support/filters.sh
@@ -121,16 +121,16 @@ blocks_only_new_connections_to_443() {
 test_the_nftables_recipe() {
 	connect peer
 	load_keys bad "${LISTED[*]} 10.0.0.0/8 fc00::/7"
-	recipe firewalls.md 'attach bad --action mark=' | bash -e
-	recipe firewalls.md 'table inet web' | nft -f -
+	recipe recipes.md 'attach bad --action mark=' | bash -e
+	recipe recipes.md 'table inet web' | nft -f -
 	blocks_only_new_connections_to_443
 }
 
 test_the_iptables_recipe() {
 	connect peer
 	load_keys bad "${LISTED[*]} 10.0.0.0/8 fc00::/7"
-	recipe firewalls.md 'attach bad --action mark=' | bash -e
-	recipe firewalls.md 'iptables -N' | bash -e
+	recipe recipes.md 'attach bad --action mark=' | bash -e
+	recipe recipes.md 'iptables -N' | bash -e
 	blocks_only_new_connections_to_443
 }
 

@@ -329,7 +329,7 @@ static bool says(const struct blocker *blocker, const char *words)
 	return strstr(blocker->words, words);
 }
 
-/* The tables of docs/packets.md: whether the attachment stands in the way. */
+/* The rules of docs/packets.md: whether the attachment stands in the way. */
 static bool stands_on(const struct round *round, const struct sender *sender,
 		      const struct blocker *blocker, enum path path)
 {

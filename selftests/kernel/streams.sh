@@ -57,7 +57,7 @@ test_create_makes_an_empty_filter_and_replaces_none() {
 
 test_a_section_without_a_source_keeps_its_bans_over_a_boot() {
 	connect peer
-	recipe bans.md '[offenders]' >daisy.conf
+	recipe integrations.md '[offenders]' >daisy.conf
 	daisyctl apply daisy.conf --state state
 	daisyctl ban offenders 192.0.2.7
 	exits 0 daisyctl apply daisy.conf --state state

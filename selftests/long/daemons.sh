@@ -42,6 +42,19 @@ test_the_router_suits_validating_resolvers() {
 	in_guest router.sh -k uml
 }
 
+test_the_role_for_ansible_reports_changes_truly() {
+	"$ROOT/selftests/install/download" debs ansible-core
+	find debs -name '*.deb' -exec dpkg-deb -x {} root \;
+	in_guest ansible.sh -k uml
+}
+
+# User-Mode Linux lacks the matches of ufw's rules.
+test_ufw_and_daisy_leave_each_other_alone() {
+	"$ROOT/selftests/install/download" debs ufw
+	find debs -name '*.deb' -exec dpkg-deb -x {} root \;
+	in_guest ufw.sh -k 6.12
+}
+
 # User-Mode Linux lacks what systemd needs.
 test_the_units_confine_the_daemons() {
 	"$ROOT/selftests/install/download" debs systemd

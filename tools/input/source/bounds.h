@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the readers refuse to go beyond. docs/lists.md states the same figures. */
+/* What the readers refuse to go beyond. docs/security.md states the same figures. */
 #ifndef DAISY_INPUT_BOUNDS_H
 #define DAISY_INPUT_BOUNDS_H
 
