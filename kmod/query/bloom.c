@@ -19,7 +19,8 @@
 #define BLOCK_BITS (8 * DAISY_BLOOM_BLOCK_BYTES)
 #define BLOCK_SHIFT 9
 
-static_assert(BLOCK_BITS == BIT(BLOCK_SHIFT) && DAISY_BLOOM_BLOCK_PROBES == PROBES_AT_ONCE);
+static_assert(BLOCK_BITS == BIT(BLOCK_SHIFT) && DAISY_BLOOM_BLOCK_PROBES == PROBES_AT_ONCE,
+	      "one round of probes reads one block");
 
 struct bloom {
 	u8 *bits;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR LGPL-2.1-or-later
 #include "cuckoo6.h"
 
-/* No remainder is shorter than 7 bits, so a lookup compares 18 bodies at most. */
-static_assert(BIT_ULL(32) / DAISY_CUCKOO_BUCKETS_MAX >= BIT(7));
+static_assert(BIT_ULL(32) / DAISY_CUCKOO_BUCKETS_MAX >= BIT(7),
+	      "no remainder is shorter than 7 bits, so a lookup compares 18 bodies at most");
 
 const char *daisy_cuckoo6_open(struct daisy_cuckoo6 *set, struct daisy_span *span)
 {

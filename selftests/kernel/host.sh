@@ -149,6 +149,8 @@ test_a_client_from_port_53_is_no_resolver() {
 		echo >&3; echo >&4"
 	(($(fields bad drops) >= 2))
 	equal "$(fields bad spared)" 0
+	# The half-closed connections keep this namespace for minutes, and it would hold the module.
+	daisyctl detach bad
 }
 
 test_dns_and_downloads_survive_source_nat() {

@@ -58,8 +58,9 @@ test_restore_brings_all_of_it_back_and_status_reads_it() {
 	cp "$STORED"/etc/*.txt /etc/daisy
 	exits 1 daisyctl status --json
 	jq -r '.problems[] | [.[] | strings] | join(" ")' out >problems
-	holds problems "$FEEDS#[0-9a-f]+ .*404"
-	holds problems "$FEEDS#[0-9a-f]+ .*404"
+	holds problems "^attackers .*$FEEDS#[0-9a-f]+ .*404"
+	holds problems "^partial .*$FEEDS#[0-9a-f]+ .*404"
+	lacks <(cat out && daisyctl metrics) "$FEEDS/"
 	holds problems 'rollback held --release'
 }
 

@@ -69,12 +69,14 @@ test_a_section_without_a_source_keeps_its_bans_over_a_boot() {
 	passes 192.0.2.8
 }
 
-test_a_lost_source_line_does_not_empty_a_filter() {
+test_a_lost_source_line_is_reported_and_can_be_rolled_back() {
 	echo 192.0.2.7 >list
 	printf '%s\n' '[bad]' 'source = list' >daisy.conf
 	daisyctl apply daisy.conf --state state
 	echo '[bad]' >daisy.conf
-	exits 2 daisyctl apply daisy.conf --state state
+	exits 0 daisyctl apply daisy.conf --state state
+	holds out '0 added, 1 removed'
+	daisyctl rollback bad --state state
 	daisyctl query bad 192.0.2.7
 }
 

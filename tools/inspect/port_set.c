@@ -42,7 +42,7 @@ static char *phrase_of(const char *protocol, const u8 *bits)
 		count += holds(bits, port);
 		if (holds(bits, port) && !(goes_on && holds(bits, port + 1)))
 			buffer_append(&list, word,
-				      sprintf(word, "%c%d", goes_on ? '-' : ',', port));
+				      sprintf(word, "%c%u", goes_on ? '-' : ',', (u16)port));
 	}
 	if (!count)
 		return NULL;

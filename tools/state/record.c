@@ -6,6 +6,7 @@
 #include "base/fingerprint.h"
 #include "base/report.h"
 #include "base/units.h"
+#include "base/url.h"
 #include "host/attachment.h"
 #include "state/record.h"
 #include "state/saved_entries.h"
@@ -258,6 +259,15 @@ static bool take_field(void *context, const char *name, const char *value)
 	return take_value(input_rows, input, name, value);
 }
 
+/* Those forms kept a URL's path, which may hold a key. */
+static bool take_earlier_field(void *record, const char *name, const char *value)
+{
+	char shown[URL_SHOWN_MAX];
+
+	hide_secrets(shown, sizeof(shown), value);
+	return take_field(record, name, shown);
+}
+
 /* What the earlier forms kept elsewhere, or left unsaid. */
 static void complete_earlier_form(struct record *record, const char *folder, enum record_file file)
 {
@@ -267,7 +277,7 @@ static void complete_earlier_form(struct record *record, const char *folder, enu
 	if (!health_names[file])
 		return;
 	messages_collect(&unwanted);
-	if (fields_read(path_join(folder, health_names[file]).text, "applied=", take_field,
+	if (fields_read(path_join(folder, health_names[file]).text, "applied=", take_earlier_field,
 			record) < 0)
 		health_free(&record->health);
 	messages_discard(&unwanted);
