@@ -226,8 +226,8 @@ static void carry_out(struct plan *plan)
 
 	if (transaction->edition)
 		daisy_edition_stamp(transaction->edition, daisy_next_generation(transaction->net));
-	/* Pairs with daisy_log_packet(). */
 	if (plan->log)
+		/* Pairs with daisy_log_packet(). */
 		smp_store_release(&filter->log, plan->log);
 	adopt_wanted(plan);
 	if (amends_fallback(plan))

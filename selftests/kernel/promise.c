@@ -202,23 +202,9 @@ static bool build_network(struct round *round)
 		     by_macvlan ? "macvlan" : "port", round->publishes ? port : "");
 }
 
-static int bound(const char *netns, const char *address, int port, int type)
-{
-	union endpoint at = endpoint_of(address, port);
-	int fd = network_socket(netns, at.any.sa_family, type | SOCK_NONBLOCK, 0);
-	const struct linger reset_on_close = { .l_onoff = 1 };
-	const int on = 1;
-
-	must(setsockopt(fd, SOL_IP, IP_FREEBIND, &on, sizeof(on)));
-	must(setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)));
-	must(setsockopt(fd, SOL_SOCKET, SO_LINGER, &reset_on_close, sizeof(reset_on_close)));
-	must(bind(fd, &at.any, sizeof(at)));
-	return fd;
-}
-
 static int listener(const char *netns, int port)
 {
-	int fd = bound(netns, "::", port, SOCK_STREAM);
+	int fd = network_bind(netns, "::", port, SOCK_STREAM);
 
 	must(listen(fd, 64));
 	return fd;
@@ -246,8 +232,8 @@ static bool first_packet_arrives(const struct sender *sender, enum path path)
 	u8 packet[64];
 
 	source_port = 20000 + (source_port + 1) % 10000;
-	fd = bound(paths[path].from, path == FROM_HOST ? fixed_end : sender->address, source_port,
-		   sender->is_tcp ? SOCK_STREAM : SOCK_DGRAM);
+	fd = network_bind(paths[path].from, path == FROM_HOST ? fixed_end : sender->address,
+			  source_port, sender->is_tcp ? SOCK_STREAM : SOCK_DGRAM);
 	call(fd, path == FROM_HOST ? sender->address : fixed_end, sender->port, sender->is_tcp);
 	while (recv(watcher, packet, sizeof(packet), MSG_DONTWAIT) > 0)
 		arrived |= get_unaligned_be16(packet + ports_at) == source_port;
@@ -292,8 +278,8 @@ static void open_connection(struct sender *sender, const int listeners[3])
 {
 	const char *host = sender->six ? HOST6 : HOST4;
 	bool is_own = sender->port == OWN_PORT;
-	int client = is_own ? bound(NULL, host, OWN_PORT, SOCK_STREAM) :
-			      bound("peer", sender->address, 0, SOCK_STREAM);
+	int client = is_own ? network_bind(NULL, host, OWN_PORT, SOCK_STREAM) :
+			      network_bind("peer", sender->address, 0, SOCK_STREAM);
 	int server;
 
 	call(client, is_own ? sender->address : host, is_own ? PEER_PORT : sender->port, true);

@@ -31,24 +31,10 @@ struct end {
 	int port;
 };
 
-static int bound(struct end end, int type)
-{
-	union endpoint at = endpoint_of(end.address, end.port);
-	int fd = network_socket(end.netns, at.any.sa_family, type | SOCK_NONBLOCK, 0);
-	const struct linger reset_on_close = { .l_onoff = 1 };
-	const int on = 1;
-
-	must(setsockopt(fd, SOL_IP, IP_FREEBIND, &on, sizeof(on)));
-	must(setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)));
-	must(setsockopt(fd, SOL_SOCKET, SO_LINGER, &reset_on_close, sizeof(reset_on_close)));
-	must(bind(fd, &at.any, sizeof(at)));
-	return fd;
-}
-
 static int call(struct end from, struct end to, int type)
 {
 	union endpoint at = endpoint_of(to.address, to.port);
-	int fd = bound(from, type);
+	int fd = network_bind(from.netns, from.address, from.port, type);
 
 	if (connect(fd, &at.any, sizeof(at)) && errno != EINPROGRESS)
 		err(2, "cannot connect to %s", to.address);
@@ -63,7 +49,8 @@ static int call(struct end from, struct end to, int type)
 /* A listening TCP socket is readable once the handshake is complete. */
 static const char *fate_of(struct end from, struct end to, int type)
 {
-	struct pollfd server = { .fd = bound(to, type), .events = POLLIN };
+	struct pollfd server = { .fd = network_bind(to.netns, to.address, to.port, type),
+				 .events = POLLIN };
 	socklen_t size = sizeof(int);
 	int client, error;
 	bool reached;

@@ -94,6 +94,20 @@ int network_socket(const char *netns, int family, int type, int protocol)
 	return socket_at(path, family, type, protocol);
 }
 
+int network_bind(const char *netns, const char *address, int port, int type)
+{
+	union endpoint at = endpoint_of(address, port);
+	int fd = network_socket(netns, at.any.sa_family, type | SOCK_NONBLOCK, 0);
+	const struct linger reset_on_close = { .l_onoff = 1 };
+	const int on = 1;
+
+	must(setsockopt(fd, SOL_IP, IP_FREEBIND, &on, sizeof(on)));
+	must(setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)));
+	must(setsockopt(fd, SOL_SOCKET, SO_LINGER, &reset_on_close, sizeof(reset_on_close)));
+	must(bind(fd, &at.any, sizeof(at)));
+	return fd;
+}
+
 /* A socket that talks to itself, in a namespace where no test makes rules. */
 static int open_fence(void)
 {

@@ -32,6 +32,8 @@ void network_connect(const char *name);
 
 /* A socket in the namespace called @netns; NULL is the caller's. */
 int network_socket(const char *netns, int family, int type, int protocol);
+/* One that is bound to any address, never blocks, and leaves nothing behind when it closes. */
+int network_bind(const char *netns, const char *address, int port, int type);
 
 /*
  * Return when every packet that this thread has sent has met its fate, so that
