@@ -85,7 +85,7 @@ offers() {
 }
 
 test_completion() {
-	equal "$(offers de)" 'destroy detach'
+	equal "$(offers de)" 'detach destroy'
 	equal "$(offers part)" partition
 	equal "$(offers apply --d)" --dry-run
 	equal "$(offers attach bad --hook in)" 'input ingress'

@@ -117,8 +117,8 @@ test_published_ports_are_closed_and_the_lan_gets_out() {
 	END
 	guard ''
 	for path in dnat forward; do
-		drops --path $path --port 8000 --listen 9000 "${STRANGERS[@]}"
-		passes --path $path --port 8000 --listen 9000 "${LISTED[@]}"
+		drops --path "$path" --port 8000 --listen 9000 "${STRANGERS[@]}"
+		passes --path "$path" --port 8000 --listen 9000 "${LISTED[@]}"
 	done
 	passes --path leave --port 53 "${STRANGERS[@]}"
 	equal "$(talk tcp-leave 443 "${STRANGERS[@]}")" 'open open'

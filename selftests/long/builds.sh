@@ -41,10 +41,10 @@ test_the_small_build_keeps_a_signed_image_fresh_in_64_mb() {
 	signify-openbsd -G -n -p key.pub -s key.sec
 	printf '%s\n' '[bad]' 'source = list' >publisher.conf
 	for edition in 1 2 3 4; do
-		{ scatter $((edition * 10000)) 1300000 && echo 192.0.2.$edition; } >list
-		daisyctl build --config publisher.conf --section bad -o $edition
-		signify-openbsd -S -s key.sec -m $edition
-		touch -d "@$((1000000000 + edition))" $edition
+		{ scatter $((edition * 10000)) 1300000 && echo "192.0.2.$edition"; } >list
+		daisyctl build --config publisher.conf --section bad -o "$edition"
+		signify-openbsd -S -s key.sec -m "$edition"
+		touch -d "@$((1000000000 + edition))" "$edition"
 	done
 	echo 192.0.2.7 >list
 	printf '%s\n' '[own]' 'source = list' 'attach = drop' '[bad]' 'source = http://127.0.0.1:8080/image' \

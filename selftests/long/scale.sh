@@ -46,12 +46,12 @@ test_quotient() {
 holds_two_hundred_million() {
 	local keys=200000000 bytes kib present absent
 
-	scatter 1 $keys | "$BUILD/bench/bench-measure" daisyctl build - -o image --seed 1 "${@:2}" >usage
+	scatter 1 "$keys" | "$BUILD/bench/bench-measure" daisyctl build - -o image --seed 1 "${@:2}" >usage
 	bytes=$(stat -c %s image) kib=$(cut -d' ' -f2 usage)
 	((kib <= 2 * bytes / 1024 + 24 * 1024)) || fail "$kib KiB for an image of $bytes bytes"
 	# The builder has asked for all of them.
-	{ scatter 1 $ABSENT && scatter $((keys + 1 - ABSENT)) $ABSENT; } >listed
-	scatter $((keys + 1)) $ABSENT >unlisted
+	{ scatter 1 "$ABSENT" && scatter $((keys + 1 - ABSENT)) "$ABSENT"; } >listed
+	scatter $((keys + 1)) "$ABSENT" >unlisted
 	"$ROOT/selftests/vm/run" -k uml "set -e
 		daisyctl load big image >&2
 		daisyctl query big - --count <listed

@@ -97,14 +97,15 @@ static struct entry_list bans_of(struct buffer *timed)
 static int commit(struct live_change *change, const char *name, struct daisy_image *image,
 		  const struct entry_list *bans)
 {
+	const struct wanted wanted = { .image = image, .keeps_others = true };
+	const struct terms terms = { .force = change->force };
 	int err;
 
 	if (bans->count && change->status.image.generation &&
 	    change->status.image.header.key_type == DAISY_KEY_IP &&
 	    live_change_guard(change, bans->entries, bans->count))
 		return -1;
-	if (change_by_hand(name, &(struct wanted){ .image = image, .keeps_others = true },
-			   &(struct terms){ .force = change->force }) < 0)
+	if (change_by_hand(name, &wanted, &terms) < 0)
 		return -1;
 	if (!bans->count)
 		return 0;

@@ -443,6 +443,7 @@ void inputs_describe(const struct inputs *inputs, struct stored_list *list)
 static int store_fresh(const struct inputs *inputs, struct filter_input *input)
 {
 	const struct path path = record_copy_path(inputs->folder, input->fresh.digest);
+	const struct source download = { input->download, .download = input->bytes };
 
 	if (file_has_digest(path.text, input->fresh.digest))
 		return 0;
@@ -451,9 +452,7 @@ static int store_fresh(const struct inputs *inputs, struct filter_input *input)
 	if (input->download && !link(input->download, path.text) &&
 	    file_has_digest(path.text, input->fresh.digest))
 		return 0;
-	if (input->download &&
-	    draft_copy(inputs, input, (struct source){ input->download, .download = input->bytes },
-		       input->fresh.digest))
+	if (input->download && draft_copy(inputs, input, download, input->fresh.digest))
 		return -1;
 	return file_commit_as(&input->draft, basename(path.text));
 }

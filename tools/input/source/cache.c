@@ -40,22 +40,22 @@ static int lock_entry(const char *folder, const char *id, int command)
 }
 
 #define AT(field) offsetof(struct cache_entry, field)
-#define TEXT_AT(field) AT(field), sizeof(((struct cache_entry *)NULL)->field)
+#define ROOM(field) sizeof(((struct cache_entry *)NULL)->field)
 
 static const struct field {
 	const char *name;
 	size_t offset;
 	size_t room; /* of a text; 0 for a number */
 } fields[] = {
-	{ "digest", TEXT_AT(digest) },
+	{ "digest", AT(digest), ROOM(digest) },
 	{ "confirmed", AT(confirmed) },
-	{ "etag", TEXT_AT(validators.etag) },
-	{ "modified", TEXT_AT(validators.last_modified) },
+	{ "etag", AT(validators.etag), ROOM(validators.etag) },
+	{ "modified", AT(validators.last_modified), ROOM(validators.last_modified) },
 	{ "kept", AT(kept) },
 	{ "failed", AT(failed) },
 	{ "failures", AT(failures) },
 	{ "retry-after", AT(retry_after) },
-	{ "error", TEXT_AT(error) },
+	{ "error", AT(error), ROOM(error) },
 };
 
 static bool take_field(void *entry, const char *name, const char *value)

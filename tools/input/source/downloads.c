@@ -78,9 +78,11 @@ void downloads_want(struct downloads *downloads, const struct source *source, bo
 /* Like fetch_url(), for a path too. */
 static int fetch_any(struct fetch *fetch, FILE *out)
 {
+	struct source file = { .name = fetch->url };
+
 	if (is_url(fetch->url))
 		return fetch_url(fetch, out);
-	if (source_drain(&(struct source){ .name = fetch->url }, out))
+	if (source_drain(&file, out))
 		return -1;
 	return fflush(out) ? fail("cannot store a copy of %s: %m", fetch->url) : 0;
 }
