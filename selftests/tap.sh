@@ -35,9 +35,9 @@ equal() {
 	[[ $1 == "$2" ]] || fail "got '$1', not '$2'"
 }
 
-# holds FILE REGEX, and its opposite.
+# holds FILE REGEX, and its opposite. With -q, whoever writes into a pipe could die of SIGPIPE.
 holds() {
-	grep -Eq -- "$2" "$1" || fail "no /$2/ in $1: $(head -c 2000 "$1")"
+	grep -E -- "$2" "$1" >/dev/null || fail "no /$2/ in $1: $(head -c 2000 "$1")"
 }
 
 lacks() {

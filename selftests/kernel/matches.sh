@@ -186,7 +186,7 @@ test_apply_counts_its_changes_and_keeps_each_source_known() {
 	exits 0 daisyctl sources bad --state state
 	holds out 'o\\x1b failed: '
 	daisyctl metrics conf --state state >out
-	grep -F 't\"w\\o\\x1b"} 1' out | grep -q ^daisy_source_match_ratio
+	grep -F 't\"w\\o\\x1b"} 1' out | holds - ^daisy_source_match_ratio
 }
 
 test_dump_holds_the_live_entries_and_diff_does_not() {
