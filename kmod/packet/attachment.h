@@ -29,7 +29,7 @@ struct daisy_attached {
 
 	struct net *net;
 	struct list_head in_filter;
-	struct nf_hook_ops hooks[6];
+	struct nf_hook_ops hooks[8];
 	unsigned int hook_count;
 	bool holds_conntrack;
 	bool holds_logger;

@@ -143,6 +143,9 @@ void daisy_log_packet(const struct daisy_attached *attachment, const struct dais
 	if (client.size < sizeof(facts->client))
 		put_unaligned_be16(0xffff, facts->client + 10);
 	memcpy(facts->client + sizeof(facts->client) - client.size, client.address, client.size);
+	/* The log shares its room out by device, and an answer does not yet name its client's. */
+	if (packet->aliases)
+		daisy_locate_host(packet->state->net, &client);
 	memcpy(facts->mac, client.mac, ETH_ALEN);
 	facts->key_len = key->form == DAISY_FORM_BYTES ? key->len :
 							 daisy_address_write(address, key);

@@ -41,6 +41,15 @@ static inline bool daisy_conntrack_was_sent_to(const struct sk_buff *skb, u16 po
 	       connection->tuplehash[IP_CT_DIR_ORIGINAL].tuple.dst.u.all == htons(port);
 }
 
+/* The destination port that @skb had before any NAT, or 0 if it is not tracked. */
+static inline u16 daisy_conntrack_port(const struct sk_buff *skb)
+{
+	enum ip_conntrack_info info;
+	const struct nf_conn *connection = nf_ct_get(skb, &info);
+
+	return connection ? ntohs(connection->tuplehash[CTINFO2DIR(info)].tuple.dst.u.all) : 0;
+}
+
 /* Turn tracking on in @net, loading its module if need be. */
 int daisy_conntrack_get(struct net *net, struct netlink_ext_ack *extack);
 void daisy_conntrack_put(struct net *net);
@@ -59,6 +68,11 @@ static inline int daisy_conntrack_get(struct net *net, struct netlink_ext_ack *e
 static inline bool daisy_conntrack_was_sent_to(const struct sk_buff *skb, u16 port)
 {
 	return false;
+}
+
+static inline u16 daisy_conntrack_port(const struct sk_buff *skb)
+{
+	return 0;
 }
 
 static inline void daisy_conntrack_put(struct net *net)

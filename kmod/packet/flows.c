@@ -74,8 +74,14 @@ static bool would_drop(struct daisy_attached *attachment, const struct nf_conn *
 	struct daisy_finding found = { &key };
 	enum daisy_outcome outcome;
 
-	if (!binding || daisy_filter_is_paused(attachment->filter) ||
-	    !concerns(policy, flow, direction, DAISY_VERDICT_BAN))
+	if (!binding || daisy_filter_is_paused(attachment->filter))
+		return false;
+	/* It is older than the attachment, as daisy_flows_keep_dns() keeps the others out. */
+	if (!daisy_matches_addresses(policy))
+		return direction == IP_CT_DIR_ORIGINAL &&
+		       tuple->dst.u.all == htons(DAISY_DNS_PORT) &&
+		       is_of_clients(attachment, flow, direction);
+	if (!concerns(policy, flow, direction, DAISY_VERDICT_BAN))
 		return false;
 	if (daisy_covers_published(policy) &&
 	    !daisy_is_published(attachment->net, device, flow, direction))

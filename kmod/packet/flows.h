@@ -3,6 +3,7 @@
  * The packets of a flow in a flowtable pass no IP hook. So a flow that an
  * attachment would drop, in either direction, loses its conntrack entry. That
  * takes it out of the table, and out of hardware, and its packets meet the hooks.
+ * An attachment for names might drop any flow to port 53.
  */
 #ifndef DAISY_PACKET_FLOWS_H
 #define DAISY_PACKET_FLOWS_H
@@ -12,7 +13,6 @@
 static inline bool daisy_ends_flows(const struct daisy_policy *policy)
 {
 	return IS_ENABLED(CONFIG_NF_FLOW_TABLE) && daisy_can_drop(policy) &&
-	       daisy_matches_addresses(policy) &&
 	       (daisy_sees_forwarded(policy) || daisy_covers_published(policy));
 }
 

@@ -30,8 +30,7 @@ static int priority_of(const struct daisy_policy *policy)
 		[DAISY_ACTION_ALLOW_ONLY] = 3,
 	};
 
-	/* Until then, a packet for a client bears the router's address. */
-	if (daisy_names_clients(policy) && policy->match == DAISY_MATCH_SRC)
+	if (daisy_waits_for_dnat(policy))
 		return PRIORITY_AFTER_DNAT + order[policy->action];
 	if (daisy_spares_replies(policy))
 		return PRIORITY_AFTER_CONNTRACK;
@@ -92,7 +91,8 @@ static void plan_ip_hooks(struct daisy_attached *attachment)
 		struct nf_hook_ops *pair = plan_pair(attachment, daisy_hook_any, attachment,
 						     numbers[policy->hook], priority_of(policy));
 
-		if (daisy_fast_hooks_suit(policy) && !policy->labels) {
+		if (daisy_fast_hooks_suit(policy) && !policy->labels &&
+		    !daisy_recalls_ports(policy)) {
 			pair[0].hook = daisy_is_narrowed(policy) ? daisy_hook_ports4 :
 								   daisy_hook_ipv4;
 			pair[1].hook = daisy_is_narrowed(policy) ? daisy_hook_ports6 :

@@ -212,6 +212,8 @@ unsigned int daisy_hook_any(void *priv, struct sk_buff *skb, const struct nf_hoo
 		return NF_ACCEPT;
 	reading = daisy_packet_open(&packet, skb, state);
 	packet.passed_xdp = attachment->policy.hook == DAISY_HOOK_XDP;
+	if (daisy_recalls_ports(&attachment->policy))
+		packet.published_port = daisy_conntrack_port(skb);
 	return daisy_judge(attachment, &packet, reading);
 }
 

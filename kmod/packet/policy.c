@@ -97,8 +97,7 @@ static const char *check_clients(const struct daisy_policy *policy)
 		return "a client is a whole MAC address, or an IP prefix whose other bits are zero";
 	if (daisy_names_macs(policy) && policy->hook == DAISY_HOOK_OUTPUT)
 		return "at the output hook the sender is this host, which has no MAC address there; use prerouting or forward";
-	if (daisy_names_clients(policy) && policy->match == DAISY_MATCH_SRC &&
-	    daisy_hooks_device(policy))
+	if (daisy_waits_for_dnat(policy) && daisy_hooks_device(policy))
 		return "this hook comes before NAT has told which client a packet is for; use prerouting or forward";
 	return NULL;
 }

@@ -57,6 +57,19 @@ static inline bool daisy_names_clients(const struct daisy_policy *policy)
 	return policy->clients.count || policy->except_clients.count;
 }
 
+/* Until DNAT is done, a packet for a client bears the router's address. */
+static inline bool daisy_waits_for_dnat(const struct daisy_policy *policy)
+{
+	return daisy_names_clients(policy) && policy->match == DAISY_MATCH_SRC;
+}
+
+/* Whether its ports are those that a packet came with, which by then only conntrack knows. */
+static inline bool daisy_recalls_ports(const struct daisy_policy *policy)
+{
+	return policy->ports.count && policy->hook == DAISY_HOOK_PREROUTING &&
+	       daisy_waits_for_dnat(policy);
+}
+
 /* Whether it works on the frames of a device, before the IP stack has them. */
 static inline bool daisy_hooks_device(const struct daisy_policy *policy)
 {

@@ -120,12 +120,25 @@ test_a_query_in_pieces_gets_no_answer() {
 	holds err 'reset by peer'
 }
 
-test_no_flowtable_takes_dns() {
-	prepare
+offload() {
 	nft 'add table inet fast
 		add flowtable inet fast flows { hook ingress priority 0; devices = { lan, wan }; }
 		add chain inet fast forward { type filter hook forward priority 0; }
 		add rule inet fast forward meta l4proto { tcp, udp } flow add @flows'
+}
+
+test_a_flow_that_is_older_than_the_attachment_is_judged() {
+	prepare
+	offload
+	equal "$(fates inner -b $INNER4#4053 @$PEER4 paper.test paper.test shop.test)" 'ok ok ok'
+	daisyctl attach ads --action nxdomain
+	eventually eval "[[ \$(fates inner -b $INNER4#4053 @$PEER4 shop.test) == NXDOMAIN ]]"
+	equal "$(fates inner -b $INNER4#4053 @$PEER4 paper.test paper.test shop.test)" 'ok ok NXDOMAIN'
+}
+
+test_no_flowtable_takes_dns() {
+	prepare
+	offload
 	daisyctl attach ads --action nxdomain
 	equal "$(fates inner -b $INNER4#4053 @$PEER4 paper.test paper.test shop.test ads.example)" \
 		'ok ok NXDOMAIN NXDOMAIN'

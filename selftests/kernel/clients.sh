@@ -69,6 +69,10 @@ test_addresses_are_blocked_for_some_clients_behind_nat() {
 	drops "${LISTED[@]}"
 }
 
+test_clients_leave_a_port_what_it_was_before_dnat() {
+	ports_are_those_before_dnat
+}
+
 test_this_host_is_no_client_although_their_network_holds_it() {
 	connect peer
 	load_keys bad "${LISTED[*]}"

@@ -56,3 +56,20 @@ eventually() {
 	done
 	fail "never true: $*"
 }
+
+# The same test for the module and for the standby.
+ports_are_those_before_dnat() {
+	local published=(--path dnat --port 8000 --listen 9000)
+
+	[[ -e /run/netns/peer ]] || connect peer
+	connect inner
+	nft "table inet nat { chain in { type nat hook prerouting priority dstnat;
+		udp dport 8000 dnat ip to $INNER4:9000; udp dport 8000 dnat ip6 to [$INNER6]:9000; }; }"
+	load_keys bad "${LISTED[*]}"
+	daisyctl attach bad --port 9000 --except-client 192.168.1.50
+	passes "${published[@]}" "${LISTED[@]}"
+	drops --port 9000 "${LISTED[@]}"
+	daisyctl attach bad --port 8000 --client "$INNER4,$INNER6"
+	drops "${published[@]}" "${LISTED[@]}"
+	passes "${published[@]}" "${STRANGERS[@]}"
+}

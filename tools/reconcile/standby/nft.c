@@ -342,6 +342,14 @@ void nft_conntrack(struct nft *nft, enum nft_ct_keys key)
 			   FIRST_REGISTER);
 }
 
+void nft_conntrack_port(struct nft *nft, u8 direction)
+{
+	struct nftnl_expr *expr = step(nft, "ct", NFTNL_EXPR_CT_KEY, NFT_CT_PROTO_DST);
+
+	nftnl_expr_set_u8(expr, NFTNL_EXPR_CT_DIR, direction);
+	nftnl_expr_set_u32(expr, NFTNL_EXPR_CT_DREG, FIRST_REGISTER);
+}
+
 void nft_destination_type(struct nft *nft)
 {
 	struct nftnl_expr *expr = step(nft, "fib", NFTNL_EXPR_FIB_DREG, FIRST_REGISTER);

@@ -52,6 +52,7 @@ void nft_declare_hook(struct nft *nft, const char *name, u32 hook, int priority)
 void nft_meta(struct nft *nft, enum nft_meta_keys key, u32 into);
 void nft_payload(struct nft *nft, enum nft_payload_bases base, u32 offset, u32 size, u32 into);
 void nft_conntrack(struct nft *nft, enum nft_ct_keys key);
+void nft_conntrack_port(struct nft *nft, u8 direction);
 void nft_destination_type(struct nft *nft);
 void nft_bitwise(struct nft *nft, const void *mask, const void *flip, u32 size);
 void nft_compare(struct nft *nft, enum nft_cmp_ops op, const void *value, u32 size);

@@ -96,15 +96,21 @@ static void load_address(struct nft *nft, u32 size, bool destination)
 		    size, FIRST_REGISTER);
 }
 
-/* The field of @size bytes, which is 1 or 2, at @offset behind the IP header. */
-static void if_between(struct nft *nft, u32 offset, u32 size, u16 first, u16 last)
+/* The number that was just loaded, of @size bytes, which is 1 or 2. */
+static void if_within(struct nft *nft, u32 size, u16 first, u16 last)
 {
 	const u16 bounds[] = { htons(first), htons(last) };
 
-	nft_payload(nft, NFT_PAYLOAD_TRANSPORT_HEADER, offset, size, FIRST_REGISTER);
 	nft_compare(nft, first == last ? NFT_CMP_EQ : NFT_CMP_GTE, (u8 *)&bounds[1] - size, size);
 	if (first != last)
 		nft_compare(nft, NFT_CMP_LTE, (u8 *)&bounds[2] - size, size);
+}
+
+/* The field at @offset behind the IP header. */
+static void if_between(struct nft *nft, u32 offset, u32 size, u16 first, u16 last)
+{
+	nft_payload(nft, NFT_PAYLOAD_TRANSPORT_HEADER, offset, size, FIRST_REGISTER);
+	if_within(nft, size, first, last);
 }
 
 static void if_port(struct nft *nft, u8 protocol, u16 first, u16 last)
@@ -132,6 +138,22 @@ static void if_direction(struct nft *nft, u8 direction)
 {
 	nft_conntrack(nft, NFT_CT_DIRECTION);
 	nft_compare(nft, NFT_CMP_EQ, &direction, 1);
+}
+
+/* The port before NAT. A @direction of IP_CT_DIR_MAX stands for what conntrack does not follow. */
+static void if_port_was(struct nft *nft, u8 direction, u8 protocol,
+			const struct daisy_port_range *range)
+{
+	if (direction == IP_CT_DIR_MAX) {
+		if_conntrack_has(nft, NFT_CT_STATE,
+				 NF_CT_STATE_UNTRACKED_BIT | NF_CT_STATE_INVALID_BIT);
+		if_port(nft, protocol, range->first, range->last);
+		return;
+	}
+	if_protocol(nft, protocol);
+	if_direction(nft, direction);
+	nft_conntrack_port(nft, direction);
+	if_within(nft, sizeof(range->first), range->first, range->last);
 }
 
 static void if_destination(struct nft *nft, enum nft_cmp_ops op, u32 type)
@@ -510,7 +532,7 @@ static int priority_of(const struct daisy_policy *policy)
 	const int order = daisy_can_drop(policy) ? 2 + !daisy_ignores_misses(policy) :
 						   !!policy->mask;
 
-	if (daisy_names_clients(policy) && policy->match == DAISY_MATCH_SRC)
+	if (daisy_waits_for_dnat(policy))
 		return NF_IP_PRI_NAT_DST + 1 + order;
 	if (daisy_spares_replies(policy))
 		return NF_IP_PRI_CONNTRACK + 1;
@@ -520,7 +542,8 @@ static int priority_of(const struct daisy_policy *policy)
 }
 
 /* One rule for each device, protocol and range of ports. */
-static void write_entrances(const struct writer *writer, enum daisy_hook hook, bool if_published)
+static void write_entrances(const struct writer *writer, enum daisy_hook hook, bool if_published,
+			    u8 direction)
 {
 	static const u8 hooks[__DAISY_HOOK_COUNT] = { [DAISY_HOOK_INPUT] = NF_INET_LOCAL_IN,
 						      [DAISY_HOOK_FORWARD] = NF_INET_FORWARD,
@@ -539,12 +562,14 @@ static void write_entrances(const struct writer *writer, enum daisy_hook hook, b
 		const u8 protocol = policy->protocol ?: i % protocols ? IPPROTO_UDP : IPPROTO_TCP;
 
 		if_device(writer, i / services);
-		if (policy->ports.count)
+		if (daisy_recalls_ports(policy))
+			if_port_was(nft, direction, protocol, range);
+		else if (policy->ports.count)
 			if_port(nft, protocol, range->first, range->last);
 		else if (policy->protocol)
 			if_protocol(nft, protocol);
 		if (if_published) {
-			if_direction(nft, IP_CT_DIR_ORIGINAL);
+			if_direction(nft, direction);
 			if_destination(nft, NFT_CMP_EQ, RTN_LOCAL);
 		}
 		nft_end(nft, NFT_JUMP, writer->entrance.text);
@@ -576,12 +601,13 @@ void rules_add(struct nft *nft, const struct rendered *filter, size_t attachment
 	write_own(&writer, never);
 	if (daisy_names_clients(policy))
 		write_clients(&writer);
-	write_entrances(&writer, daisy_hooks_device(policy) ? DAISY_HOOK_PREROUTING : policy->hook,
-			false);
+	for (int way = 0; way <= (daisy_recalls_ports(policy) ? IP_CT_DIR_MAX : 0); way++)
+		write_entrances(&writer,
+				daisy_hooks_device(policy) ? DAISY_HOOK_PREROUTING : policy->hook,
+				false, way);
 	/* A port that DNAT publishes never reaches the input hook. */
-	if (!daisy_ignores_misses(policy) && policy->hook == DAISY_HOOK_INPUT &&
-	    policy->match == DAISY_MATCH_SRC)
-		write_entrances(&writer, DAISY_HOOK_PREROUTING, true);
+	if (daisy_covers_published(policy))
+		write_entrances(&writer, DAISY_HOOK_PREROUTING, true, IP_CT_DIR_ORIGINAL);
 	text_list_free_kept(&writer.covered.names);
 }
 #endif
