@@ -163,6 +163,33 @@ test_labels_marks_and_a_rate_are_rendered_from_the_sources() {
 	holds err 'standard input cannot be read again'
 }
 
+test_a_rate_is_restored_although_its_files_were_edited() {
+	seq -f 203.0.113.%g 1 2 199 >odd
+	echo 203.0.113.1 >friends
+	printf '%s\n' '[loose]' 'source = odd' 'allow = friends' 'layout = bloom' 'fpr = 1e-4' \
+		'attach = drop' >daisy.conf
+	exits 0 daisyctl apply daisy.conf
+	echo 203.0.113.2 >>odd
+	rm friends
+	nft flush ruleset
+	rm -r /run/daisy/*
+	daisyctl restore
+	drops 203.0.113.{3,199}
+	passes 203.0.113.{1,2}
+}
+
+test_clients_leave_a_port_what_it_was_before_dnat() {
+	ports_are_those_before_dnat
+}
+
+test_a_first_dry_run_works_and_changes_nothing() {
+	printf '%s\n' '[never block]' "entry = $OFFICE" '[bad]' "entry = $BANNED" 'attach = drop' >daisy.conf
+	exits 0 daisyctl apply daisy.conf --dry-run
+	holds err 'standby on nftables would'
+	holds out 'bad'
+	equal "$(nft list ruleset; ls /run/daisy)" ''
+}
+
 test_a_flush_is_noticed_and_mended_and_a_saved_ruleset_loads() {
 	configure 'attach = reject --hook output --new --log' 'attach = mark=1/3 --dev wan' \
 		'[staff]' 'entry = 0.0.0.0/1' 'attach = allow-only --port 22,80-90'
@@ -227,6 +254,24 @@ test_what_does_not_fit_is_refused_and_allow_only_goes_first() {
 	exits 2 daisyctl load z larger --force=feed
 	holds err 'does not fit'
 	drops --port 22 "${STRANGERS[@]}"
+}
+
+test_apply_takes_allow_only_first() {
+	printf '%s\n' '[a]' "entry = $BANNED" 'attach = drop' '[z]' "entry = $OFFICE" \
+		'attach = allow-only --port 22' >daisy.conf
+	exits 0 daisyctl apply daisy.conf
+	equal "$(cut -d: -f1 out | uniq | xargs)" 'z a'
+}
+
+test_short_memory_keeps_a_filter_whose_ban_has_ended() {
+	configure
+	scatter 0 6000 | daisyctl ban bad -
+	daisyctl ban bad $BANNED --for 1s
+	printf '%s\n' 'MemTotal: 1000 kB' 'MemAvailable: 1000 kB' >meminfo
+	mount --bind meminfo /proc/meminfo
+	eventually passes $BANNED
+	daisyctl snapshot
+	all_is_in_force
 }
 
 tap_main "$@"

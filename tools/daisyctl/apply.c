@@ -110,12 +110,20 @@ static int end(struct run *run, struct printer *printer, int err)
 	return err || printer->has_failed ? -1 : 0;
 }
 
+static int prepare_datapath(const struct run *run)
+{
+	if (!run->dry_run)
+		return standby_prepare();
+	standby_rehearse();
+	return 0;
+}
+
 /* Say once that the module or the privilege is missing, before anything is written. */
 static int open_state(struct settings *settings, bool create)
 {
 	struct daisy_status status;
 
-	if (!settings->run.dry_run && standby_prepare())
+	if (prepare_datapath(&settings->run))
 		return -1;
 	return filter_status_or_none("any", &status) ?:
 		       state_open(&settings->run.state, settings->state, create);
@@ -211,7 +219,7 @@ static int refresh(const struct invocation *call)
 	struct printer printer;
 	struct run *run;
 
-	if ((!settings->run.dry_run && standby_prepare()) ||
+	if (prepare_datapath(&settings->run) ||
 	    state_open(&settings->run.state, settings->state, false))
 		return -1;
 	run = begin(call, &printer);

@@ -38,6 +38,17 @@ static bool is_one_of_several(const struct inputs *inputs, const struct source *
 	       inputs->filter->sources.items[1].role == SOURCE_LIST;
 }
 
+/* An approximate image cannot give its addresses back, and a file may be edited at any time. */
+static bool standby_would_read(const struct inputs *inputs, const struct source *source)
+{
+	const struct build_options *options = &inputs->filter->recipe.options;
+	const struct plan_request *request = &options->request;
+
+	return options->input.key_type == DAISY_KEY_IP && source->role <= SOURCE_ALLOW &&
+	       (request->fpr || request->memory || request->capacity ||
+		(request->layout && !(request->layout->flags & (LAYOUT_EXACT | LAYOUT_VALUES))));
+}
+
 /* Write the bytes of @source to a draft, and its digest to @digest. */
 static int draft_copy(const struct inputs *inputs, struct filter_input *input, struct source source,
 		      char digest[SOURCE_DIGEST_SIZE])
@@ -217,7 +228,8 @@ int inputs_gather(struct inputs *inputs)
 		input->source = source;
 		input->good.id = record_input_id(source);
 		input->is_copied = source_is_download(source) || source->text ||
-				   is_one_of_several(inputs, source);
+				   is_one_of_several(inputs, source) ||
+				   standby_would_read(inputs, source);
 		last = recorded(inputs, input);
 		if (last && input->is_copied &&
 		    file_has_digest(record_copy_path(inputs->folder, last->digest).text,

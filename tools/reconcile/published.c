@@ -7,6 +7,7 @@
 #include "base/units.h"
 #include "encode/writer.h"
 #include "input/servers.h"
+#include "inspect/contents/inventory.h"
 #include "pipeline/notes.h"
 #include "query/lookup.h"
 #include "reconcile/guard/guards.h"
@@ -134,6 +135,9 @@ int published_build(const struct filter_config *filter, struct build_order *orde
 	err = err ?: build_image(order, result);
 	err = err ?: open_view(view, &result->image, filter->name);
 	err = err ?: guard_feed(&outlook, force);
+	if (!err && view->header->key_type == DAISY_KEY_IP && !image_is_listable(view))
+		report_warning(
+			"a host that loses its module cannot enforce this image, as the standby needs an exact one");
 	err = err ?: stamp(filter, result, view, published_at(&meta));
 	if (!err)
 		warn_of_left_out(result);

@@ -9,6 +9,7 @@
 
 #include "base/child.h"
 #include "base/report.h"
+#include "host/attachment.h"
 #include "host/kernel.h"
 #include "host/never.h"
 #include "input/source/environment.h"
@@ -399,6 +400,21 @@ static int guard_config(const struct run *run, const struct config *config, cons
 		    path->text);
 }
 
+enum urgency {
+	URGENCY_RESERVED,
+	URGENCY_ADMITS, /* the standby's room may not do for all */
+	URGENCY_OTHER,
+};
+
+static enum urgency urgency_of(const struct filter_config *filter)
+{
+	if (daisy_name_is_reserved(filter->name))
+		return URGENCY_RESERVED;
+	if (any_admits_only(filter->attachments, filter->attachment_count) && kernel_is_standby())
+		return URGENCY_ADMITS;
+	return URGENCY_OTHER;
+}
+
 int run_apply(const struct run *run, const struct config *config, const char *given_path)
 {
 	const struct path path = absolute_path(given_path);
@@ -412,14 +428,11 @@ int run_apply(const struct run *run, const struct config *config, const char *gi
 	if (!run->dry_run && strcmp(accepted.text, path.text) != 0 &&
 	    state_write_config_path(&run->state, &path))
 		return -1;
-	for (size_t i = 0; i < config->count; i++)
-		if (is_chosen(run, config->filters[i].name) &&
-		    daisy_name_is_reserved(config->filters[i].name))
-			add_turn(&schedule, &config->filters[i]);
-	for (size_t i = 0; i < config->count; i++)
-		if (is_chosen(run, config->filters[i].name) &&
-		    !daisy_name_is_reserved(config->filters[i].name))
-			add_turn(&schedule, &config->filters[i]);
+	for (enum urgency urgency = 0; urgency <= URGENCY_OTHER; urgency++)
+		for (size_t i = 0; i < config->count; i++)
+			if (is_chosen(run, config->filters[i].name) &&
+			    urgency_of(&config->filters[i]) == urgency)
+				add_turn(&schedule, &config->filters[i]);
 	return carry_out(&schedule, config);
 }
 

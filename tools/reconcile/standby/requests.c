@@ -23,9 +23,11 @@ static struct holdings all;
 static struct held one;
 static struct messages messages;
 
+bool standby_is_rehearsed;
+
 static bool enter(struct daisy_client *client)
 {
-	if (!store_lock())
+	if (!store_lock() && !standby_is_rehearsed)
 		return false;
 	/* The module that it knew is gone, or will be before this lock is free. */
 	daisy_client_hang_up(client);

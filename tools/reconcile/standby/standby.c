@@ -15,6 +15,8 @@
 #include "state/owner.h"
 #include "state/saved_sample.h"
 
+#define NO_MODULE "the daisy module is not loaded, so a standby on nftables"
+
 bool standby_exists(void)
 {
 	return !access(store_folder(), F_OK);
@@ -163,12 +165,18 @@ int standby_prepare(void)
 		if (store_create_locked())
 			return -1;
 		store_unlock();
-		report_warning(
-			"the daisy module is not loaded, so a standby on nftables takes its place; see 'daisyctl status'");
+		report_warning(NO_MODULE " takes its place; see 'daisyctl status'");
 	}
 	/* After a failure the standby is still in charge, and the command may be what mends that. */
 	review(!err);
 	return 0;
+}
+
+void standby_rehearse(void)
+{
+	standby_is_rehearsed = daisy_client_connect(kernel()) == -ENODEV && may_begin();
+	if (standby_is_rehearsed && !standby_exists())
+		report_warning(NO_MODULE " would take its place");
 }
 
 int standby_review(bool seeks_copy)

@@ -11,11 +11,16 @@
 /* For daisy_stand_in. It takes requests only while the standby is in charge. */
 extern const struct daisy_stand_in standby_requests;
 
-/* Whether it is, even if this user cannot ask it. */
+/* Then it takes them without a store too, and has no filters. */
+extern bool standby_is_rehearsed;
+
+/* Whether it is in charge, even if this user cannot ask it. */
 bool standby_exists(void);
 
 /* Before filters are made: put it in charge if the module is missing, and end it if that is back. */
 int standby_prepare(void);
+/* Instead, for a dry run: answer as if that had been done. */
+void standby_rehearse(void);
 
 /*
  * End it if the module is back, and else write the table again, as a firewall may have flushed

@@ -39,9 +39,20 @@ static void rendered_free(struct rendered *filter)
 	meta_free(&filter->meta);
 }
 
-/* Takes what its new sets need out of *@room. */
-static int render(struct rendered *filter, struct held *held, const struct nft *nft, u64 *room)
+struct replacement {
+	struct nft nft;
+	struct rendered never;
+	const struct held *subject;
+	u64 room;
+};
+
+/* Takes what its new sets need out of the room. */
+static int render(struct rendered *filter, struct held *held, struct replacement *replacement)
 {
+	const struct nft *nft = &replacement->nft;
+	/* One ban's end makes the set of them new. That must not cost a filter its place. */
+	const bool stays = held != replacement->subject &&
+			   names_hold(&nft->chains.old, chain_name(&held->status, 0).text);
 	struct daisy_image *image = held_image(held);
 	int err = image ? parts_of(held, image, &filter->parts) : -1;
 	u64 need = 0;
@@ -53,22 +64,16 @@ static int render(struct rendered *filter, struct held *held, const struct nft *
 	if (err)
 		return err;
 	for_each_part(part, &filter->parts)
-		if (!names_hold(&nft->sets.old, set_name(filter, part).text))
+		if (!names_hold(&nft->sets.old, set_name(filter, part).text) &&
+		    !(stays && part_is_timed(part)))
 			need += part->size / part_element_size(part) * (1 + part->has_ranges) *
 				BYTES_AN_ELEMENT;
-	if (need > *room)
+	if (need > replacement->room)
 		return fail("this list does not fit the standby: nftables needs %s for it, and %s are free",
-			    format_size(need).text, format_size(*room).text);
-	*room -= need;
+			    format_size(need).text, format_size(replacement->room).text);
+	replacement->room -= need;
 	return 0;
 }
-
-struct replacement {
-	struct nft nft;
-	struct rendered never;
-	const struct held *subject;
-	u64 room;
-};
 
 static int add_filter(struct replacement *replacement, struct held *held)
 {
@@ -78,7 +83,7 @@ static int add_filter(struct replacement *replacement, struct held *held)
 	int err;
 
 	messages_collect(&messages);
-	err = render(&filter, held, &replacement->nft, &replacement->room);
+	err = render(&filter, held, replacement);
 	messages_stop(&messages);
 	if (err && (is_never || held == replacement->subject))
 		messages_pass_on(&messages);
