@@ -68,10 +68,9 @@ int daisy_client_fail(struct daisy_client *client, int error, const char *format
 static int fail_socket(struct daisy_client *client, int nl_error)
 {
 	daisy_client_hang_up(client);
-	if (nl_error == -NLE_NOMEM)
-		return daisy_client_fail(client, ENOMEM, "out of memory for talking to the kernel");
-	return daisy_client_fail(client, EIO, "cannot talk to the kernel over netlink: %s",
-				 nl_geterror(nl_error));
+	return daisy_client_fail(client, nl_error == -NLE_NOMEM ? ENOMEM : EIO,
+				 "cannot talk to the kernel over netlink: %s",
+				 nl_error == -NLE_NOMEM ? "out of memory" : nl_geterror(nl_error));
 }
 
 static void enable(struct nl_sock *socket, int option)

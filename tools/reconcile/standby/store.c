@@ -5,6 +5,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <asm/socket.h> /* musl has no SO_NETNS_COOKIE of its own */
+
 #include "base/fields.h"
 #include "base/report.h"
 #include "base/units.h"
