@@ -19,7 +19,7 @@ is_confined() {
 try_dnsbl() {
 	echo 192.0.2.7,bot | daisyctl load spam - --layout map
 	systemctl enable --now daisy-dnsbl@spam
-	port=5300 soon answers 7.2.0.192.spam.dnsbl.internal '127.0.0.3 "bot"' ANY
+	port=5300 soon answers 7.2.0.192.spam.dnsbl.internal '127.0.0.2 "bot"' ANY
 	is_confined daisy-dnsbl@spam 0
 }
 
