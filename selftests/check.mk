@@ -28,7 +28,8 @@ guest-tests: tools $(call programs_in,programs) $(call tests_in,kernel) $(call t
 # selftests/check runs ready-PLACE for each place that has a program which T wants.
 KERNELS := 6.1 6.12 newest debug uml
 BASICS := basics-6.1 basics-6.12
-PLACES := native host $(KERNELS) $(BASICS) brief stress small long packages fuzz
+MODULE_PLACES := module-debug module-newest module-6.1
+PLACES := native host $(KERNELS) $(BASICS) $(MODULE_PLACES) brief stress small long packages fuzz
 .PHONY: quick check check-ci check-all test-packages ready-guests \
 	$(addprefix check-,$(PLACES)) $(addprefix ready-,$(PLACES))
 
@@ -48,6 +49,7 @@ $(addprefix ready-,$(KERNELS)): ready-%: ready-guests
 	@$(AGAIN) module KVER=$*
 
 $(addprefix ready-,$(BASICS)): ready-basics-%: ready-%
+$(MODULE_PLACES:%=ready-%): ready-module-%: ready-%
 ready-stress: ready-debug
 ready-brief ready-small: ready-uml
 
@@ -68,4 +70,4 @@ check-ci:
 	+@$(CHECK) stress $(CHECK_PLACES)
 
 check-all:
-	+@$(CHECK) -k host packages debug long newest 6.1 6.12 uml small fuzz
+	+@$(CHECK) -k $(MODULE_PLACES) long packages uml host basics-6.12 small fuzz
