@@ -102,6 +102,7 @@ static bool place(struct placing *placing, u32 address)
 	const struct seat second = other_seat(placing, seat.scrambled, 0);
 
 	seat = placing->used[second.bucket] < placing->used[seat.bucket] ? second : seat;
+	/* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): a bucket has at least one slot */
 	for (u32 moves = 0; !has_room(placing, seat.bucket); moves++) {
 		if (moves == MOVES_MAX)
 			return false;
