@@ -229,7 +229,7 @@ unsigned int daisy_hook_published(void *priv, struct sk_buff *skb,
 	    !daisy_devices_select(&attachment->devices, skb, state))
 		return NF_ACCEPT;
 	packet = daisy_packet_ip(skb, state);
-	packet.published_port = ntohs(flow->tuplehash[IP_CT_DIR_ORIGINAL].tuple.dst.u.all);
+	packet.published_port = daisy_conntrack_port(skb);
 	return daisy_judge(attachment, &packet, DAISY_READ_OK);
 }
 

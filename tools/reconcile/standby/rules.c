@@ -541,9 +541,8 @@ static int priority_of(const struct daisy_policy *policy)
 	return NF_IP_PRI_RAW_BEFORE_DEFRAG - 10 + order;
 }
 
-/* One rule for each device, protocol and range of ports. */
-static void write_entrances(const struct writer *writer, enum daisy_hook hook, bool if_published,
-			    u8 direction)
+/* One rule for each device, protocol and range of ports, and for each case of if_port_was(). */
+static void write_entrances(const struct writer *writer, enum daisy_hook hook, bool if_published)
 {
 	static const u8 hooks[__DAISY_HOOK_COUNT] = { [DAISY_HOOK_INPUT] = NF_INET_LOCAL_IN,
 						      [DAISY_HOOK_FORWARD] = NF_INET_FORWARD,
@@ -552,24 +551,26 @@ static void write_entrances(const struct writer *writer, enum daisy_hook hook, b
 	const int priority = if_published ? NF_IP_PRI_NAT_DST - 1 : priority_of(policy);
 	const size_t protocols = policy->ports.count && !policy->protocol ? 2 : 1;
 	const size_t services = protocols * max(policy->ports.count, 1U);
+	const size_t rules = max_t(size_t, writer->covered.names.count, 1) * services;
+	const size_t directions = daisy_recalls_ports(policy) ? IP_CT_DIR_MAX + 1 : 1;
 	struct nft *nft = writer->nft;
 
 	nft_declare_hook(nft, name_of("%s%d", hook_names[hook], priority).text, hooks[hook],
 			 priority);
-	for (size_t i = 0; i < max_t(size_t, writer->covered.names.count, 1) * services; i++) {
+	for (size_t i = 0; i < directions * rules; i++) {
 		const struct daisy_port_range *range =
 			&policy->ports.ranges[i % services / protocols];
 		const u8 protocol = policy->protocol ?: i % protocols ? IPPROTO_UDP : IPPROTO_TCP;
 
-		if_device(writer, i / services);
+		if_device(writer, i % rules / services);
 		if (daisy_recalls_ports(policy))
-			if_port_was(nft, direction, protocol, range);
+			if_port_was(nft, i / rules, protocol, range);
 		else if (policy->ports.count)
 			if_port(nft, protocol, range->first, range->last);
 		else if (policy->protocol)
 			if_protocol(nft, protocol);
 		if (if_published) {
-			if_direction(nft, direction);
+			if_direction(nft, IP_CT_DIR_ORIGINAL);
 			if_destination(nft, NFT_CMP_EQ, RTN_LOCAL);
 		}
 		nft_end(nft, NFT_JUMP, writer->entrance.text);
@@ -601,13 +602,11 @@ void rules_add(struct nft *nft, const struct rendered *filter, size_t attachment
 	write_own(&writer, never);
 	if (daisy_names_clients(policy))
 		write_clients(&writer);
-	for (int way = 0; way <= (daisy_recalls_ports(policy) ? IP_CT_DIR_MAX : 0); way++)
-		write_entrances(&writer,
-				daisy_hooks_device(policy) ? DAISY_HOOK_PREROUTING : policy->hook,
-				false, way);
+	write_entrances(&writer, daisy_hooks_device(policy) ? DAISY_HOOK_PREROUTING : policy->hook,
+			false);
 	/* A port that DNAT publishes never reaches the input hook. */
 	if (daisy_covers_published(policy))
-		write_entrances(&writer, DAISY_HOOK_PREROUTING, true, IP_CT_DIR_ORIGINAL);
+		write_entrances(&writer, DAISY_HOOK_PREROUTING, true);
 	text_list_free_kept(&writer.covered.names);
 }
 #endif
